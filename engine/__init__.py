@@ -1,0 +1,48 @@
+"""The stochastic polymer model of MinD/MinE oscillations (Borowski & Cytrynbaum 2009).
+
+    >>> from engine import preset, simulate
+    >>> run = simulate(preset("standard"), 1e4, seed=1, trace_step=1.0)
+    >>> run.trace["left_d"].shape
+    (10001,)
+
+The names in `__all__` are the public API. They load on first use, since numba is slow to import.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import InputError
+from engine.parameters import Parameters
+from engine.presets import PRESETS, preset
+from engine.protocol import Change
+from engine.setup import EpisodeRule, Setup
+from engine.version import __version__
+
+if TYPE_CHECKING:
+    from engine.recording import simulate
+    from engine.simulation import Simulation
+
+__all__ = [
+    "PRESETS",
+    "Change",
+    "EpisodeRule",
+    "InputError",
+    "Parameters",
+    "Setup",
+    "Simulation",
+    "__version__",
+    "preset",
+    "simulate",
+]
+
+_LAZY = {"Simulation": "simulation", "simulate": "recording"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"engine.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

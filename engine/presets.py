@@ -1,0 +1,39 @@
+"""Named parameter sets, each of which shows one behaviour of the model."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from engine.errors import match_name
+from engine.parameters import Parameters
+
+
+class Preset(NamedTuple):
+    """A parameter set and what to look for in it."""
+
+    parameters: Parameters
+    shows: str
+
+
+PRESETS: Mapping[str, Preset] = {
+    "standard": Preset(Parameters(), "Regular oscillation at the paper's values"),
+    "episodes": Preset(Parameters(c_e_total=1.7), "Collapses and recovers every few dozen beats"),
+    "fast-capping": Preset(Parameters(k_cap=0.5), "Long episodes in both states"),
+    "noisy": Preset(Parameters(n_cap=3, k_cap=0.4), "Low cooperativity blurs the two states"),
+    "deterministic": Preset(
+        Parameters(nucleation="threshold", capping="threshold"), "No noise: every beat is the same"
+    ),
+    "low-mind": Preset(Parameters(c_d_total=3.25), "Short zones and many skipped beats"),
+    "low-mine": Preset(Parameters(c_e_total=0.8), "Late capping, long and uneven periods"),
+    "cytosolic": Preset(Parameters(c_e_total=1.9), "Too much MinE: polymers are capped at birth"),
+    "frozen": Preset(Parameters(k_cap=1e-6), "MinD stands at one pole and is not capped"),
+}
+
+
+def preset(name: str) -> Parameters:
+    """The parameters of a preset."""
+    return PRESETS[match_name(name, PRESETS, "preset")].parameters
+
+
+def nearest_preset(parameters: Parameters) -> str:
+    """The preset from which `parameters` differ in the fewest values."""
+    return min(PRESETS, key=lambda name: len(parameters.changes_from(PRESETS[name].parameters)))

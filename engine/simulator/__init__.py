@@ -1,0 +1,1 @@
+"""From parameters to events: the exact method and the Euler method."""

@@ -1,0 +1,1 @@
+"""From events to statistics, as a stream and in constant memory."""

@@ -1,0 +1,201 @@
+"""Dividing a run into oscillating, cytosolic and frozen episodes."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compiled import compiled, kernel
+from engine.setup import EpisodeRule
+from engine.simulator.cell import Kind, Record, Records, is_uncapped
+from engine.simulator.rates import Rates
+
+QUIET_PERIODS = 5
+"""A cell with no event for this many times `Rates.period_scale` has stopped."""
+
+LONGEST_STREAK = 4096
+"""So many short cappings are a collapse even at one pole alone. This bounds the memory."""
+
+
+class Regime(IntEnum):
+    """The kind of an episode."""
+
+    OSCILLATING = 0
+    CYTOSOLIC = 1
+    FROZEN = 2
+
+
+class Levels(NamedTuple):
+    """An `EpisodeRule` for one parameter set, in µm and s."""
+
+    short: float
+    collapse_streak: int
+    long: float
+    recovery_streak: int
+    patience: float
+
+    @classmethod
+    def of(cls, rule: EpisodeRule, rates: Rates) -> "Levels":
+        """Scale a rule to a cell."""
+        return cls(
+            rule.collapse_level * rates.reach,
+            rule.collapse_streak,
+            rule.recovery_level * rates.reach,
+            rule.recovery_streak,
+            QUIET_PERIODS * rates.period_scale,
+        )
+
+
+BEAT = np.dtype([("time", "f8"), ("amplitude", "f8"), ("since", "f8"), ("side", "i8")])
+"""A capping, and `since` when the cell had been oscillating then: infinity if it was not."""
+
+SWITCH = np.dtype([("time", "f8"), ("since", "f8"), ("ended", "i8"), ("began", "i8")])
+"""A transition between two `Regime`s, and `since` when the one that ended had lasted."""
+
+TRANSITION = np.dtype(
+    [("time", "f8"), ("transition", "U8"), ("ended", "U11"), ("episode_length", "f8")]
+)
+TRANSITION_NAMES = ("recovery", "collapse", "freeze")
+"""By the `Regime` that begins."""
+
+TRACKER = np.dtype(
+    [
+        ("regime", "i8"),
+        ("since", "f8"),  # minus infinity in the first episode, whose start was not seen
+        ("last_event", "f8"),
+        ("standing", "i8"),  # whether that event left an uncapped polymer
+        ("streak", "i8"),  # how many of the latest beats point to another regime
+        ("streak_to", "i8"),
+        ("streak_has_both_poles", "i8"),
+    ]
+)
+
+
+@compiled
+def oscillating_since(tracker: Record) -> float:
+    """The label for a beat of the present episode."""
+    return float(tracker.since) if tracker.regime == Regime.OSCILLATING else math.inf
+
+
+@compiled
+def begin_episode(tracker: Record, regime: int, time: float, switch: Record) -> None:
+    """End the present episode at `time`, and describe that in `switch`."""
+    switch.time, switch.since = time, tracker.since
+    switch.ended, switch.began = tracker.regime, regime
+    tracker.regime, tracker.since, tracker.streak = regime, time, 0
+
+
+@compiled
+def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -> bool:
+    """Begin a frozen or a cytosolic episode if nothing has happened for too long."""
+    if time - tracker.last_event <= patience:
+        return False
+    tracker.streak = 0
+    regime = Regime.FROZEN.value if tracker.standing else Regime.CYTOSOLIC.value
+    if regime == tracker.regime:
+        return False
+    begin_episode(tracker, regime, tracker.last_event, switch)
+    return True
+
+
+@compiled
+def completes_streak(tracker: Record, amplitude: float, alternates: bool, levels: Levels) -> bool:
+    """Count a beat into the streak, and say whether that is now a transition."""
+    regime = tracker.regime
+    if amplitude < levels.short:
+        regime = Regime.CYTOSOLIC.value
+    elif amplitude > levels.long:
+        regime = Regime.OSCILLATING.value
+    if regime == tracker.regime:
+        tracker.streak = 0
+        return False
+
+    short = regime == Regime.CYTOSOLIC
+    if tracker.streak == 0 or tracker.streak_to != regime or not (short or alternates):
+        tracker.streak, tracker.streak_to, tracker.streak_has_both_poles = 1, regime, False
+        return False
+    tracker.streak += 1
+    tracker.streak_has_both_poles |= alternates
+    if short and not tracker.streak_has_both_poles:
+        return bool(tracker.streak >= LONGEST_STREAK)
+    return bool(tracker.streak >= (levels.collapse_streak if short else levels.recovery_streak))
+
+
+@kernel
+def classify(
+    events: Records, end: float, levels: Levels, trackers: Records, beats: Records, out: Records
+) -> tuple[int, int]:
+    """Append the cappings to the streak that `beats` begins with, and put transitions in `out`.
+
+    No further event comes before `end`. Returns the numbers of beats and of transitions.
+    """
+    tracker = trackers[0]
+    count, switches = tracker.streak, 0
+    for i in range(len(events)):
+        event = events[i]
+        if event.kind == Kind.NOTHING:
+            continue
+        if i > 0:  # the block before has seen the wait for the first event
+            switches += has_stopped(tracker, event.time, levels.patience, out[switches])
+        tracker.last_event = event.time
+        tracker.standing = is_uncapped(event.left_phase) or is_uncapped(event.right_phase)
+        if event.kind != Kind.CAPPING or i == 0:
+            continue
+
+        beat = beats[count]
+        beat.time, beat.side, beat.since = event.time, event.side, oscillating_since(tracker)
+        beat.amplitude = event.right_d if event.side else event.left_d
+        alternates = count > 0 and beats[count - 1].side != beat.side
+        count += 1
+        if completes_streak(tracker, beat.amplitude, alternates, levels):
+            first = count - tracker.streak
+            begin_episode(tracker, tracker.streak_to, beats[first].time, out[switches])
+            switches += 1
+            for j in range(first, count):
+                beats[j].since = oscillating_since(tracker)
+    switches += has_stopped(tracker, end, levels.patience, out[switches])
+    return count, switches
+
+
+class Episodes:
+    """Follows the regime of one cell.
+
+    A transition is dated to the start of its streak, so the latest beats are `undecided` until
+    their streak is complete or broken.
+    """
+
+    def __init__(self, start: str) -> None:
+        self.tracker = np.zeros(1, TRACKER)
+        self.tracker["regime"], self.tracker["since"] = Regime[start.upper()], -math.inf
+        self.undecided: Records = np.empty(0, BEAT)
+
+    @property
+    def regime(self) -> Regime:
+        """The kind of the present episode."""
+        return Regime(self.tracker["regime"][0])
+
+    @property
+    def since(self) -> float:
+        """When it began; minus infinity if with the run."""
+        return float(self.tracker["since"][0])
+
+    def observe(self, events: Records, end: float, levels: Levels) -> tuple[Records, Records]:
+        """Take in a block of events. Returns the beats now decided, and the transitions."""
+        beats = np.empty(len(self.undecided) + len(events), BEAT)
+        beats[: len(self.undecided)] = self.undecided
+        out = np.empty(len(events) + 1, SWITCH)  # a stop breaks the streak, so one per event
+        count, switches = classify(events, end, levels, self.tracker, beats, out)
+        decided = count - self.tracker["streak"][0]
+        self.undecided = beats[decided:count].copy()
+        return beats[:decided], out[:switches].copy()
+
+
+def as_transitions(switches: Records) -> Records:
+    """`SWITCH` records in words, as `TRANSITION` records."""
+    transitions = np.empty(len(switches), TRANSITION)
+    transitions["time"] = switches["time"]
+    transitions["transition"] = np.take(TRANSITION_NAMES, switches["began"])
+    transitions["ended"] = np.take([regime.name.lower() for regime in Regime], switches["ended"])
+    transitions["episode_length"] = switches["time"] - np.maximum(switches["since"], 0.0)
+    return transitions
