@@ -21,6 +21,9 @@ from engine.version import __version__
 if TYPE_CHECKING:
     from engine.recording import simulate
     from engine.simulation import Simulation
+    from engine.theory.amplitude_map import deterministic_map, limiting_map
+    from engine.theory.distribution_map import predict
+    from engine.theory.half_period import capping_density, nucleation_density
 
 __all__ = [
     "PRESETS",
@@ -31,11 +34,24 @@ __all__ = [
     "Setup",
     "Simulation",
     "__version__",
+    "capping_density",
+    "deterministic_map",
+    "limiting_map",
+    "nucleation_density",
+    "predict",
     "preset",
     "simulate",
 ]
 
-_LAZY = {"Simulation": "simulation", "simulate": "recording"}
+_LAZY = {
+    "Simulation": "simulation",
+    "simulate": "recording",
+    "deterministic_map": "theory.amplitude_map",
+    "limiting_map": "theory.amplitude_map",
+    "predict": "theory.distribution_map",
+    "capping_density": "theory.half_period",
+    "nucleation_density": "theory.half_period",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -35,5 +35,13 @@ def preset(name: str) -> Parameters:
 
 
 def nearest_preset(parameters: Parameters) -> str:
-    """The preset from which `parameters` differ in the fewest values."""
-    return min(PRESETS, key=lambda name: len(parameters.changes_from(PRESETS[name].parameters)))
+    """The preset from which `parameters` differ in the fewest values, and then by the least."""
+
+    def distance(name: str) -> tuple[int, float]:
+        changes = PRESETS[name].parameters.changes_from(parameters)
+        pairs = [
+            (a, getattr(parameters, key)) for key, a in changes.items() if isinstance(a, float)
+        ]
+        return len(changes), sum(abs(a - b) / (a + b) for a, b in pairs)
+
+    return min(PRESETS, key=distance)

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError, check_number
 from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
-from engine.setup import Setup
+from engine.setup import Setup, check_trace
 from engine.simulation import Simulation, Stretch
 from engine.simulator.cell import Records
 from engine.simulator.states import TRACE, as_trace, states_at
@@ -25,7 +23,7 @@ class Tracer:
     """Samples a run at the multiples of `step` seconds, from the end of the burn-in on."""
 
     def __init__(self, step: float, burn_in: float = 0.0) -> None:
-        self.step = check_number("trace-step", step, 1e-6, LONGEST_RUN, "s")
+        self.step = step
         self._next = math.ceil(burn_in / self.step * (1 - 1e-15))
 
     @property
@@ -33,19 +31,11 @@ class Tracer:
         """The time up to which a stretch holds few enough samples to take at once."""
         return (self._next + SAMPLES_AT_ONCE) * self.step
 
-    def check_size(self, duration: float, most: int) -> None:
-        """Refuse a trace of more than `most` samples."""
-        if (samples := duration / self.step - self._next) > most:
-            raise InputError(
-                f"trace-step = {self.step:g} s gives {samples:.1e} samples in {duration:g} s, and "
-                f"the limit is {most:.0e}. Use a longer step or a shorter run."
-            )
-
     def sample(self, stretch: Stretch) -> Records:
         """The samples that fall in the next stretch of the run."""
         # The slack keeps the last sample where the duration is a multiple of a step such as 0.1.
         end = max(math.floor(stretch.end / self.step * (1 + 1e-15)) + 1, self._next)
-        times, self._next = np.arange(self._next, end) * self.step, end
+        times, self._next = np.arange(self._next, end, dtype=float) * self.step, end
         return as_trace(states_at(stretch.events, times, stretch.rates), stretch.rates)
 
 
@@ -85,9 +75,10 @@ def simulate(
     """
     simulation = Simulation(parameters, **options)
     duration = simulation.setup.check_duration(duration)
-    tracer = None if trace_step is None else Tracer(trace_step, simulation.setup.burn_in)
-    if tracer:
-        tracer.check_size(duration, MOST_SAMPLES_IN_MEMORY)
+    tracer, burn_in = None, simulation.setup.burn_in
+    if trace_step is not None:
+        step = check_trace(trace_step, duration - burn_in, MOST_SAMPLES_IN_MEMORY)
+        tracer = Tracer(step, burn_in)
     cappings, transitions, trace = [], [], [np.empty(0, TRACE)]
     for stretch in stream_for(simulation, duration, tracer):
         cappings.append(stretch.cappings)

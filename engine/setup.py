@@ -20,6 +20,17 @@ def draw_seed() -> int:
     return secrets.randbits(32)
 
 
+def check_trace(step: object, duration: float, most: int) -> float:
+    """The step of a trace in s, once it is known to give at most `most` samples."""
+    seconds = check_number("trace-step", step, 1e-6, LONGEST_RUN, "s")
+    if duration / seconds > most:
+        raise InputError(
+            f"trace-step = {seconds:g} s gives {duration / seconds:.1e} samples, and the limit is "
+            f"{most:.0e}. Use a longer step or a shorter run."
+        )
+    return seconds
+
+
 @dataclass(frozen=True, kw_only=True)
 class EpisodeRule:
     """When a streak of cappings is a transition. Levels are fractions of the longest polymer."""

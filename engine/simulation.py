@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.errors import check_number
 from engine.parameters import SPECS, Parameters
+from engine.plain import Data, pack, unpack
 from engine.protocol import LONGEST_RUN, Change
 from engine.setup import Setup
 from engine.simulator.cell import Records
@@ -64,7 +65,7 @@ class Simulation:
         """What repeats this run from the start, the changes made on the way included."""
         self.parameters = setup.parameters
         """The parameters in force."""
-        self._applied = 0
+        self.changes_applied = 0
         self._trajectory = Trajectory(setup)
         self._episodes = Episodes(setup.start)
         self._tally = Tally(setup.burn_in)
@@ -78,7 +79,13 @@ class Simulation:
     @property
     def next_time(self) -> float:
         """The time of the next event or planned change; infinite if there will be none."""
-        return min(self._trajectory.next_time, self._next_change_time())
+        return min(self._trajectory.next_time, self.next_change_time)
+
+    @property
+    def next_change_time(self) -> float:
+        """The time of the next change in the protocol; infinite if there is none."""
+        planned = self.setup.protocol[self.changes_applied :]
+        return planned[0].time if planned else math.inf
 
     @property
     def regime(self) -> str:
@@ -107,8 +114,8 @@ class Simulation:
         """Run until `until`, in stretches of a few milliseconds' work. Stop after any of them."""
         until = check_number("time", until, self.time, LONGEST_RUN, "s")
         while True:
-            yield self._advance_block(min(until, self._next_change_time()))
-            if self._trajectory.next_time > self.time == self._next_change_time():
+            yield self._advance_block(min(until, self.next_change_time))
+            if self._trajectory.next_time > self.time == self.next_change_time:
                 self._apply_next_change()
             elif self.next_time > self.time == until:
                 return
@@ -150,13 +157,42 @@ class Simulation:
             **dataclasses.asdict(self.statistics()),
         }
 
-    def _next_change_time(self) -> float:
-        protocol = self.setup.protocol
-        return protocol[self._applied].time if self._applied < len(protocol) else math.inf
+    def to_data(self) -> Data:
+        """The whole state, random generator included, as data that JSON can hold."""
+        return {
+            "setup": self.setup.columns(),
+            "time": self.time,
+            "changes_applied": self.changes_applied,
+            "generator": self._trajectory.rng.bit_generator.state,
+            **{name: pack(getattr(owner, name)) for owner, name in self._arrays()},
+        }
+
+    @classmethod
+    def from_data(cls, data: Data) -> "Simulation":
+        """A simulation that goes on exactly as the one that gave `data` would have."""
+        simulation = cls(Setup.from_columns(data["setup"]))
+        simulation.changes_applied = data["changes_applied"]
+        simulation.parameters = simulation.setup.stages()[simulation.changes_applied][1]
+        trajectory = simulation._trajectory
+        trajectory.time, trajectory.rates = data["time"], Rates.of(simulation.parameters)
+        trajectory.rng.bit_generator.state = data["generator"]
+        simulation._levels = Levels.of(simulation.setup.rule, trajectory.rates)
+        for owner, name in simulation._arrays():
+            setattr(owner, name, unpack(data[name], getattr(owner, name).dtype))
+        return simulation
+
+    def _arrays(self) -> list[tuple[object, str]]:
+        return [
+            (self._trajectory, "known"),
+            *((self._episodes, name) for name in ("tracker", "undecided")),
+            *((self._tally, name) for name in ("counter", "series", "binned")),
+        ]
 
     def _apply_next_change(self) -> None:
-        self.parameters = self.parameters.replace(**self.setup.protocol[self._applied].values)
-        self._applied += 1
+        self.parameters = self.parameters.replace(
+            **self.setup.protocol[self.changes_applied].values
+        )
+        self.changes_applied += 1
         self._trajectory.set_rates(Rates.of(self.parameters))
         self._levels = Levels.of(self.setup.rule, self._trajectory.rates)
 
@@ -168,3 +204,10 @@ class Simulation:
         beats, switches = self._episodes.observe(events, quiet_until, self._levels)
         self._tally.add(beats, switches)
         return Stretch(start, self.time, trajectory.rates, events, switches, self.setup.burn_in)
+
+
+def warm_up(method: str = "exact") -> None:
+    """Compile every kernel that a run needs, or load it from the cache."""
+    simulation = Simulation(method=method)
+    simulation.advance(0.1)
+    simulation.state()

@@ -40,7 +40,7 @@ def concentration(pool: Pool, t: float) -> float:
 
 @compiled
 def exposure(pool: Pool, t: float) -> float:
-    """The integral of c from 0 to t in µM·s, for a pool with uptake. Growth is proportional to it."""
+    """The integral of c up to t in µM·s, for a pool with uptake. Growth is proportional to it."""
     lifetime = 1.0 / pool.uptake
     limit = pool.inflow * lifetime
     return limit * t + (pool.start - limit) * lifetime * relaxed_share(pool.uptake * t)

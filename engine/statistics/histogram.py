@@ -62,7 +62,7 @@ class Histogram:
     def cdf(self, values: Floats) -> Floats:
         """The share below each value, interpolated within its bin."""
         below = np.concatenate([[0], np.cumsum(self.counts)]) / max(self.total, 1)
-        return np.interp(values, self.edges, below)
+        return np.asarray(np.interp(values, self.edges, below))
 
     def quantile(self, share: float) -> float:
         """The first edge with at least `share` of the values below it."""

@@ -1,0 +1,29 @@
+"""Structured arrays as plain data, which strict JSON holds without loss."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.simulator.cell import Records
+
+Data = dict[str, Any]
+
+
+def pack(records: Records) -> Data:
+    """One list per field. Infinities become text."""
+    packed = {}
+    for name in records.dtype.names or ():
+        values = records[name].astype(object)
+        infinite = np.isinf(records[name])
+        values[infinite] = records[name][infinite].astype(str)
+        packed[name] = values.tolist()
+    return packed
+
+
+def unpack(packed: Data, dtype: np.dtype[np.void]) -> Records:
+    """The inverse of `pack`."""
+    names = dtype.names or ()
+    records = np.zeros(len(packed[names[0]]), dtype)
+    for name in names:
+        records[name] = np.array(packed[name], dtype=object)
+    return records

@@ -1,0 +1,206 @@
+"""The map from one amplitude to the next, for threshold switching and as a limit of stochastic."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.parameters import Parameters
+from engine.simulator.rates import Rates
+from engine.theory.half_period import Floats, Rundown, grown_length
+
+
+class FixedPoint(NamedTuple):
+    """An amplitude in µm that the map repeats."""
+
+    amplitude: float
+    slope: float
+
+    @property
+    def stable(self) -> bool:
+        """Whether nearby amplitudes approach it."""
+        return self.slope < 1
+
+
+@dataclass(frozen=True)
+class AmplitudeMap:
+    """Call it with an amplitude in µm, or an array of them, for the next at the other pole.
+
+    It has three branches: zero up to `zero_below`, a rise up to `flat_above`, and a constant.
+    """
+
+    rates: Rates
+    at_nucleation: float
+    """The length of the shrinking polymer at which MinD passes its threshold."""
+    at_capping: float
+    """The same for MinE."""
+    c_e_threshold: float
+    frozen: bool = False
+    """Whether nothing is ever capped, so that there is no next amplitude and the map is zero."""
+    notes: tuple[str, ...] = ()
+    """What a reader must know about this map, in words."""
+
+    @property
+    def zero_below(self) -> float:
+        """Below this amplitude the next polymer is capped at birth."""
+        return 2 * self.at_capping
+
+    @property
+    def flat_above(self) -> float:
+        """Above this amplitude nucleation waits for MinD, and the past is forgotten."""
+        return self.at_nucleation + self.at_capping
+
+    def __call__(self, amplitude: ArrayLike) -> Floats:
+        other = np.minimum(np.subtract(amplitude, self.at_capping), self.at_nucleation)
+        grown = grown_length(self.rates, np.maximum(other, self.at_capping), self.at_capping)
+        return np.asarray(np.clip(grown, 0.0, self.rates.cell_length))
+
+    def iterate(self, start: float, steps: int) -> list[float]:
+        """`start` and the `steps` amplitudes that follow it."""
+        amplitudes = [start]
+        for _ in range(steps):
+            amplitudes.append(float(self(amplitudes[-1])))
+        return amplitudes
+
+    @functools.cached_property
+    def fixed_points(self) -> tuple[FixedPoint, ...]:
+        """In rising order, beginning with the cytosolic state at zero."""
+        from scipy.optimize import brentq, minimize_scalar
+
+        def gain(amplitude: float) -> float:
+            return float(self(amplitude)) - amplitude
+
+        # The map is concave beyond `zero_below`, so it crosses the diagonal twice or not at all.
+        amplitudes, low, high = [0.0], self.zero_below, self.rates.l_max
+        if low < min(self.flat_above, high):
+            best = minimize_scalar(
+                lambda x: -gain(x), bounds=(low, high), options={"xatol": 1e-10 * high}
+            ).x
+            if gain(best) > 0:
+                amplitudes += [brentq(gain, low, best, xtol=1e-14)] if low > 0 else []
+                amplitudes += [brentq(gain, best, high, xtol=1e-14) if gain(high) < 0 else high]
+        points = (FixedPoint(amplitude, self._slope(amplitude)) for amplitude in amplitudes)
+        return () if self.frozen else tuple(points)
+
+    @property
+    def stable_amplitude(self) -> float | None:
+        """Of the oscillation, if there is one."""
+        return self.fixed_points[-1].amplitude if len(self.fixed_points) > 1 else None
+
+    @property
+    def unstable_amplitude(self) -> float | None:
+        """The divide between collapse and oscillation, if there is one."""
+        return self.fixed_points[-2].amplitude if len(self.fixed_points) > 1 else None
+
+    @property
+    def period(self) -> float | None:
+        """Of the stable oscillation, in s."""
+        return None if self.stable_amplitude is None else self.period_at(self.stable_amplitude)
+
+    def period_at(self, amplitude: float) -> float:
+        """Of an oscillation that repeats `amplitude`, in s."""
+        return 2 * (amplitude - self.at_capping) / self.rates.shrink_speed
+
+    def row(self) -> dict[str, float | str | None]:
+        """The figures, as the columns of a file."""
+        has_branches = self.at_nucleation > self.at_capping
+        return {
+            "stable_amplitude": self.stable_amplitude,
+            "unstable_amplitude": self.unstable_amplitude,
+            "period": self.period,
+            "zero_below": self.zero_below if has_branches else None,
+            "flat_above": self.flat_above if has_branches else None,
+            "capping_concentration": self.c_e_threshold,
+            "notes": " ".join(self.notes) or None,
+        }
+
+    def _slope(self, amplitude: float) -> float:
+        rates = self.rates
+        if (
+            not self.zero_below <= amplitude < self.flat_above
+            or self(amplitude) >= rates.cell_length
+        ):
+            return 0.0
+        per_length = rates.d_uptake / rates.shrink_speed
+        free = rates.l_max - (amplitude - self.at_capping)
+        return float(per_length * free * np.exp(-per_length * (amplitude - self.zero_below)))
+
+
+def deterministic_map(parameters: Parameters) -> AmplitudeMap:
+    """The map with both switches as thresholds, whatever the switching modes in `parameters`."""
+    rates, threshold = Rates.of(parameters), parameters.c_e_threshold
+    result = _map_for(parameters, threshold)
+    if result.at_nucleation > 0 and parameters.c_e_total <= threshold:
+        return _stopped(
+            result, "MinE never exceeds c_e_threshold, so the cell freezes", frozen=True
+        )
+    if result.at_nucleation > 0 and threshold <= rates.e_critical:
+        return _stopped(
+            result, "a ring cannot take MinE below c_e_threshold, so all is capped at birth"
+        )
+    if threshold <= 2 * rates.e_critical:
+        return _explained(
+            result,
+            "c_e_threshold is at most twice k_off/k_on_e. A real ring may then form too slowly for "
+            "the map, which takes it to form at once.",
+        )
+    return _explained(result)
+
+
+def limiting_map(parameters: Parameters) -> AmplitudeMap:
+    """The map for stochastic capping: MinE at the median capping time stands in for the threshold.
+
+    Nucleation is at `c_d_threshold`, as in the paper's last appendix.
+    """
+    rates = Rates.of(parameters)
+    capping = Rundown.capping(rates)
+    start = max(Rundown.nucleation(rates).length_at(parameters.c_d_threshold), 0.0)
+    median = capping.median_length(start)
+    result = _map_for(parameters, float(capping.concentration(median)))
+    if start == 0:
+        return _explained(result)
+    if parameters.k_cap * parameters.c_e_total**parameters.n_cap == 0:
+        return _stopped(result, "nothing is ever capped, so the cell freezes", frozen=True)
+    if median == 0:
+        return _explained(
+            result,
+            "The median capping comes after the other polymer has gone, so c_e_total stands in for "
+            "the threshold. True amplitudes and periods are longer than this map's.",
+        )
+    if median > rates.steady_ring:
+        return _explained(
+            result,
+            "The median capping comes before the other ring reaches its pole, so k_off/k_on_e "
+            "stands in for the threshold. True amplitudes are shorter than this map's.",
+        )
+    return _explained(result)
+
+
+def fitting_map(parameters: Parameters) -> AmplitudeMap:
+    """Whichever of the two maps belongs to the capping mode in `parameters`."""
+    return (limiting_map if parameters.capping == "stochastic" else deterministic_map)(parameters)
+
+
+def _map_for(parameters: Parameters, c_e_threshold: float) -> AmplitudeMap:
+    rates = Rates.of(parameters)
+    at_nucleation = Rundown.nucleation(rates).length_at(parameters.c_d_threshold)
+    at_capping = Rundown.capping(rates).length_at(c_e_threshold)
+    return AmplitudeMap(rates, max(at_nucleation, 0.0), max(at_capping, 0.0), c_e_threshold)
+
+
+def _stopped(result: AmplitudeMap, cause: str, frozen: bool = False) -> AmplitudeMap:
+    notes = (f"No oscillation: {cause}.",)
+    return dataclasses.replace(result, at_nucleation=0.0, frozen=frozen, notes=notes)
+
+
+def _explained(result: AmplitudeMap, *notes: str) -> AmplitudeMap:
+    if result.at_nucleation == 0:
+        return _stopped(result, "MinD never exceeds c_d_threshold, so nothing nucleates")
+    if result.stable_amplitude is None:
+        notes = ("No oscillation: every amplitude shrinks, down to the cytosolic state.", *notes)
+    elif result.stable_amplitude >= result.rates.cell_length * (1 - 1e-9):
+        notes = ("The polymer reaches the far wall, so the amplitude is the cell length.", *notes)
+    return dataclasses.replace(result, notes=notes)

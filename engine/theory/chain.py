@@ -1,0 +1,119 @@
+"""The Markov chain of a regular oscillation, as matrices on a mesh of lengths.
+
+A half period has three random lengths. When a polymer nucleates, the one at the other pole
+measures n. When it is capped, that one has r left, which fixes the amplitude c. When that one is
+gone, the new one measures d = c − r, and shrinks on to the next n. The half period is regular if r,
+d and the next n are all positive.
+
+The probability of an event within each mesh cell is exact. It is placed at its mean position and
+shared between the two nearest nodes so that the mean is kept, which is accurate to second order.
+This needs no inverse of the growth law, and so none of the paper's Lambert W functions.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.simulator.rates import Rates
+from engine.theory.half_period import Floats, Rundown, grown_length
+
+Indices = NDArray[np.intp]
+
+CERTAIN = 200.0
+"""An integrated hazard that nothing survives."""
+
+NEGLIGIBLE = 1e-18
+
+
+class Chain:
+    """Matrices hold the probability of going from the row's node to the column's, regularly."""
+
+    def __init__(self, rates: Rates, mesh: int) -> None:
+        self.nodes = np.linspace(0.0, rates.l_max, mesh)
+        self.step = rates.l_max / (mesh - 1)
+
+        start, end, weight = self._first_event(Rundown.nucleation(rates))
+        self.d_to_n = self._matrix(start, end, weight)
+
+        start, remaining, weight = self._first_event(Rundown.capping(rates))
+        self.capped_in_time = np.bincount(start, weight, mesh)
+        """By n: the probability that r is positive."""
+        amplitude = grown_length(rates, self.nodes[start], remaining)
+        regular = amplitude > remaining
+        self._n, self._weight = start[regular], weight[regular]
+        self._r, self._c = remaining[regular], amplitude[regular]
+        self.n_to_d = self._matrix(self._n, self._c - self._r, self._weight)
+
+    def advance(self, n: Floats) -> Floats:
+        """The paper's operator F: P(l^n) half a period later, less what left the pattern."""
+        return n @ self.n_to_d @ self.d_to_n
+
+    def amplitude(self, n: Floats) -> Floats:
+        """The weights of c, given those of n."""
+        weight = n[self._n] * self._weight
+        return self._matrix(np.zeros_like(self._n), self._c, weight, rows=1).ravel()
+
+    def nucleation_to_nucleation(self, n: Floats) -> Floats:
+        """The weights of n + d − n', which is v times the paper's half period."""
+        return _of_sum_less_last(n[:, None] * self.n_to_d, self.d_to_n)
+
+    def capping_to_capping(self, n: Floats) -> tuple[Floats, Floats]:
+        """The weights of v times the half period, c − r', and the period, c + d' − r''.
+
+        Given d the future is independent of the past, so the sums follow the chain exactly.
+        """
+        weight = n[self._n] * self._weight
+        node, share = self._shared(self._c)
+        c_and_d = self._matrix(node, self._c - self._r, weight * (1 - share))
+        c_and_d += self._matrix(node + 1, self._c - self._r, weight * share)
+        d_to_r = self.d_to_n @ self._matrix(self._n, self._r, self._weight)
+        half = _of_difference(c_and_d @ d_to_r)
+        c_and_d = c_and_d @ self.d_to_n @ self.n_to_d
+        return half, _of_sum_less_last(c_and_d, d_to_r)
+
+    def _first_event(self, rundown: Rundown) -> tuple[Indices, Floats, Floats]:
+        """Every way for a trigger to fire: the starting node, the length then, the probability."""
+        top, bottom = self.nodes[1:], self.nodes[:-1]
+        if rundown.trigger.stochastic:
+            hazard = np.maximum(rundown.integrated_hazard(top, bottom), 0.0)
+            # The mean of an exponential wait that is known to end within the cell.
+            x = np.maximum(hazard, 1e-4)
+            depth = 1 / x - 1 / np.expm1(np.minimum(x, CERTAIN))
+        else:
+            threshold = rundown.trigger.threshold
+            fires_at = rundown.length_at(threshold) if threshold >= rundown.floor else np.inf
+            hazard = np.where(bottom < fires_at, CERTAIN, 0.0)
+            depth = np.clip((top - fires_at) / self.step, 0.0, 1.0)
+        hazard = np.minimum(hazard, CERTAIN)
+        above = np.concatenate([np.cumsum(hazard[::-1])[::-1], [0.0]])  # from l_max to each node
+        start, cell = np.tril_indices(len(self.nodes), -1)
+        weight = np.exp(above[start] - above[cell + 1]) * -np.expm1(-hazard)[cell]
+        kept = weight > NEGLIGIBLE
+        return start[kept], (top - depth * self.step)[cell[kept]], weight[kept]
+
+    def _shared(self, lengths: Floats) -> tuple[Indices, Floats]:
+        """The node below each length, and the share that goes to the node above."""
+        position = np.clip(lengths / self.step, 0, len(self.nodes) - 1 - 1e-9)
+        node = position.astype(np.intp)
+        return node, position - node
+
+    def _matrix(self, row: Indices, lengths: Floats, weight: Floats, rows: int = 0) -> Floats:
+        size = len(self.nodes)
+        node, share = self._shared(lengths)
+        flat, cells = row * size + node, (rows or size) * size
+        total = np.bincount(flat, weight * (1 - share), cells).astype(float, copy=False)
+        total += np.bincount(flat + 1, weight * share, cells)
+        return total.reshape(-1, size)
+
+
+def _of_sum_less_last(first_and_middle: Floats, middle_to_last: Floats) -> Floats:
+    """The weights of first + middle − last, where last depends on middle alone."""
+    size = len(first_and_middle)
+    middle_and_sum = np.zeros((size, 2 * size - 1))
+    for middle in range(size):
+        middle_and_sum[middle, middle : middle + size] = first_and_middle[:, middle]
+    return _of_difference(middle_and_sum.T @ middle_to_last)
+
+
+def _of_difference(joint: Floats) -> Floats:
+    """The weights of row − column, which the chain never makes negative."""
+    return np.array([np.trace(joint, -difference) for difference in range(len(joint))])

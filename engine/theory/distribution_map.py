@@ -1,0 +1,99 @@
+"""The distribution map: amplitudes and periods of a regular oscillation, by quadrature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.errors import check_integer
+from engine.parameters import Parameters
+from engine.simulator.rates import Rates
+from engine.theory.caveats import Caveat, caveats
+from engine.theory.chain import Chain
+from engine.theory.distribution import Distribution
+
+DEFAULT_MESH = 400
+FINEST_MESH = 5000
+TOLERANCE = 1e-9
+MOST_ITERATIONS = 500
+VANISHING = 1e-9
+
+QUANTITIES = ("l_n", "amplitude", "half_period", "period", "paper_half_period", "paper_period")
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The fixed point of the distribution map and what follows from it, in µm and s."""
+
+    mesh: int
+    iterates: tuple[Distribution, ...]
+    """P(l^n) from a uniform start, half a period apart."""
+    change: float | None
+    """The probability that the last iteration moved."""
+    regular_fraction: float
+    """The share that stays in the regular pattern over one half period."""
+    distributions: dict[str, Distribution]
+    """By the names in `QUANTITIES`. Empty if nothing stays regular."""
+    caveats: tuple[Caveat, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the theory does not hold here, if it does not."""
+        return tuple(caveat.text for caveat in self.caveats)
+
+    @property
+    def holds_within_episodes(self) -> bool:
+        """Whether it describes the oscillating episodes, whatever happens between them."""
+        return not any(caveat.within_episodes for caveat in self.caveats)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the iteration reached its fixed point."""
+        return self.change is not None and self.change < TOLERANCE
+
+    def row(self) -> dict[str, float | str | None]:
+        """The figures, as the columns of a file."""
+        row: dict[str, float | str | None] = {
+            "mesh": self.mesh,
+            "iterations": len(self.iterates) - 1,
+            "last_change": self.change,
+            "regular_fraction": self.regular_fraction,
+        }
+        for name in QUANTITIES:
+            found = self.distributions.get(name)
+            row[f"{name}_mean"], row[f"{name}_sd"] = (
+                (found.mean, found.sd) if found else (None, None)
+            )
+        return {**row, "warnings": " ".join(self.warnings) or None}
+
+
+def predict(parameters: Parameters, mesh: int = DEFAULT_MESH) -> Prediction:
+    """Iterate the map on `mesh` points from 0 to l_max, renormalising after every half period."""
+    mesh, rates = check_integer("mesh", mesh, 50, FINEST_MESH), Rates.of(parameters)
+    chain = Chain(rates, mesh)
+    iterates = [Distribution.normalised(chain.step, np.ones(mesh))]
+    change = None
+    for _ in range(MOST_ITERATIONS):
+        moved = chain.advance(iterates[-1].mass)
+        if (regular := min(float(moved.sum()), 1.0)) < VANISHING:
+            warning = "There is no regular oscillation here, so the theory predicts nothing."
+            return Prediction(mesh, tuple(iterates), None, 0.0, {}, (Caveat(warning),))
+        iterates.append(Distribution.normalised(chain.step, moved))
+        if (change := float(np.abs(iterates[-1].mass - iterates[-2].mass).sum()) / 2) < TOLERANCE:
+            break
+
+    n, tick = iterates[-1].mass, chain.step / rates.shrink_speed
+    half, whole = chain.capping_to_capping(n)
+    paper_half = chain.nucleation_to_nucleation(n)
+    distributions = {
+        "l_n": iterates[-1],
+        "amplitude": Distribution.normalised(chain.step, chain.amplitude(n)),
+        "half_period": Distribution.normalised(tick, half),
+        "period": Distribution.normalised(tick, whole),
+        "paper_half_period": Distribution.normalised(tick, paper_half),
+        "paper_period": Distribution.normalised(tick, np.convolve(paper_half, paper_half)),
+    }
+    late = min(max(1 - float(n @ chain.capped_in_time), 0.0), 1 - regular)
+    found = caveats(rates, regular, late, iterates[-1], distributions["amplitude"])
+    if change is not None and change >= TOLERANCE:
+        found.append(Caveat(f"The iteration has not settled after {MOST_ITERATIONS} half periods."))
+    return Prediction(mesh, tuple(iterates), change, regular, distributions, tuple(found))
