@@ -1,0 +1,1 @@
+"""The commands, the explorer and files. The science is in `engine`."""

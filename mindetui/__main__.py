@@ -1,0 +1,6 @@
+"""`python -m mindetui`."""
+
+from mindetui.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Charts, described once and drawn in the terminal or to a figure file."""

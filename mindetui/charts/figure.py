@@ -1,0 +1,94 @@
+"""Charts as figure files, with matplotlib from the `plots` extra."""
+
+import contextlib
+import importlib.util
+import math
+import string
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.errors import InputError
+from mindetui.charts.chart import Chart, Series
+from mindetui.files.atomic import writing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+ENDINGS = (".png", ".pdf")
+HOW_TO_INSTALL = "Figure files need matplotlib: in the mindetui folder, run pip install '.[plots]'."
+
+PANEL_INCHES = 3.5, 2.7
+_COLOURS = ("#d55e00", "#0072b2", "#000000", "#009e73", "#cc79a7", "#e69f00", "#888888")
+_DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (2, 1)), "-")
+
+
+def available() -> bool:
+    """Whether figure files can be written."""
+    return importlib.util.find_spec("matplotlib") is not None
+
+
+def require() -> None:
+    """Refuse a request for a figure file that could not be met."""
+    if not available():
+        raise InputError(HOW_TO_INSTALL)
+
+
+@contextlib.contextmanager
+def figure_file(path: Path, rows: int = 1, columns: int = 1) -> Iterator["Figure"]:
+    """A figure with room for so many panels, which is saved when the block ends."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    # Type 42 keeps the text of a PDF editable, as journals ask.
+    with matplotlib.rc_context({"font.size": 8, "axes.titlesize": 9, "pdf.fonttype": 42}):
+        size = PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows
+        figure = Figure(figsize=size, layout="constrained")
+        yield figure
+        with writing(path) as file:
+            figure.savefig(file, format=path.suffix[1:].lower(), dpi=300)
+
+
+def write_figure(path: Path, charts: Sequence[Chart]) -> None:
+    """The charts as lettered panels, two abreast."""
+    rows, columns = math.ceil(len(charts) / 2), min(len(charts), 2)
+    with figure_file(path, rows, columns) as figure:
+        for number, chart in enumerate(charts):
+            axes = figure.add_subplot(rows, columns, number + 1)
+            letter = f"({string.ascii_lowercase[number]}) " if len(charts) > 1 else ""
+            axes.set_title(letter + chart.title, loc="left")
+            _draw(axes, chart)
+
+
+def _draw(axes: "Axes", chart: Chart) -> None:
+    dense = any(len(series.x) > 2500 for series in chart.series)
+    for series in chart.series:
+        _plot(axes, series, dense)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    if chart.x_range:
+        axes.set_xlim(chart.x_range)
+    if chart.y_range:
+        axes.set_ylim(chart.y_range)
+    axes.spines[["top", "right"]].set_visible(False)
+    if len(chart.series) > 1 and not dense:
+        axes.legend(frameon=False, fontsize=7)
+
+
+def _plot(axes: "Axes", series: Series, dense: bool) -> None:
+    colour, label = _COLOURS[series.colour], series.label
+    if series.kind == "points":
+        marker = "os^Dv<"[series.colour]
+        axes.errorbar(
+            series.x, series.y, series.error, fmt=marker, ms=2.5, lw=0.8, color=colour, label=label
+        )
+    elif series.kind == "bars":
+        axes.fill_between(
+            series.x, series.y, step="mid", color=colour, alpha=0.5, lw=0, label=label
+        )
+    else:
+        dashes = ":" if series.kind == "dotted" else "-" if dense else _DASHES[series.colour]
+        axes.plot(
+            series.x, series.y, ls=dashes, lw=0.4 if dense else 1.2, color=colour, label=label
+        )

@@ -1,0 +1,71 @@
+"""The command line. Each command is a thin module that imports heavy code only when it runs."""
+
+import contextlib
+import io
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from typing import NoReturn
+
+import typer
+
+from engine.errors import InputError
+from mindetui import glyphs
+from mindetui.cli import explore, maps, params, predict, reproduce, run
+from mindetui.cli.help import Command, Group
+
+app = typer.Typer(
+    cls=Group,
+    rich_markup_mode=None,  # importing rich would double the time that --help takes
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.callback(invoke_without_command=True, epilog=explore.EXAMPLES)(explore.explore)
+app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
+app.command(cls=Command, epilog=params.EXAMPLES)(params.params)
+app.command("map", cls=Command, epilog=maps.EXAMPLES)(maps.amplitude_map)
+app.command(cls=Command, epilog=predict.EXAMPLES)(predict.predict)
+app.command(cls=Command, epilog=reproduce.EXAMPLES)(reproduce.reproduce)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit: 0 done, 1 failure, 2 wrong input, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if glyphs.locale_is_utf8() else "ascii"
+            stream.reconfigure(encoding=encoding, errors=glyphs.ERRORS)
+    code: str | int | None = 0
+    try:
+        app(arguments, prog_name="mindetui")
+    except SystemExit as request:
+        code = request.code
+    except KeyboardInterrupt:
+        code = 130
+    except InputError as error:
+        code = _complain(str(error), 2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        code = _complain(f"{place}{error.strerror or error}.", 1)
+    except MemoryError:
+        code = _complain("Out of memory. Ask for less, or for more memory.", 1)
+    _exit(code)
+
+
+def _complain(message: str, code: int) -> int:
+    with contextlib.suppress(OSError):
+        sys.stderr.write(f"Error: {message}\n")
+    return code
+
+
+def _exit(code: str | int | None) -> NoReturn:
+    """Leave at once if a thread is still compiling, or the terminal is gone."""
+    hurry = any(thread.name.startswith("mindetui") for thread in threading.enumerate())
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            hurry, code = True, code or 1
+    if hurry and isinstance(code, int):
+        os._exit(code)
+    sys.exit(code)

@@ -1,0 +1,95 @@
+"""Starting a job, with or without the explorer."""
+
+import contextlib
+import dataclasses
+import shlex
+from typing import TYPE_CHECKING
+
+import typer
+
+from engine.errors import InputError
+from mindetui.cli.console import (
+    INTERRUPTED,
+    compile_kernels,
+    progress_bar,
+    results,
+    stop_requests,
+    tell,
+)
+from mindetui.cli.summary import print_summary
+from mindetui.display import Display, terminal_problem
+from mindetui.files.session_file import Saved
+from mindetui.files.tables import write_table
+from mindetui.job import Job
+
+if TYPE_CHECKING:
+    from mindetui.session.session import Session
+
+
+def run_headless(job: Job) -> None:
+    """Run to the end or until interrupted, then write and summarise what there is."""
+    with stop_requests() as stop:
+        from engine.simulation import Row
+        from mindetui.headless import Headless
+
+        if not compile_kernels(job.setup.method, stop) and job.saved:
+            tell("Interrupted before the run went on. No file was changed.")
+            raise typer.Exit(INTERRUPTED)
+        if job.replays:
+            tell("The saved run is repeated from its start, so that every file is whole.")
+        finished: list[Row] = []
+
+        def deliver(rows: list[Row]) -> None:
+            finished.extend(rows)
+            if job.outputs.out:
+                write_table(job.outputs.out, rows)
+
+        try:
+            with progress_bar("Simulating", 1.0) as report:
+                Headless(job, stop).run(report, deliver)
+        finally:
+            if finished:  # even if a file has failed, the numbers are shown
+                with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
+                    print_summary(results(job.outputs.paths.values()), job.setup, finished)
+        if stop.is_set():
+            tell("Interrupted. The results cover the time reached.")
+            raise typer.Exit(INTERRUPTED)
+
+
+def run_explorer(job: Job, display: Display) -> None:
+    """Open the explorer. When it is closed, write the job's files for the run on screen."""
+    if problem := terminal_problem():
+        raise InputError(
+            f"The explorer needs a terminal, and {problem}. For numbers without one, use "
+            "'mindetui run --headless --out stats.csv'. Over SSH, add -t."
+        )
+    from mindetui.tui.app import Explorer
+
+    app = Explorer(job, display)
+    app.run(mouse=display.mouse)
+    session = app.player.finish()
+    interrupted = app.interrupted or terminal_problem() is not None
+    if session is not None:
+        from mindetui.session.exports import rescue, save_session
+
+        if interrupted or app.return_code:
+            path = rescue(session, job.outputs.checkpoint)
+            tell(f"The session is saved. Go on with: mindetui --resume {shlex.quote(str(path))}")
+        elif job.outputs.checkpoint:
+            save_session(session, job.outputs.checkpoint)
+        _write_files(job, session)
+    raise typer.Exit(INTERRUPTED if interrupted else app.return_code or 0)
+
+
+def _write_files(job: Job, session: "Session") -> None:
+    """As a headless run with the same flags and the changes made on the way would."""
+    outputs = dataclasses.replace(job.outputs, checkpoint=None)
+    shown, time = session.simulation.setup, session.simulation.time
+    if not outputs.paths:
+        return
+    if time <= job.setup.burn_in:
+        tell("No file was written, since the run had not got past its start or burn-in.")
+        return
+    setup = shown.replace(burn_in=job.setup.burn_in)
+    saved = Saved([session.to_data()]) if setup == shown else None
+    run_headless(dataclasses.replace(job, setup=setup, duration=time, outputs=outputs, saved=saved))

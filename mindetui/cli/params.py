@@ -1,0 +1,49 @@
+"""`mindetui params`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from engine.errors import exact_text
+from engine.parameters import SPECS, Parameters
+from engine.presets import PRESETS
+from mindetui.cli import options
+
+EXAMPLES = options.examples(
+    "mindetui params --preset episodes",
+    "mindetui params --set k_cap=0.3 --out cell.toml",
+)
+
+
+def params(
+    preset: options.Preset = None,
+    file: options.Params = None,
+    settings: options.Set = None,
+    out: Annotated[
+        Path | None,
+        options.option(None, "Write a .toml or .json file to edit; - prints TOML.", metavar="FILE"),
+    ] = None,
+) -> None:
+    """List the parameters, their units and ranges, and the presets."""
+    from mindetui.cli.console import results, table, tell
+    from mindetui.command_line import assignments
+    from mindetui.files.atomic import STDOUT, check_outputs
+    from mindetui.files.parameter_file import ENDINGS, write_parameters
+
+    parameters = options.parameters_from(preset, file, settings)
+    if out:
+        check_outputs({"--out": out}, ENDINGS)
+        write_parameters(out, parameters)
+        if out != STDOUT:
+            tell(f"Wrote {out}. Use it with --params.")
+        return
+
+    values = table("Parameter", "Value", "Unit", "Range", "Meaning")
+    for column in values.columns[:3]:
+        column.no_wrap = True
+    for name, spec in SPECS.items():
+        value = exact_text(getattr(parameters, name))
+        values.add_row(name, value, spec.unit, spec.allowed, spec.meaning)
+    presets = table("Preset", "Changes", "Shows")
+    for name, (changed, shows) in PRESETS.items():
+        presets.add_row(name, " ".join(assignments(changed, Parameters())), shows)
+    results().print(values, "", presets)

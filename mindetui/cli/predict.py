@@ -1,0 +1,79 @@
+"""`mindetui predict`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from mindetui.cli import options
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from engine.theory.distribution_map import Prediction
+
+EXAMPLES = options.examples(
+    "mindetui predict",
+    "mindetui predict --set n_nuc=3 --out theory.csv --curves densities.csv",
+)
+
+LABELS = {
+    "amplitude": "Amplitude (µm)",
+    "half_period": "Half period, capping to capping (s)",
+    "period": "Period, capping to capping (s)",
+    "paper_half_period": "Half period, as in the paper (s)",
+    "paper_period": "Period, the paper's convolution (s)",
+}
+
+
+def predict(
+    mesh: Annotated[
+        int, options.option(None, "Mesh points; 5000 needs 2.5 GB.", metavar="N")
+    ] = 400,
+    out: options.Out = None,
+    curves: options.Curves = None,
+    preset: options.Preset = None,
+    file: options.Params = None,
+    settings: options.Set = None,
+) -> None:
+    """Compute the distributions of amplitude and period from theory."""
+    from engine.theory import distribution_map
+    from mindetui.charts.chart import write_curves
+    from mindetui.charts.theory import prediction_charts
+    from mindetui.cli.console import progress_bar, results
+    from mindetui.cli.plot import print_chart
+    from mindetui.command_line import describe
+    from mindetui.files.atomic import check_outputs
+    from mindetui.files.tables import write_result
+
+    parameters = options.parameters_from(preset, file, settings)
+    check_outputs({"--out": out, "--curves": curves}, inputs=[file])
+    with progress_bar("Integrating", None):
+        prediction = distribution_map.predict(parameters, mesh)
+    charts = prediction_charts(prediction)
+    if out:
+        write_result(out, parameters, prediction.row())
+    if curves:
+        write_curves(curves, charts)
+
+    console = results([out, curves])
+    console.print(f"Distribution map: {describe(parameters)}\n", style="bold")
+    for chart in charts[:2]:
+        print_chart(console, chart, height=12)
+    if prediction.distributions:
+        _print_figures(console, prediction)
+    for warning in prediction.warnings:
+        console.print(f"Warning: {warning}", style="bold")
+
+
+def _print_figures(console: "Console", prediction: "Prediction") -> None:
+    from mindetui.cli.console import table
+
+    figures = table("", "mean", "sd")
+    for name, label in LABELS.items():
+        distribution = prediction.distributions[name]
+        figures.add_row(label, f"{distribution.mean:.5g}", f"{distribution.sd:.4g}")
+    console.print(figures, "")
+    console.print(
+        f"Regular fraction {prediction.regular_fraction:.4f}. "
+        f"{'Converged' if prediction.converged else 'Not converged'} after "
+        f"{len(prediction.iterates) - 1} iterations on {prediction.mesh} points; the last moved "
+        f"{prediction.change:.0e} of the probability."
+    )

@@ -1,0 +1,107 @@
+"""`mindetui reproduce`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.errors import InputError, match_name
+from engine.setup import Setup
+from mindetui.cli import options
+from mindetui.cli.options import option
+
+if TYPE_CHECKING:
+    from mindetui.paper.figures import Figure
+
+EXAMPLES = options.examples(
+    "mindetui reproduce --out paper",
+    "mindetui reproduce skipped-beats --out paper --format pdf",
+    "mindetui reproduce claims",
+)
+
+WHICH = (
+    "The paper's number, or maps (3), cooperativity (4), amplitude-theory (5), periods (6), "
+    "period-theory (7), mean-period (8), skipped-beats (9), episodes (10), densities (11); or "
+    "claims. Everything if left out."
+)
+
+
+def reproduce(
+    which: Annotated[str | None, typer.Argument(help=WHICH, metavar="[FIGURE]")] = None,
+    out: Annotated[Path | None, option(None, "The folder for the files.", metavar="DIR")] = None,
+    form: Annotated[
+        str | None,
+        option(None, "Of figure files: png (default) or pdf.", "--format", metavar="NAME"),
+    ] = None,
+    seed: Annotated[int, option(None, "Of the random numbers.", metavar="N")] = 1,
+    jobs: options.Jobs = None,
+) -> None:
+    """Recompute the paper's figures, and check its claims."""
+    from mindetui.charts import figure
+    from mindetui.charts.chart import write_curves
+    from mindetui.cli.console import compile_kernels, progress_bar, results, table, tell
+    from mindetui.cli.plot import print_chart
+    from mindetui.files.tables import write_table
+    from mindetui.paper import claims
+    from mindetui.paper.lab import Lab
+
+    figures, with_claims = _chosen(which)
+    lab, workers = Lab(Setup(seed=seed).seed), options.jobs_from(jobs)
+    ending = match_name("png" if form is None else form, ("png", "pdf"), "format")
+    if form:
+        figure.require()
+    if out:
+        _check_folder(out)
+
+    runs = [run for one in figures for run in one.runs] + (claims.RUNS if with_claims else [])
+    if runs:
+        compile_kernels("exact")
+        with progress_bar("Simulating", 1.0) as report:
+            lab.prepare(runs, workers, report)
+    console = results()
+    for one in figures:
+        charts = one.charts(lab)
+        console.rule(f"Figure {one.number}: {one.title}", align="left", style="none")
+        for chart in charts:
+            print_chart(console, chart, height=14)
+        if out:
+            stem = out / f"figure-{one.number:02}-{one.name}"
+            write_curves(stem.with_suffix(".csv"), charts)
+            if figure.available():
+                figure.write_figure(stem.with_suffix(f".{ending}"), charts)
+    if with_claims:
+        rows, lines = claims.check_claims(lab), table("The paper's claim", "Measured", "Verdict")
+        for row in rows:
+            lines.add_row(*row, style="none" if row.verdict == "holds" else "bold")
+        console.print(lines)
+        if out:
+            write_table(out / "claims.csv", [row._asdict() for row in rows])
+    if out:
+        tell(
+            f"Wrote the files to {out}."
+            + ("" if figure.available() else f" {figure.HOW_TO_INSTALL}")
+        )
+
+
+def _chosen(which: str | None) -> tuple[list["Figure"], bool]:
+    """The figures, and whether the claims are wanted."""
+    from mindetui.paper.figures import FIGURES
+
+    if which is None or which.lower() == "all":
+        return list(FIGURES), True
+    number = which.lower().removeprefix("figure").removeprefix("fig").lstrip(" -_.0")
+    name = next((one.name for one in FIGURES if str(one.number) == number), which)
+    name = match_name(name, [*(one.name for one in FIGURES), "claims"], "figure")
+    return [one for one in FIGURES if one.name == name], name == "claims"
+
+
+def _check_folder(folder: Path) -> None:
+    from mindetui.files.atomic import STDOUT, check_outputs
+
+    if folder == STDOUT:
+        raise InputError("--out - will not do, since there are several files. Name a folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out {folder}: cannot make this folder ({error.strerror}).") from None
+    check_outputs({"--out": folder / "claims.csv"})

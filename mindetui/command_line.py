@@ -1,0 +1,48 @@
+"""A setup in words, and as the command that repeats it."""
+
+import dataclasses
+import shlex
+
+from engine.errors import exact_text
+from engine.parameters import Parameters
+from engine.presets import nearest_preset, preset
+from engine.setup import EpisodeRule, Setup
+
+
+def assignments(parameters: Parameters, base: Parameters) -> list[str]:
+    """`NAME=VALUE` for each difference from `base`."""
+    return [f"{name}={exact_text(value)}" for name, value in parameters.changes_from(base).items()]
+
+
+def describe(parameters: Parameters) -> str:
+    """Such as `episodes with k_cap=0.2`."""
+    name = nearest_preset(parameters)
+    changes = assignments(parameters, preset(name))
+    return f"{name} with {', '.join(changes)}" if changes else name
+
+
+def command_for(setup: Setup, duration: float, *extra: str) -> str:
+    """The `mindetui run` command with the same events and statistics up to `duration`."""
+    name = nearest_preset(setup.parameters)
+    words = ["mindetui", "run", "--preset", name]
+    for assignment in assignments(setup.parameters, preset(name)):
+        words += ["--set", assignment]
+    for change in setup.protocol:
+        words += ["--at", str(change)]
+    words += ["--seed", str(setup.seed)]
+    options = {
+        "first-replicate": (setup.replicate, 0),
+        "start": (setup.start, Setup.start),
+        "method": (setup.method, Setup.method),
+        "dt": (setup.dt, Setup.dt),
+        "burn-in": (setup.burn_in if setup.burn_in < duration else 0.0, 0.0),
+        **{
+            field.name.replace("_", "-"): (getattr(setup.rule, field.name), field.default)
+            for field in dataclasses.fields(EpisodeRule)
+        },
+        "duration": (duration, 0.0),
+    }
+    for flag, (value, default) in options.items():
+        if value != default:
+            words += [f"--{flag}", exact_text(value)]
+    return shlex.join([*words, *extra])

@@ -1,0 +1,71 @@
+"""Saved sessions and checkpoints, which are one format."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from engine.errors import InputError
+from engine.setup import Setup
+from engine.version import __version__
+from mindetui.files.atomic import write_text
+from mindetui.files.text import check_version, decode, read_bytes
+
+FORMAT = "mindetui-session"
+VERSION = 1
+LARGEST = 3 * 10**8
+"""In bytes."""
+
+
+class Saved(NamedTuple):
+    """The state of each run that was begun, and what was asked for in all."""
+
+    runs: list[dict[str, Any]]
+    replicates: int = 1
+    duration: float | None = None
+
+    @property
+    def setup(self) -> Setup:
+        """Of the first run. The others differ in their replicate number alone."""
+        return Setup.from_columns(self.runs[0]["simulation"]["setup"])
+
+    @property
+    def time(self) -> float:
+        """How far the furthest run has got."""
+        return float(max(run["simulation"]["time"] for run in self.runs))
+
+
+def write_session(path: Path, saved: Saved) -> None:
+    """Write strict JSON, with a checksum of the content."""
+    content = saved._asdict()
+    header = {"format": FORMAT, "format_version": VERSION, "version": __version__}
+    document = {**header, "sha256": _checksum(content), "content": content}
+    write_text(path, json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n")
+
+
+def read_session(path: Path) -> Saved:
+    """The content of a file that is whole and unchanged."""
+    foreign = InputError(
+        f"{path} is not a mindetui session. Sessions come from --checkpoint, or from the "
+        "explorer's save key."
+    )
+    damaged = InputError(f"{path} is a session, but is cut off or changed. Use another copy.")
+    raw = read_bytes(path, LARGEST)
+    try:
+        text = decode(raw, path)
+    except InputError:
+        raise foreign from None
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        raise (damaged if FORMAT in text[:200] else foreign) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise foreign
+    check_version(path, document.get("format_version"), VERSION)
+    if document.get("sha256") != _checksum(document.get("content")):
+        raise damaged
+    return Saved(**document["content"])
+
+
+def _checksum(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

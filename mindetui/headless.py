@@ -1,0 +1,157 @@
+"""Running replicates with no screen, and writing their files."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from engine.recording import Tracer, stream_for
+from engine.replicates import Crew
+from engine.simulation import Row, Simulation
+from engine.simulator.states import CAPPING, TRACE
+from engine.statistics.episodes import TRANSITION
+from engine.statistics.profile import Profile
+from mindetui.files.session_file import Saved, write_session
+from mindetui.files.tables import AddRows, table_writer
+from mindetui.job import Job
+
+HISTOGRAM_BINS = 256
+
+_COLUMNS = {
+    "cappings": CAPPING.names,
+    "transitions": TRANSITION.names,
+    "trace": TRACE.names,
+    "histograms": ("quantity", "low", "high", "count", "density"),
+    "profile": ("position", "min_d", "min_e"),
+}
+
+
+@dataclass
+class _Run:
+    simulation: Simulation
+    profile: Profile | None
+
+
+class Headless:
+    """Carries out one job."""
+
+    def __init__(self, job: Job, stop: threading.Event) -> None:
+        self._job, self._stop = job, stop
+        self._until = job.setup.check_duration(job.duration)
+        self._tables: dict[str, AddRows] = {}
+        self._resumable = [] if job.saved is None or job.replays else job.saved.runs
+        self._kept: list[_Run] = []
+        self._rows: list[Row] = []
+
+    def run(self, report: Callable[[float], None], deliver: Callable[[list[Row]], None]) -> None:
+        """Run until done or stopped, telling `report` the share that is done.
+
+        `deliver` gets one row for each replicate that was begun, before the other files are
+        completed, so that a failure of theirs cannot cost the statistics.
+        """
+        job = self._job
+        with contextlib.ExitStack() as files:
+            extra = ("replicate",) if job.replicates > 1 else ()
+            for name, columns in _COLUMNS.items():
+                if path := getattr(job.outputs, name):
+                    writer = table_writer(path, (*(columns or ()), *extra))
+                    self._tables[name] = files.enter_context(writer)
+            self._simulate(report)
+            deliver(self._rows)
+        self._save(self._kept)
+
+    def _simulate(self, report: Callable[[float], None]) -> None:
+        job = self._job
+        numbers = iter(range(job.replicates))
+        # Rows of event files come in order of replicate, so those runs take turns.
+        crew = Crew(map(self._begin, numbers), self._steps, 1 if job.outputs.streamed else job.jobs)
+        resting: dict[int, _Run] = {}
+        reached: dict[int, float] = {}
+        total, due = 0.0, 0.0
+
+        def pause() -> bool:
+            return self._stop.is_set() or time.monotonic() > due
+
+        while not self._stop.is_set() and len(self._rows) < job.replicates:
+            due = time.monotonic() + job.checkpoint_every
+            for run, done in crew.work(pause):
+                number = run.simulation.setup.replicate - job.setup.replicate
+                total += run.simulation.time - reached.get(number, 0.0)
+                reached[number] = run.simulation.time
+                report(total / (self._until * job.replicates))
+                if done:
+                    resting[number] = run
+                while len(self._rows) in resting:
+                    self._finish(resting.pop(len(self._rows)))
+            if not self._stop.is_set() and len(self._rows) < job.replicates:
+                self._save([*self._kept, *resting.values(), *crew.unfinished])
+
+        rest = sorted([*resting.values(), *crew.unfinished], key=_replicate)
+        begun = len(self._rows) + len(rest)
+        for run in [*rest, *map(self._begin, range(begun, max(len(self._resumable), 1)))]:
+            self._finish(run)
+
+    def _begin(self, number: int) -> _Run:
+        if number < len(self._resumable):
+            data = self._resumable[number]
+            profile = Profile.from_data(data["profile"]) if data["profile"] else None
+            return _Run(Simulation.from_data(data["simulation"]), profile)
+        setup = self._job.setup.replace(replicate=self._job.setup.replicate + number)
+        wanted = self._job.outputs.profile or (self._resumable and self._resumable[0]["profile"])
+        profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
+        return _Run(Simulation(setup), profile)
+
+    def _steps(self, run: _Run) -> Iterator[None]:
+        job = self._job
+        tracer = Tracer(job.trace_step, job.setup.burn_in) if job.outputs.trace else None
+        for stretch in stream_for(run.simulation, self._until, tracer):
+            if job.outputs.cappings:
+                self._write("cappings", run, stretch.cappings.tolist())
+            if job.outputs.transitions:
+                self._write("transitions", run, stretch.transitions.tolist())
+            if tracer:
+                self._write("trace", run, tracer.sample(stretch).tolist())
+            if run.profile:
+                run.profile.observe(stretch.events, stretch.end, stretch.rates)
+            yield
+
+    def _finish(self, run: _Run) -> None:
+        outputs = self._job.outputs
+        self._rows.append(run.simulation.row())
+        if outputs.checkpoint:
+            self._kept.append(run)
+        if outputs.histograms:
+            for quantity, fine in run.simulation.histograms().items():
+                histogram = fine.coarsened(HISTOGRAM_BINS)
+                edges = [float(f"{edge:.12g}") for edge in histogram.edges]
+                counts, density = histogram.counts.tolist(), histogram.density.tolist()
+                bins = zip(edges[:-1], edges[1:], counts, density, strict=True)
+                self._write("histograms", run, [(quantity, *one) for one in bins])
+        if outputs.profile and run.profile and (cover := run.profile.occupancy()) is not None:
+            rows = zip(run.profile.positions.round(12).tolist(), *cover.tolist(), strict=True)
+            self._write("profile", run, list(rows))
+
+    def _write(self, table: str, run: _Run, rows: list[tuple[object, ...]]) -> None:
+        if self._job.replicates > 1:
+            number = _replicate(run)
+            rows = [(*row, number) for row in rows]
+        self._tables[table](rows)
+
+    def _save(self, runs: list[_Run]) -> None:
+        job = self._job
+        if job.outputs.checkpoint is None:
+            return
+        states = [
+            {
+                "simulation": run.simulation.to_data(),
+                "profile": run.profile and run.profile.to_data(),
+            }
+            for run in sorted(runs, key=_replicate)
+        ]
+        states += self._resumable[len(states) :]
+        write_session(job.outputs.checkpoint, Saved(states, job.replicates, job.duration))
+
+
+def _replicate(run: _Run) -> int:
+    return run.simulation.setup.replicate

@@ -1,0 +1,1 @@
+"""The figures and claims of Borowski & Cytrynbaum (2009), recomputed."""

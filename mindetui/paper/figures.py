@@ -1,0 +1,231 @@
+"""Every data figure of the paper, as charts."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.parameters import Parameters
+from engine.presets import preset
+from engine.recording import simulate
+from engine.simulator.rates import Rates
+from engine.theory.amplitude_map import deterministic_map, limiting_map
+from engine.theory.half_period import capping_density, nucleation_density
+from mindetui.charts.chart import Chart, Series
+from mindetui.charts.theory import (
+    AMPLITUDE,
+    DENSITY,
+    NEXT_AMPLITUDE,
+    PERIOD,
+    density_curve,
+    diagonal,
+    map_curve,
+)
+from mindetui.paper.lab import MIN_D, MIN_E, PAIRS, STANDARD, Lab, varied
+
+TOTALS = {"c_d_total": "MinD", "c_e_total": "MinE"}
+RANGES = {"c_d_total": MIN_D, "c_e_total": MIN_E}
+PERIOD_RUNS = {
+    "c_d_total": varied("c_d_total", (3.25, 3.5, 3.75, 4, 4.5)),
+    "c_e_total": varied("c_e_total", (0.8, 1.2, 1.4, 1.5, 1.6)),
+}
+THEORY_RUNS = [*varied("c_d_total", (3.25, 4)), *varied("c_e_total", (0.8, 1.6))]
+
+
+class Figure(NamedTuple):
+    """A figure under the paper's number, and the long runs that it needs."""
+
+    number: int
+    name: str
+    title: str
+    charts: Callable[[Lab], list[Chart]]
+    runs: Sequence[Parameters] = ()
+
+
+def _pair(parameters: Parameters) -> str:
+    return f"n_nuc/n_cap = {parameters.n_nuc:g}/{parameters.n_cap:g}"
+
+
+def _total(parameters: Parameters, name: str) -> str:
+    return f"{TOTALS[name]} {getattr(parameters, name):g} µM"
+
+
+def _simulated(lab: Lab, parameters: Parameters, quantity: str, label: str, colour: int) -> Series:
+    histogram = lab.histogram(parameters, quantity).coarsened(200)
+    return Series(label, histogram.centres, histogram.density, colour=colour)
+
+
+def _against_theory(lab: Lab, parameters: Parameters, quantity: str, title: str) -> Chart:
+    histogram = lab.histogram(parameters, quantity).coarsened(140)
+    found = lab.predict(parameters).distributions
+    series = [
+        Series("simulation", histogram.centres, histogram.density, "points", 2),
+        density_curve(found[quantity], "theory"),
+    ]
+    if quantity == "amplitude":
+        return Chart(title, AMPLITUDE, DENSITY, tuple(series), (0, 2.4))
+    series.append(density_curve(found["paper_period"], "theory, as in the paper", 1))
+    return Chart(
+        title, PERIOD, DENSITY, tuple(series), (0, max(1.1 * histogram.quantile(0.998), 140))
+    )
+
+
+def _maps(_: Lab) -> list[Chart]:
+    charts = []
+    for name, values in (("c_d_total", (3, 3.5, 4, 4.5)), ("c_e_total", (1.3, 1.5, 1.7, 1.9))):
+        series = [diagonal(0.9)]
+        for colour, one in enumerate(varied(name, values)):
+            curve = map_curve(deterministic_map(one))
+            series.append(
+                Series(_total(one, name), curve.x / one.length, curve.y / one.length, colour=colour)
+            )
+        labels = "amplitude / cell length", "next amplitude / cell length"
+        charts.append(
+            Chart(f"Varying {TOTALS[name]}", *labels, tuple(series), (0, 0.9), (-0.01, 0.9))
+        )
+    return charts
+
+
+def _cooperativity(lab: Lab) -> list[Chart]:
+    return [
+        Chart(
+            quantity.title(),
+            label,
+            DENSITY,
+            tuple(_simulated(lab, one, quantity, _pair(one), i) for i, one in enumerate(PAIRS)),
+            (0, top),
+        )
+        for quantity, label, top in (("amplitude", AMPLITUDE, 2.4), ("period", PERIOD, 140))
+    ]
+
+
+def _amplitude_theory(lab: Lab) -> list[Chart]:
+    return [_against_theory(lab, one, "amplitude", _pair(one)) for one in PAIRS]
+
+
+def _periods(lab: Lab) -> list[Chart]:
+    return [
+        Chart(
+            f"Varying {TOTALS[name]}",
+            PERIOD,
+            DENSITY,
+            tuple(
+                _simulated(lab, one, "period", _total(one, name), i) for i, one in enumerate(runs)
+            ),
+            (0, top),
+        )
+        for (name, runs), top in zip(PERIOD_RUNS.items(), (150, 280), strict=True)
+    ]
+
+
+def _period_theory(lab: Lab) -> list[Chart]:
+    return [
+        _against_theory(lab, one, "period", ", ".join(_total(one, name) for name in TOTALS))
+        for one in THEORY_RUNS
+    ]
+
+
+def _statistic(
+    lab: Lab, name: str, base: Parameters, column: str, label: str, colour: int
+) -> Series:
+    runs = varied(name, RANGES[name], base)
+    values, errors = lab.values(runs, column), lab.values(runs, f"{column}_se")
+    return Series(label, np.array(RANGES[name]), values, "points", colour, error=errors)
+
+
+def _mean_period(lab: Lab) -> list[Chart]:
+    charts = []
+    for name, values in RANGES.items():
+        rows = [lab.predict(one).row() for one in varied(name, values)]
+        means = np.array([row["paper_period_mean"] for row in rows], dtype=float)
+        series = (
+            Series("theory", np.array(values), means),
+            _statistic(lab, name, STANDARD, "period_mean", "simulation", 2),
+        )
+        charts.append(
+            Chart(
+                f"Varying {TOTALS[name]}", f"total {TOTALS[name]} (µM)", "mean period (s)", series
+            )
+        )
+    return charts
+
+
+def _skipped_beats(lab: Lab) -> list[Chart]:
+    return [
+        Chart(
+            f"Varying {protein}",
+            f"total {protein} (µM)",
+            "fraction of skipped beats",
+            tuple(
+                _statistic(lab, name, one, "skipped_beat_fraction", _pair(one), i)
+                for i, one in enumerate(PAIRS)
+            ),
+            log_y=True,
+        )
+        for name, protein in TOTALS.items()
+    ]
+
+
+def _episodes(lab: Lab) -> list[Chart]:
+    charts = []
+    for name, duration in (("episodes", 1e4), ("fast-capping", 2e4), ("noisy", 5e3)):
+        parameters = preset(name)
+        trace = simulate(parameters, duration, seed=lab.seed, trace_step=duration / 5000).trace
+        series = (
+            Series("left tip", trace["time"], trace["left_d"]),
+            Series("right tip", trace["time"], parameters.length - trace["right_d"], colour=1),
+        )
+        title = f"n_cap {parameters.n_cap:g}, {_total(parameters, 'c_e_total')}, k_cap {parameters.k_cap:g}"
+        charts.append(
+            Chart(title, "time (s)", "position of the tips (µm)", series, (0, duration), (0, 3))
+        )
+    names = ("standard", "episodes", "fast-capping")
+    curves = [map_curve(limiting_map(preset(name)), name, i) for i, name in enumerate(names)]
+    series_of_maps = (diagonal(Rates.of(STANDARD).reach), *curves)
+    return [*charts, Chart("Limiting maps", AMPLITUDE, NEXT_AMPLITUDE, series_of_maps)]
+
+
+def _densities(_: Lab) -> list[Chart]:
+    charts, times = [], np.linspace(0, 50, 501)
+    for title, density, name, values, cooperativity in (
+        (
+            "Time until nucleation, l_d = 1.5 µm",
+            nucleation_density,
+            "c_d_total",
+            (3.7, 4, 4.3),
+            "n_nuc",
+        ),
+        (
+            "Time until capping, l_n = 1.5 µm",
+            capping_density,
+            "c_e_total",
+            (1.3, 1.5, 1.7),
+            "n_cap",
+        ),
+    ):
+        series = [
+            Series(_total(one, name), times, density(one, times, 1.5), colour=i)
+            for i, one in enumerate(varied(name, values))
+        ]
+        low = STANDARD.replace(**{cooperativity: 3})
+        label = f"{_total(low, name)}, {cooperativity} = 3"
+        series.append(Series(label, times, density(low, times, 1.5), "dotted", 1))
+        charts.append(Chart(title, "time (s)", DENSITY, tuple(series)))
+    return charts
+
+
+def _across_totals(bases: Sequence[Parameters]) -> list[Parameters]:
+    return [one for base in bases for name in RANGES for one in varied(name, RANGES[name], base)]
+
+
+FIGURES = (
+    Figure(3, "maps", "The deterministic map", _maps),
+    Figure(4, "cooperativity", "Amplitude and period by cooperativity", _cooperativity, PAIRS),
+    Figure(5, "amplitude-theory", "Amplitude: theory and simulation", _amplitude_theory, PAIRS),
+    Figure(6, "periods", "Periods by total concentration", _periods, _across_totals([STANDARD])),
+    Figure(7, "period-theory", "Period: theory and simulation", _period_theory, THEORY_RUNS),
+    Figure(8, "mean-period", "Mean period", _mean_period, _across_totals([STANDARD])),
+    Figure(9, "skipped-beats", "Skipped beats", _skipped_beats, _across_totals(PAIRS)),
+    Figure(10, "episodes", "Episodes, and the maps behind them", _episodes),
+    Figure(11, "densities", "The conditional densities", _densities),
+)

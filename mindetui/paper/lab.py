@@ -1,0 +1,76 @@
+"""The simulations behind the figures and claims, each run once."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.parameters import Parameters
+from engine.replicates import Crew
+from engine.setup import Setup
+from engine.simulation import Simulation
+from engine.statistics.histogram import Histogram
+from engine.theory.distribution_map import predict
+from engine.theory.half_period import Floats
+
+BURN_IN = 1000.0
+LONGEST, ENOUGH_CAPPINGS = 5e7, 2_000_000
+"""A run ends at the first of these that it reaches. The paper's go up to 1e8 s."""
+LEG = 2e5
+
+STANDARD = Parameters()
+PAIRS = [STANDARD.replace(n_nuc=nuc, n_cap=cap) for cap in (6, 3) for nuc in (6, 3)]
+MIN_D = tuple(3 + 0.25 * step for step in range(9))
+MIN_E = tuple(round(0.8 + 0.1 * step, 1) for step in range(12))
+
+
+def varied(name: str, values: Iterable[float], base: Parameters = STANDARD) -> list[Parameters]:
+    """`base` with each value of one parameter."""
+    return [base.replace(**{name: value}) for value in values]
+
+
+class Result(NamedTuple):
+    """Of one long run."""
+
+    row: dict[str, object]
+    histograms: dict[str, Histogram]
+
+
+class Lab:
+    """Runs and predictions by their parameters."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self.predict = functools.cache(predict)
+        self._results: dict[Parameters, Result] = {}
+
+    def prepare(
+        self, needed: Iterable[Parameters], jobs: int, report: Callable[[float], None]
+    ) -> None:
+        """Run all that is `needed`, telling `report` the share that is done."""
+        wanted = list(dict.fromkeys(needed))
+        runs = (Simulation(Setup(one, self.seed, burn_in=BURN_IN)) for one in wanted)
+        for run, done in Crew(runs, _legs, jobs).work(lambda: False):
+            if done:
+                self._results[run.parameters] = Result(dict(run.row()), run.histograms())
+                report(len(self._results) / len(wanted))
+
+    def histogram(self, parameters: Parameters, name: str) -> Histogram:
+        """Of one run."""
+        return self._results[parameters].histograms[name]
+
+    def value(self, parameters: Parameters, name: str) -> float:
+        """A column of one run's statistics; NaN if it is empty."""
+        value = self._results[parameters].row[name]
+        return float(value) if isinstance(value, int | float) else np.nan
+
+    def values(self, runs: Iterable[Parameters], name: str) -> Floats:
+        """The same for several runs."""
+        return np.array([self.value(parameters, name) for parameters in runs])
+
+
+def _legs(run: Simulation) -> Iterator[None]:
+    while run.time < LONGEST and run.statistics().cappings < ENOUGH_CAPPINGS:
+        run.advance(max(LEG, run.time // 4) if run.time < 0.8 * LONGEST else LONGEST - run.time)
+        yield

@@ -1,0 +1,1 @@
+"""What the explorer shows and does, with no screen."""

@@ -1,0 +1,153 @@
+"""A simulation together with all that the explorer remembers of it."""
+
+import copy
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from engine.protocol import LONGEST_RUN, Change
+from engine.setup import Setup
+from engine.simulation import Simulation, Stretch
+from engine.simulator.cell import SIDES, Kind
+from engine.simulator.rates import Rates
+from engine.statistics.episodes import as_transitions
+from engine.statistics.profile import Profile
+from mindetui.session.frame import Entry
+from mindetui.session.history import History
+from mindetui.session.overview import Overview
+
+ENTRIES_KEPT = 2000
+
+_EVENTS = {
+    Kind.NUCLEATION: "a polymer nucleates",
+    Kind.CAPPING: "MinE caps the polymer",
+    Kind.RING_REACHES_POLE: "the MinE ring reaches the pole",
+    Kind.DISAPPEARANCE: "the polymer is gone",
+    Kind.TIP_REACHES_WALL: "the tip reaches the far wall",
+    Kind.RING_STARVES: "MinE is too scarce for a ring",
+    Kind.RING_RESUMES: "the MinE ring grows again",
+}
+
+Work = Iterator[str | None]
+"""Work that is done a few milliseconds at a time. What it yields is something to tell the user."""
+
+
+class Session:
+    """Every change of parameters is logged, and starts the statistics and the profile afresh."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
+        self.history = History()
+        self.overview = Overview(simulation.regime_since)
+        self.log: deque[Entry] = deque(maxlen=ENTRIES_KEPT)
+        self.entries = 0
+        """How many there have been, those that have left the log included."""
+        self.profile = self._new_profile()
+
+    @classmethod
+    def begin(cls, setup: Setup, data: Mapping[str, Any] | None = None) -> "Session":
+        """A new session, or the one that `to_data` or a headless checkpoint gave."""
+        session = cls(Simulation.from_data(data["simulation"]) if data else Simulation(setup))
+        if data and data["profile"]:
+            session.profile = Profile.from_data(data["profile"])
+        if data and (seen := data.get("explorer")):
+            session.history = History.from_data(seen["history"], session.simulation.setup)
+            session.overview = Overview.from_data(seen["overview"])
+            session.log.extend(Entry(*entry) for entry in seen["log"])
+            session.entries = len(session.log)
+        session.advance_to(session.simulation.time)
+        return session
+
+    def to_data(self) -> dict[str, Any]:
+        """The session as plain data."""
+        whole = self.profile.start == self.simulation.setup.burn_in
+        return {
+            "simulation": self.simulation.to_data(),
+            "profile": self.profile.to_data() if whole else None,
+            "explorer": {
+                "history": self.history.to_data(),
+                "overview": self.overview.to_data(),
+                "log": [list(entry) for entry in self.log],
+            },
+        }
+
+    def advance_to(self, time: float) -> None:
+        """Run until `time`, without a break."""
+        deque(self.run_until(time), maxlen=0)
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Apply new values, other than the geometry, to the running cell."""
+        self.simulation.plan(Change(self.simulation.time, values))
+        self.advance_to(self.simulation.time)
+
+    def run_until(self, time: float) -> Work:
+        """Run until `time`."""
+        for _ in self._stretches(time):
+            yield None
+
+    def run_to_next_event(self, limit: float = LONGEST_RUN) -> Work:
+        """Run until just after the next event, and say what it was."""
+        simulation = self.simulation
+        while simulation.next_time <= limit:
+            applied = simulation.changes_applied
+            stretches = list(self._stretches(simulation.next_time))
+            events = [event for stretch in stretches for event in stretch.events[1:]]
+            told = [
+                f"{SIDES[e['side']].title()} pole: {_EVENTS[e['kind']]}."
+                for e in events
+                if e["kind"] in _EVENTS
+            ]
+            if told or simulation.changes_applied > applied:
+                yield " ".join(told) or None
+                return
+            yield None
+        yield "Nothing more will happen in this run."
+
+    def run_to_next_transition(self, limit: float = LONGEST_RUN) -> Work:
+        """Run flat out, and stop as soon as the next transition is recognised."""
+        simulation, regime = self.simulation, self.simulation.regime
+        # A copy scouts a block ahead, so that the cell itself does not rush past the transition.
+        for stretch in copy.deepcopy(simulation).stream(limit):
+            if len(stretch.switches):
+                yield from self.run_until(max(stretch.switches["time"][0], simulation.time))
+                break
+            if simulation.next_time == math.inf or stretch.end == limit:
+                yield "There will be no further transition in this run."
+                return
+            yield from self.run_until(stretch.end)
+        stride = Rates.of(simulation.parameters).period_scale / 50
+        while simulation.regime == regime and simulation.time < limit:
+            yield from self.run_until(min(simulation.next_time, simulation.time + stride, limit))
+
+    def _stretches(self, until: float) -> Iterator[Stretch]:
+        simulation = self.simulation
+        while True:
+            applied = simulation.changes_applied
+            for stretch in simulation.stream(min(until, simulation.next_change_time)):
+                for change in simulation.setup.protocol[applied : simulation.changes_applied]:
+                    self._note_change(change)
+                applied = simulation.changes_applied
+                self._remember(stretch)
+                yield stretch
+            if simulation.time >= until:
+                return
+
+    def _remember(self, stretch: Stretch) -> None:
+        self.history.add(stretch)
+        self.profile.observe(stretch.events, stretch.end, stretch.rates)
+        if len(stretch.switches):
+            self.overview.add(stretch.switches)
+            self.log.extend(map(Entry._make, as_transitions(stretch.switches).tolist()))
+            self.entries += len(stretch.switches)
+
+    def _note_change(self, change: Change) -> None:
+        self.log.append(Entry(change.time, "change", str(change).partition(":")[2], 0.0))
+        self.entries += 1
+        if change.time > self.simulation.setup.burn_in:
+            self.simulation.restart_statistics()
+            self.profile = self._new_profile()
+
+    def _new_profile(self) -> Profile:
+        simulation = self.simulation
+        return Profile(simulation.parameters.length, max(simulation.time, simulation.setup.burn_in))

@@ -1,0 +1,1 @@
+"""The explorer's screen. It draws frames and sends controls, and computes nothing."""

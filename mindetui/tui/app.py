@@ -1,0 +1,230 @@
+"""The explorer: it joins the player, the theory and the screen."""
+
+import asyncio
+import functools
+import importlib
+import operator
+import signal
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+from textual import events, work
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.filter import LineFilter
+from textual.message import Message
+from textual.screen import Screen
+from textual.timer import Timer
+
+from engine.parameters import Parameters
+from engine.presets import nearest_preset, preset
+from mindetui.command_line import command_for
+from mindetui.display import THEMES, Display, terminal_problem
+from mindetui.files.atomic import write_text
+from mindetui.job import Job
+from mindetui.session.frame import Frame
+from mindetui.session.player import Player
+from mindetui.tui import dialogs, themes
+from mindetui.tui.driver import LinkDriver
+from mindetui.tui.keys import ALL_KEYS
+from mindetui.tui.layout import Layout
+from mindetui.tui.scene import Scene, Theory
+
+NOTICE_TIME = 8.0
+FRAMES_PER_SLOW_DRAW = 5
+
+
+class Explorer(App[None]):
+    """Draws the player's frames, and turns keys into its controls."""
+
+    TITLE = "mindetui"
+    CSS_PATH = "explorer.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(key.keys, key.action) for key in ALL_KEYS),
+        Binding("ctrl+c", "quit", priority=True),
+    ]
+
+    class FrameReady(Message):
+        """The player has a frame that has not been drawn."""
+
+    def __init__(self, job: Job, settings: Display) -> None:
+        link = {
+            "bytes_per_second": settings.bytes_per_second,
+            "encoding": "ascii" if settings.ascii_only else "utf-8",
+        }
+        self._seven_bit = [themes.SevenBit()] if settings.ascii_only else []
+        super().__init__(driver_class=type("Link", (LinkDriver,), link))
+        self.animation_level = "none"
+        for theme in themes.THEMES:
+            self.register_theme(theme)
+        self.theme = settings.theme
+        self.scene = Scene(themes.INKS[settings.theme], settings.ascii_only)
+        self.player = Player(job, settings, self)
+        self.panels = Layout(self.scene, job.setup.parameters, self.action_play)
+        self.interrupted = False
+        """Whether it was ended from outside: by a signal, or by losing the terminal."""
+        self._slow_interval = FRAMES_PER_SLOW_DRAW / settings.frames_per_second
+        self._slow_due = 0.0
+        self._newest: Frame | None = None
+        self._theorising = False
+        self._notice_timer: Timer | None = None
+
+    def get_default_screen(self) -> Screen[Any]:
+        return self.panels
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._seven_bit]
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for key in ALL_KEYS:
+            if key.action != "command_palette":
+                yield SystemCommand(
+                    f"{key.does} ({key.shown})", "", functools.partial(self.run_action, key.action)
+                )
+
+    def on_ready(self) -> None:
+        self.player.start()
+        if not self.is_headless:
+            self.set_interval(0.25, self._watch_terminal)
+            for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, self._interrupt)
+
+    def on_unmount(self) -> None:
+        self.player.finish()
+
+    def on_resize(self, event: events.Resize) -> None:
+        if isinstance(self._driver, LinkDriver):
+            self._driver.resize(*event.size)
+
+    def _watch_terminal(self) -> None:
+        """A terminal can go without a SIGHUP, and Textual would then spin for ever."""
+        if terminal_problem():
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        self.interrupted = True
+        self.exit()
+
+    # From the player's thread
+
+    def show(self, frame: Frame) -> None:
+        """Offer a frame. One that has not been drawn yet is dropped."""
+        importlib.import_module("mindetui.charts.terminal")  # here, it does not hold up a key
+        self._newest = frame
+        self.post_message(self.FrameReady())
+
+    def tell(self, notice: str) -> None:
+        """Show a notice in the footer for a while."""
+        self.call_later(self._set_notice, notice)
+
+    def fail(self, error: Exception) -> None:
+        """End the app with an error of the player's."""
+
+        def raise_it() -> None:
+            raise error
+
+        self.call_later(raise_it)
+
+    # Drawing
+
+    def on_explorer_frame_ready(self) -> None:
+        if (frame := self._newest) is None or frame is self.scene.frame:
+            return
+        self.scene.frame = frame
+        slow_too = frame.settled or time.monotonic() >= self._slow_due
+        if slow_too:
+            self._slow_due = time.monotonic() + self._slow_interval
+        self.panels.redraw(slow_too)
+        self._keep_theory_current()
+
+    def _keep_theory_current(self) -> None:
+        if self.scene.frame and self.scene.theory is None and not self._theorising:
+            self._theorising = True
+            self._theorise(self.scene.frame.parameters)
+
+    @work(thread=True)
+    def _theorise(self, parameters: Parameters) -> None:
+        self.call_later(self._take_theory, Theory.of(parameters))
+
+    def _take_theory(self, theory: Theory) -> None:
+        self.scene.latest_theory, self._theorising = theory, False
+        self.panels.redraw()
+        self._keep_theory_current()
+
+    def _set_notice(self, notice: str | None) -> None:
+        if self._notice_timer:
+            self._notice_timer.stop()
+        self._notice_timer = None
+        if notice:
+            self._notice_timer = self.set_timer(NOTICE_TIME, lambda: self._set_notice(None))
+        self.panels.footer.notice = notice
+        self.panels.footer.redraw()
+
+    # Actions
+
+    def action_play(self, control: str, *arguments: Any) -> None:
+        """Send the control of `Playback` that has this name."""
+        if control != "resize":
+            self._set_notice(None)
+        self.player.send(operator.methodcaller(control, *arguments))
+
+    def action_leave(self) -> None:
+        """Leave whatever the user entered last."""
+        frame, panels = self.scene.frame, self.panels
+        if panels.form.editing:
+            panels.form.stop_editing()
+        elif frame and frame.skipping:
+            self.action_play("cancel")
+        elif panels.maximized:
+            panels.minimize()
+        elif panels.focused and panels.focused.id != "kymograph":
+            panels.visit("kymograph")
+        else:
+            self.action_play("follow")
+
+    def action_visit(self, panel: str) -> None:
+        self.panels.visit(panel)
+
+    def action_view(self, view: str) -> None:
+        self.panels.show_view(view)
+
+    def action_maximise(self) -> None:
+        self.panels.toggle_maximised()
+
+    def action_flip(self, setting: str) -> None:
+        setattr(self.scene, setting, not getattr(self.scene, setting))
+        self.panels.redraw()
+
+    def action_next_theme(self) -> None:
+        self.theme = THEMES[(THEMES.index(self.theme) + 1) % len(THEMES)]
+        self.scene.inks = themes.INKS[self.theme]
+        self.panels.redraw()
+
+    def action_help(self) -> None:
+        self.push_screen(dialogs.Help())
+
+    def action_choose_preset(self) -> None:
+        def apply(name: str | None) -> None:
+            if name:
+                self.action_play("change", preset(name).as_dict())
+
+        self.push_screen(dialogs.Presets(nearest_preset(self.panels.form.parameters)), apply)
+
+    def action_show_command(self) -> None:
+        if frame := self.scene.frame:
+            command = command_for(frame.setup, frame.time, "--speed", "max")
+            self.copy_to_clipboard(command)
+            self.push_screen(dialogs.CommandLine(command))
+
+    def action_export_view(self) -> None:
+        if frame := self.scene.frame:
+            from mindetui.session.exports import file_name
+
+            path, picture = file_name(frame.setup, frame.time, "view.svg"), self.export_screenshot()
+
+            def write(_: object) -> str:
+                write_text(path, picture)
+                return f"Wrote {path}"
+
+            self.player.send(write)

@@ -1,0 +1,84 @@
+"""What opens over the explorer: the help, the presets and the command line."""
+
+from typing import ClassVar
+
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import OptionList, Static
+from textual.widgets.option_list import Option
+
+from engine.presets import PRESETS
+from mindetui.tui.keys import KEYS
+
+ABOUT = """\
+MinD (▒) grows as a polymer from a pole until MinE caps its tip. The MinE ring (█) then eats it \
+back, which frees MinD for the other pole. The amplitude is a polymer's length when it is capped, \
+and the period is the time between cappings at one pole. One early capping can start a collapse \
+into the cytosolic state, where polymers are capped at birth until one escapes. KS is the largest \
+gap between the cumulative distributions of theory and simulation."""
+
+
+class Dialog(ModalScreen[str | None]):
+    """Closes with Escape."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark,c", "dismiss")]
+
+
+class Help(Dialog):
+    """The model in a paragraph, and every key."""
+
+    def compose(self) -> ComposeResult:
+        groups = []
+        for heading, keys in KEYS.items():
+            text = Text(heading, "underline")
+            lines = [Text.assemble((f"{key.shown:6}", "bold"), key.does) for key in keys]
+            groups.append(Text("\n").join([Text.assemble(text), *lines, Text()]))
+        table = Table.grid(padding=(0, 2))
+        for left, right in zip(groups[::2], groups[1::2], strict=True):
+            table.add_row(left, right)
+        with VerticalScroll(classes="dialog") as box:
+            box.border_title, box.border_subtitle = "Help", "↑↓ scroll  esc close"
+            yield Static(table)
+            yield Static(ABOUT, markup=False)
+
+
+class Presets(Dialog):
+    """Answers with the name that was chosen."""
+
+    def __init__(self, current: str) -> None:
+        super().__init__()
+        self._current = current
+
+    def compose(self) -> ComposeResult:
+        options = [Option(Text(f"{name:15}{one.shows}"), name) for name, one in PRESETS.items()]
+        choices = OptionList(*options, classes="dialog")
+        choices.border_title, choices.border_subtitle = "Presets", "enter apply  esc close"
+        choices.highlighted = list(PRESETS).index(self._current)
+        yield choices
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option.id)
+
+
+class CommandLine(Dialog):
+    """With no side borders and with continued lines, so that it can be copied from the screen."""
+
+    def __init__(self, command: str) -> None:
+        super().__init__()
+        self._command = command
+
+    def compose(self) -> ComposeResult:
+        lines = [""]
+        for part in self._command.replace(" --", "\0--").split("\0"):
+            if lines[-1] and len(lines[-1]) + len(part) + 4 > self.app.size.width:
+                lines[-1] += "\\"
+                lines.append("  ")
+            lines[-1] += f"{part} "
+        with VerticalScroll(classes="dialog") as box:
+            box.border_title = "This repeats the run; add --headless for numbers"
+            box.border_subtitle = "hold shift to select  esc close"
+            yield Static("\n".join(lines), markup=False)

@@ -1,0 +1,49 @@
+"""All that the panels draw from."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from engine.parameters import Parameters
+from mindetui.session.frame import Frame
+from mindetui.tui.themes import Inks
+
+if TYPE_CHECKING:
+    from engine.theory.amplitude_map import AmplitudeMap
+    from engine.theory.distribution_map import Prediction
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Both maps for one parameter set."""
+
+    parameters: Parameters
+    map: "AmplitudeMap"
+    prediction: "Prediction"
+
+    @classmethod
+    def of(cls, parameters: Parameters) -> "Theory":
+        """This takes a tenth of a second, and belongs in a thread."""
+        from engine.theory.amplitude_map import fitting_map
+        from engine.theory.distribution_map import predict
+
+        return cls(parameters, fitting_map(parameters), predict(parameters))
+
+
+@dataclass
+class Scene:
+    """The latest frame, and how the user wants to see it."""
+
+    inks: Inks
+    ascii_only: bool
+    frame: Frame | None = None
+    latest_theory: Theory | None = None
+    all_cappings: bool = False
+    log_axis: bool = False
+
+    @property
+    def theory(self) -> Theory | None:
+        """For the parameters in force; None while it is being computed."""
+        latest = self.latest_theory
+        return (
+            latest if latest and self.frame and latest.parameters == self.frame.parameters else None
+        )

@@ -1,0 +1,33 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def seconds(time: float) -> str:
+    """A time, exact to the second while that is short enough to read."""
+    if time < 100:
+        return f"{time:.3g} s"
+    return f"{time:,.0f} s" if time < 1e7 else f"{brief(time)} s"
+
+
+def brief(value: float, digits: int = 3) -> str:
+    """A few significant digits, with a short exponent where one is needed."""
+    if 10**digits <= abs(value) < 1e5:
+        return f"{value:.0f}"
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """A value and its standard error, both to the error's second digit."""
+    if value is None:
+        return "no samples"
+    if not error or error < 1e-9 * abs(value):
+        return f"{value:.6g}" if error is not None else brief(value, 4)
+    decimals = max(1 - math.floor(math.log10(error)), 0)
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as `1 collapse` or `2,000 cappings`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
