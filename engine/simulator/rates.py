@@ -8,6 +8,9 @@ from engine.parameters import Parameters
 MOLECULES_PER_UM3 = 602.0
 """At 1 µM. The paper's rounded 1/λ, which its figures and ours depend on."""
 
+START_SHARE = 0.6
+"""Of l_max: the capped polymer with which an oscillating run starts."""
+
 
 class Trigger(NamedTuple):
     """How a concentration c sets off nucleation or capping."""

@@ -7,7 +7,7 @@ import numpy as np
 from engine.setup import Setup
 from engine.simulator import euler, exact
 from engine.simulator.cell import EVENT, LEFT, SIDES, Kind, Phase, Record, Records
-from engine.simulator.rates import Rates
+from engine.simulator.rates import START_SHARE, Rates
 from engine.simulator.states import states_at
 
 BLOCK = 1 << 15
@@ -67,7 +67,7 @@ def _first_event(start: str, rates: Rates) -> Records:
     event = np.zeros(1, EVENT)
     event["kind"], event["side"] = Kind.NEW_PARAMETERS, LEFT
     if start == "oscillating":
-        length = min(0.6 * rates.l_max, rates.cell_length)
+        length = min(START_SHARE * rates.l_max, rates.cell_length)
         event["left_phase"] = Phase.RING_GROWING
         event["left_d"], event["left_e"] = length, min(rates.steady_ring, length)
     return event

@@ -28,7 +28,7 @@ def glyph_of(series: Series, ascii_only: bool = False) -> str:
     if series.glyph:
         return series.glyph
     if series.kind == "points":
-        return POINT_GLYPHS[series.colour % len(_POINT_GLYPHS)]
+        return POINT_GLYPHS[series.colour % len(POINT_GLYPHS)]
     return {"bars": "█", "dotted": "·", "line": "*" if ascii_only else "▄"}[series.kind]
 
 

@@ -26,7 +26,7 @@ def amplitude_map(
     file: options.Params = None,
     settings: options.Set = None,
 ) -> None:
-    """Draw the deterministic map of amplitudes, with its fixed points."""
+    """Draw the deterministic map and find its fixed points."""
     import numpy as np
 
     from engine.theory.amplitude_map import deterministic_map, limiting_map

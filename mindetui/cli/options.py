@@ -64,6 +64,9 @@ At = Annotated[
 Seed = Annotated[
     int | None, option(MODEL, "Of the random numbers; drawn if left out.", "--seed", metavar="N")
 ]
+Start = Annotated[
+    str | None, option(MODEL, "oscillating (default) or cytosolic.", "--start", metavar="STATE")
+]
 Resume = Annotated[
     Path | None, option(MODEL, "Go on from a saved session.", "--resume", metavar="FILE")
 ]

@@ -2,7 +2,9 @@
 
 import dataclasses
 
+from rich.columns import Columns
 from rich.console import Console
+from rich.padding import Padding
 from rich.segment import SegmentLines
 from rich.style import Style
 from rich.text import Text
@@ -33,4 +35,5 @@ def print_chart(console: Console, chart: Chart, height: int = 16) -> None:
         Text.assemble((glyph_of(one, ascii_only), COLOURS[one.colour]), f" {one.label}")
         for one in series
     ]
-    console.print(Text(" " * GUTTER) + Text("   ").join(legend), "")
+    console.print(Padding.indent(Columns(legend, padding=(0, 3)), GUTTER), width=width)
+    console.print()

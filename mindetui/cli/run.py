@@ -34,9 +34,6 @@ def run(
     first_replicate: Annotated[
         int | None, option(RUN, "The number of the first; 0 if left out.", metavar="N")
     ] = None,
-    start: Annotated[
-        str | None, option(RUN, "oscillating (default) or cytosolic.", metavar="STATE")
-    ] = None,
     method: Annotated[str | None, option(RUN, "exact (default) or euler.", metavar="NAME")] = None,
     dt: Annotated[
         float | None, option(RUN, "The Euler step; 1e-4 if left out.", metavar="SECONDS")
@@ -47,6 +44,7 @@ def run(
     settings: options.Set = None,
     protocol: options.Protocol = None,
     at: options.At = None,
+    start: options.Start = None,
     seed: options.Seed = None,
     resume: options.Resume = None,
     out: Annotated[Path | None, option(FILES, "Statistics, a row per run.", metavar="FILE")] = None,

@@ -175,7 +175,8 @@ def _episodes(lab: Lab) -> list[Chart]:
             Series("left tip", trace["time"], trace["left_d"]),
             Series("right tip", trace["time"], parameters.length - trace["right_d"], colour=1),
         )
-        title = f"n_cap {parameters.n_cap:g}, {_total(parameters, 'c_e_total')}, k_cap {parameters.k_cap:g}"
+        min_e = _total(parameters, "c_e_total")
+        title = f"{min_e}, n_cap {parameters.n_cap:g}, k_cap {parameters.k_cap:g}"
         charts.append(
             Chart(title, "time (s)", "position of the tips (µm)", series, (0, duration), (0, 3))
         )

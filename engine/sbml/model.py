@@ -1,0 +1,141 @@
+"""The four-polymer model as rate rules and events.
+
+Phases are flags of 0 or 1 that multiply the rates and the triggers, since COPASI stalls on
+piecewise rates and compound triggers. It also reads exponential(1) as 1, hence −ln(uniform).
+"""
+
+from engine.parameters import SPECS, Parameters
+from engine.sbml.document import Document
+from engine.setup import Setup
+from engine.simulator.rates import MOLECULES_PER_UM3, START_SHARE
+from engine.version import __version__
+
+NUMBER = "dimensionless"
+NO, YES, NO_LENGTH = f"0 {NUMBER}", f"1 {NUMBER}", "0 um"
+DRAW = f"-ln(uniform({NO}, {YES}))"
+
+_UNITS = {"µM": "uM", "µm": "um", "nm": "nm", "1/s": "per_second", "1/(µM·s)": "per_uM_second"}
+
+
+def to_sbml(parameters: Parameters, start: str = "oscillating") -> str:
+    """A document whose numeric parameters can still be changed. The switching modes are fixed."""
+    start = Setup(parameters, start=start).start
+    notes = (
+        "The stochastic polymer model of MinD/MinE oscillations (Borowski and Cytrynbaum, Phys. "
+        f"Rev. E 80, 041916, 2009), written by mindetui {__version__}. Nucleation: "
+        f"{parameters.nucleation}. Capping: {parameters.capping}. A stochastic switch fires when "
+        "its integrated hazard passes a random budget, which is then drawn again. k_nuc and k_cap "
+        "are the hazards at a concentration of one micromolar."
+    )
+    random = "stochastic" in (parameters.nucleation, parameters.capping)
+    document = Document("min_polymer_model", notes, random)
+    _constants(document, parameters)
+    for protein in "de":
+        formula = f"c_{protein}_total - (left_{protein} + right_{protein}) / s"
+        document.derived(f"c_{protein}", formula, "uM", f"Cytosolic Min{protein.upper()}")
+    document.variable("last_pole", 0, NUMBER, "Of the latest capping: 1 left, 2 right")
+    for number, side in enumerate(("left", "right"), 1):
+        _polymers(document, side, capped=side == "left" and start == "oscillating")
+        _switches(document, side, parameters, _counters(document, side, number))
+    return document.text()
+
+
+def _constants(document: Document, parameters: Parameters) -> None:
+    for name, spec in SPECS.items():
+        if not spec.choices:
+            unit = "per_second" if name in ("k_nuc", "k_cap") else _UNITS.get(spec.unit, NUMBER)
+            document.constant(name, getattr(parameters, name), unit, spec.meaning)
+    volume = "pi * radius * radius * length"
+    document.constant("gamma", "0.001 um_per_nm * d * cos(theta)", "um", "Axial length per subunit")
+    document.constant(
+        "s", f"gamma * {volume} * {MOLECULES_PER_UM3} per_um3_uM", "um_per_uM", "Length per protein"
+    )
+    enough = f"piecewise({YES}, k_on_e * c_e_total > k_off, {NO})"
+    document.constant("rings_form", enough, NUMBER, "Whether there is enough MinE for a ring")
+
+
+def _polymers(document: Document, side: str, capped: bool) -> None:
+    """One pole's lengths, its flags, and the events that need no trigger."""
+    d, e = f"{side}_d", f"{side}_e"
+    growing, shrinking, ring, covered = (
+        f"{side}_{flag}" for flag in ("growing", "shrinking", "ring_growing", "ring_at_pole")
+    )
+    document.variable(f"{side}_empty", not capped, NUMBER, "No polymer")
+    document.variable(f"{side}_uncapped", 0, NUMBER, "A polymer that can be capped")
+    document.variable(growing, 0, NUMBER, "An uncapped polymer short of the far wall")
+    document.variable(shrinking, capped, NUMBER, "A capped polymer")
+    document.variable(ring, "rings_form" if capped else 0, NUMBER, "A ring with room to grow")
+    document.variable(covered, 0, NUMBER, "A ring that covers the whole polymer")
+
+    first_d = _least(f"{START_SHARE} {NUMBER} * s * c_d_total", "length")
+    first_e = _least("rings_form * s * (c_e_total - k_off / k_on_e)", d)
+    d_rate = f"gamma * ({growing} * k_on_d * c_d - {shrinking} * k_off)"
+    e_rate = f"gamma * ({ring} * k_on_e * c_e - ({ring} + {covered}) * k_off)"
+    document.variable(d, first_d if capped else 0, "um", "Length of the MinD polymer", d_rate)
+    document.variable(e, first_e if capped else 0, "um", "Length of the MinE ring", e_rate)
+
+    document.event(f"{side}_reaches_wall", f"{growing} * {d} > length", {growing: NO, d: "length"})
+    document.event(
+        f"{side}_ring_reaches_pole",
+        f"{e} > {d} + ({YES} - {ring}) * length",
+        {ring: NO, covered: YES, e: d},
+    )
+    document.event(
+        f"{side}_disappears",
+        f"{d} < ({shrinking} - {YES}) * length",
+        {f"{side}_empty": YES, shrinking: NO, ring: NO, covered: NO, d: NO_LENGTH, e: NO_LENGTH},
+    )
+
+
+def _least(first: str, second: str) -> str:
+    return f"piecewise({first}, {first} < {second}, {second})"
+
+
+def _counters(document: Document, side: str, number: int) -> dict[str, str]:
+    """Sums from which statistics follow without a dense time course, and what a capping adds."""
+    d, count, last = f"{side}_d", f"{side}_cappings", f"{side}_last_capping"
+    period = f"piecewise(time - {last}, {count} > {NO}, 0 second)"
+    sums = {
+        "cappings": (NUMBER, YES),
+        "skipped_beats": (NUMBER, f"piecewise({YES}, last_pole == {number} {NUMBER}, {NO})"),
+        "amplitude_sum": ("um", d),
+        "amplitude_squares": ("um2", f"{d} * {d}"),
+        "period_sum": ("second", period),
+        "period_squares": ("second2", f"{period} * {period}"),
+    }
+    document.variable(last, 0, "second", "Time of the latest capping")
+    for name, (unit, _) in sums.items():
+        document.variable(f"{side}_{name}", 0, unit, f"Running {name.replace('_', ' ')}")
+    added = {f"{side}_{name}": f"{side}_{name} + {term}" for name, (_, term) in sums.items()}
+    return {**added, last: "time", "last_pole": f"{number} {NUMBER}"}
+
+
+def _switches(
+    document: Document, side: str, parameters: Parameters, counted: dict[str, str]
+) -> None:
+    empty, uncapped, growing = f"{side}_empty", f"{side}_uncapped", f"{side}_growing"
+    nucleated = {empty: NO, uncapped: YES, growing: YES}
+    capped = {
+        uncapped: NO,
+        growing: NO,
+        f"{side}_shrinking": YES,
+        f"{side}_ring_growing": "rings_form",
+    }
+    for name, short, protein, ready, assignments in (
+        ("nucleation", "nuc", "d", empty, nucleated),
+        ("capping", "cap", "e", uncapped, capped | counted),
+    ):
+        if getattr(parameters, name) == "stochastic":
+            hazard, budget = f"{side}_{name}_hazard", f"{side}_{name}_budget"
+            rate = f"{ready} * k_{short} * (abs(c_{protein}) / 1 uM)^n_{short}"
+            document.variable(hazard, 0, NUMBER, f"Integrated hazard of {name}", rate)
+            document.variable(budget, DRAW, NUMBER, f"Hazard at which {name} happens")
+            condition, assignments = (
+                f"{hazard} > {budget}",
+                assignments | {hazard: NO, budget: DRAW},
+            )
+        else:
+            condition = f"{ready} * c_{protein} > c_{protein}_threshold"
+            if name == "nucleation" and parameters.capping == "threshold":
+                condition += " && c_e < c_e_threshold"  # or it would be capped at birth without end
+        document.event(f"{side}_{name}", condition, assignments)
