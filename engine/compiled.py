@@ -46,7 +46,8 @@ def _compile(function: Function, **options: bool) -> Function:
     if Path(function.__code__.co_filename) not in _SOURCES:
         raise RuntimeError(f"The cache would miss a change to {function.__qualname__}.")
     # NumPy's error model lets a division by zero give infinity: the wait for an impossible event.
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    # Kernels allocate nothing, so they can do without reference counting and its atomic operations.
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
 
 
 @functools.cache

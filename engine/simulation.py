@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from engine.errors import check_number
 from engine.parameters import SPECS, Parameters
 from engine.plain import Data, pack, unpack
 from engine.protocol import LONGEST_RUN, Change
 from engine.setup import Setup
-from engine.simulator.cell import Records
+from engine.simulator.cell import EVENT, Records
 from engine.simulator.rates import Rates
 from engine.simulator.states import State, cappings_among
 from engine.simulator.trajectory import Trajectory
@@ -23,12 +25,15 @@ from engine.version import __version__
 
 Row = dict[str, float | str | None]
 
+BLOCK = 1 << 15
+"""Events per stretch: a few milliseconds of work, and few enough to stay in the CPU's cache."""
+
 
 @dataclass(frozen=True)
 class Stretch:
     """The piece of a run from `start` to `end`, under one set of `rates`.
 
-    `events` begins with the last event up to `start`.
+    `events` begins with the last event up to `start`. The next stretch reuses its memory.
     """
 
     start: float
@@ -113,8 +118,9 @@ class Simulation:
     def stream(self, until: float) -> Iterator[Stretch]:
         """Run until `until`, in stretches of a few milliseconds' work. Stop after any of them."""
         until = check_number("time", until, self.time, LONGEST_RUN, "s")
+        block = np.empty(BLOCK, EVENT)
         while True:
-            yield self._advance_block(min(until, self.next_change_time))
+            yield self._advance_block(min(until, self.next_change_time), block)
             if self._trajectory.next_time > self.time == self.next_change_time:
                 self._apply_next_change()
             elif self.next_time > self.time == until:
@@ -196,9 +202,9 @@ class Simulation:
         self._trajectory.set_rates(Rates.of(self.parameters))
         self._levels = Levels.of(self.setup.rule, self._trajectory.rates)
 
-    def _advance_block(self, until: float) -> Stretch:
+    def _advance_block(self, until: float, block: Records) -> Stretch:
         trajectory, start = self._trajectory, self.time
-        events = trajectory.advance(until)
+        events = trajectory.advance(until, block)
         # A cell in which nothing can happen any more need not be waited for.
         quiet_until = math.inf if trajectory.next_time == math.inf else self.time
         beats, switches = self._episodes.observe(events, quiet_until, self._levels)

@@ -31,18 +31,32 @@ def hazard(trigger: Trigger, c: float) -> float:
 
 
 @compiled
+def small_root_excess(x: float, exponent: float) -> float:
+    """(1 + x)^exponent − 1 by the binomial series, exact for x up to 0.01 and exponents up to 1."""
+    total = 0.0
+    for k in range(8, 0, -1):
+        total = (1.0 + total) * ((exponent - (k - 1)) * (1.0 / k) * x)
+    return total
+
+
+@compiled
 def wait_on_ramp(trigger: Trigger, pool: Pool, budget: float, horizon: float) -> float:
     """When the integrated hazard reaches `budget`, for a constant or linearly rising pool."""
     n = trigger.cooperativity
     initial = hazard(trigger, pool.start)
     if pool.inflow == 0.0:
         return budget / initial
-    # c^(n+1) must rise by `needed`/rate.
-    needed = budget * (n + 1.0) * pool.inflow
-    held = initial * pool.start
-    if needed < 1e-3 * held:  # c hardly moves, and a difference of two values of it would cancel
-        return pool.start / pool.inflow * math.expm1(math.log1p(needed / held) / (n + 1.0))
-    return (math.pow((held + needed) / trigger.rate, 1.0 / (n + 1.0)) - pool.start) / pool.inflow
+    # rate·c^(n+1) must rise by `needed`.
+    held, needed = initial * pool.start, budget * (n + 1.0) * pool.inflow
+    if needed < 0.01 * held:  # c hardly moves, and a difference of two values of it would cancel
+        return pool.start / pool.inflow * small_root_excess(needed / held, 1.0 / (n + 1.0))
+    if n == int(n):  # multiplications can show that the root, which is costly, is not needed
+        last = pool.start + pool.inflow * horizon
+        if hazard(trigger, last) * last < held + needed:
+            return math.inf
+    # Reciprocals are worked out while the logarithm is, where divisions would have to wait for it.
+    level = math.exp(math.log((held + needed) / trigger.rate) * (1.0 / (n + 1.0)))
+    return max(level - pool.start, 0.0) * (1.0 / pool.inflow)
 
 
 @compiled

@@ -26,8 +26,11 @@ def initial_slope(pool: Pool) -> float:
 
 @compiled
 def relaxed_share(x: float) -> float:
-    """1 − exp(−x). `expm1` is the slower function, and needed only where digits would cancel."""
-    return -math.expm1(-x) if x < 0.02 else 1.0 - math.exp(-x)
+    """1 − exp(−x). Where digits would cancel, its series is exact and faster than `expm1`."""
+    if x > 0.02:
+        return 1.0 - math.exp(-x)
+    tail = 1 / 24 - x * (1 / 120 - x * (1 / 720 - x * (1 / 5040)))
+    return x - x * x * (1 / 2 - x * (1 / 6 - x * tail))
 
 
 @compiled
@@ -75,7 +78,7 @@ def time_until_exposure(pool: Pool, target: float, horizon: float) -> float:
         return -math.log1p(-goal / excess) * lifetime if goal < excess else math.inf
 
     # The root lies beyond this, and close to it both when u is small and when it is large.
-    u = max(goal / max(pool.start, limit), (goal - max(excess, 0.0)) / limit)
+    u = max(goal / max(pool.start, limit), (goal - max(excess, 0.0)) * (1.0 / limit))
     if u * lifetime >= horizon:
         return math.inf
     if excess < 0.0:

@@ -10,9 +10,6 @@ from engine.simulator.cell import EVENT, LEFT, SIDES, Kind, Phase, Record, Recor
 from engine.simulator.rates import START_SHARE, Rates
 from engine.simulator.states import states_at
 
-BLOCK = 1 << 15
-"""Events per block: a few milliseconds of work, and small enough to stay in the CPU's cache."""
-
 
 class Trajectory:
     """The last event that happened, the one that comes next, and the generator that drew it.
@@ -36,12 +33,12 @@ class Trajectory:
         """When `advance` next has something to do. Infinite for a cell at rest."""
         return float(self.known["time"][-1])
 
-    def advance(self, until: float) -> Records:
-        """Move on to `until`, or as far as one block goes.
+    def advance(self, until: float, block: Records) -> Records:
+        """Move on to `until`, or until `block` is full.
 
-        Returns the last earlier event and then the new ones.
+        Returns the part of it that holds the last earlier event and then the new ones.
         """
-        block, last = np.empty(BLOCK, EVENT), len(self.known) - 1
+        last = len(self.known) - 1
         block[: last + 1] = self.known
         if self._dt is None:
             last = exact.extend(block, last, until, self.rates, self.rng)

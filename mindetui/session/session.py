@@ -91,12 +91,11 @@ class Session:
         simulation = self.simulation
         while simulation.next_time <= limit:
             applied = simulation.changes_applied
-            stretches = list(self._stretches(simulation.next_time))
-            events = [event for stretch in stretches for event in stretch.events[1:]]
             told = [
-                f"{SIDES[e['side']].title()} pole: {_EVENTS[e['kind']]}."
-                for e in events
-                if e["kind"] in _EVENTS
+                f"{SIDES[side].title()} pole: {_EVENTS[kind]}."
+                for stretch in self._stretches(simulation.next_time)
+                for kind, side in stretch.events[["kind", "side"]][1:].tolist()
+                if kind in _EVENTS
             ]
             if told or simulation.changes_applied > applied:
                 yield " ".join(told) or None

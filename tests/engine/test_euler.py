@@ -14,7 +14,7 @@ CASES = {
     "far wall": ("c_d_total=6.5 k_nuc=0.002", Kind.TIP_REACHES_WALL),
     "no ring": ("c_e_total=0.2 k_cap=600", Kind.RING_STARVES),
     "threshold nucleation": ("nucleation=threshold", Kind.RING_REACHES_POLE),
-    "threshold capping": ("capping=threshold k_nuc=0.5 n_nuc=4", Kind.RING_REACHES_POLE),
+    "threshold capping": ("capping=threshold c_d_total=4.8 k_nuc=0.002", Kind.RING_REACHES_POLE),
     "real cooperativities": ("n_nuc=4.5 n_cap=2.7 k_cap=0.1", Kind.RING_REACHES_POLE),
 }
 
