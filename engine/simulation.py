@@ -40,6 +40,8 @@ class Stretch:
     end: float
     rates: Rates
     events: Records
+    beats: Records
+    """The cappings whose episode has now been decided, as `BEAT` records."""
     switches: Records
     burn_in: float
 
@@ -209,7 +211,9 @@ class Simulation:
         quiet_until = math.inf if trajectory.next_time == math.inf else self.time
         beats, switches = self._episodes.observe(events, quiet_until, self._levels)
         self._tally.add(beats, switches)
-        return Stretch(start, self.time, trajectory.rates, events, switches, self.setup.burn_in)
+        return Stretch(
+            start, self.time, trajectory.rates, events, beats, switches, self.setup.burn_in
+        )
 
 
 def warm_up(method: str = "exact") -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from engine.errors import InputError
 from mindetui.charts.chart import Chart, Series
+from mindetui.charts.heat_map import HeatMap, axis_label, value_label
 from mindetui.files.atomic import writing
 
 if TYPE_CHECKING:
@@ -50,15 +51,29 @@ def figure_file(path: Path, rows: int = 1, columns: int = 1) -> Iterator["Figure
             figure.savefig(file, format=path.suffix[1:].lower(), dpi=300)
 
 
-def write_figure(path: Path, charts: Sequence[Chart]) -> None:
+def write_figure(path: Path, charts: Sequence[Chart | HeatMap]) -> None:
     """The charts as lettered panels, two abreast."""
     rows, columns = math.ceil(len(charts) / 2), min(len(charts), 2)
     with figure_file(path, rows, columns) as figure:
         for number, chart in enumerate(charts):
             axes = figure.add_subplot(rows, columns, number + 1)
-            letter = f"({string.ascii_lowercase[number]}) " if len(charts) > 1 else ""
+            letter = f"({string.ascii_lowercase[number % 26]}) " if len(charts) > 1 else ""
             axes.set_title(letter + chart.title, loc="left")
-            _draw(axes, chart)
+            if isinstance(chart, HeatMap):
+                _draw_heat_map(figure, axes, chart)
+            else:
+                _draw(axes, chart)
+
+
+def _draw_heat_map(figure: "Figure", axes: "Axes", picture: HeatMap) -> None:
+    x, y = range(len(picture.x.values)), range(len(picture.y.values))
+    values = [[picture.values.get((i, j), math.nan) for i in x] for j in y]
+    norm = "log" if picture.log else None
+    figure.colorbar(axes.imshow(values, origin="lower", aspect="auto", norm=norm))
+    for ruler, axis in ((axes.xaxis, picture.x), (axes.yaxis, picture.y)):
+        marked = range(0, len(axis.values), math.ceil(len(axis.values) / 7))
+        ruler.set_ticks(marked, [value_label(axis.values[index]) for index in marked])
+        ruler.set_label_text(axis_label(axis))
 
 
 def _draw(axes: "Axes", chart: Chart) -> None:

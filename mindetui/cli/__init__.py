@@ -12,7 +12,7 @@ import typer
 
 from engine.errors import InputError
 from mindetui import glyphs
-from mindetui.cli import explore, maps, params, predict, reproduce, run, sbml
+from mindetui.cli import explore, maps, params, predict, reproduce, run, sbml, sweep
 from mindetui.cli.help import Command, Group
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command(cls=Command, epilog=params.EXAMPLES)(params.params)
 app.command("map", cls=Command, epilog=maps.EXAMPLES)(maps.amplitude_map)
 app.command(cls=Command, epilog=predict.EXAMPLES)(predict.predict)
 app.command(cls=Command, epilog=reproduce.EXAMPLES)(reproduce.reproduce)
+app.command(cls=Command, epilog=sweep.EXAMPLES)(sweep.sweep)
 app.command(cls=Command, epilog=sbml.EXAMPLES)(sbml.sbml)
 
 

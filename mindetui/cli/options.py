@@ -29,7 +29,7 @@ def _assignments(incomplete: str) -> list[str]:
     return [f"{name}=" for name in SPECS if name.startswith(incomplete)]
 
 
-MODEL, EXPLORER = "Model", "Explorer"
+MODEL, RUN, EPISODES, EXPLORER = "Model", "Run", "Episodes", "Explorer"
 
 Preset = Annotated[
     str | None,
@@ -81,6 +81,30 @@ Curves = Annotated[
 ]
 Jobs = Annotated[
     int | None, option(None, "Cores to use; all allotted ones if left out.", "--jobs", metavar="N")
+]
+BurnIn = Annotated[
+    float | None,
+    option(RUN, "Leave out this much of the duration.", "--burn-in", metavar="SECONDS"),
+]
+Method = Annotated[str | None, option(RUN, "exact (default) or euler.", "--method", metavar="NAME")]
+Dt = Annotated[
+    float | None, option(RUN, "The Euler step; 1e-4 if left out.", "--dt", metavar="SECONDS")
+]
+CollapseLevel = Annotated[
+    float | None,
+    option(EPISODES, "Short is below this; 0.25 of l_max.", "--collapse-level", metavar="X"),
+]
+CollapseStreak = Annotated[
+    int | None,
+    option(EPISODES, "Short cappings in a collapse; 6.", "--collapse-streak", metavar="N"),
+]
+RecoveryLevel = Annotated[
+    float | None,
+    option(EPISODES, "Long is above this; 0.5 of l_max.", "--recovery-level", metavar="X"),
+]
+RecoveryStreak = Annotated[
+    int | None,
+    option(EPISODES, "Long cappings in a recovery; 3.", "--recovery-streak", metavar="N"),
 ]
 Speed = Annotated[
     str, option(EXPLORER, "Simulated seconds per second, or max.", "--speed", metavar="N")

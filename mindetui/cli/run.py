@@ -18,7 +18,7 @@ HEADLESS_DURATION = 1e6
 MOST_REPLICATES = 100_000
 MOST_CHECKPOINTED = 1000
 
-RUN, FILES, EPISODES = "Run", "Files (.csv or .json; - is standard output)", "Episodes"
+RUN, FILES = options.RUN, "Files (.csv or .json; - is standard output)"
 
 
 def run(
@@ -27,17 +27,13 @@ def run(
         float | None,
         option(RUN, "Simulated time; 1e6 if headless, else without end.", metavar="SECONDS"),
     ] = None,
-    burn_in: Annotated[
-        float | None, option(RUN, "Leave out this much of the duration.", metavar="SECONDS")
-    ] = None,
+    burn_in: options.BurnIn = None,
     replicates: Annotated[int | None, option(RUN, "Independent runs.", metavar="N")] = None,
     first_replicate: Annotated[
         int | None, option(RUN, "The number of the first; 0 if left out.", metavar="N")
     ] = None,
-    method: Annotated[str | None, option(RUN, "exact (default) or euler.", metavar="NAME")] = None,
-    dt: Annotated[
-        float | None, option(RUN, "The Euler step; 1e-4 if left out.", metavar="SECONDS")
-    ] = None,
+    method: options.Method = None,
+    dt: options.Dt = None,
     jobs: options.Jobs = None,
     preset: options.Preset = None,
     file: options.Params = None,
@@ -70,18 +66,10 @@ def run(
     checkpoint_every: Annotated[
         float, option(FILES, "Real time between headless checkpoints.", metavar="SECONDS")
     ] = 60.0,
-    collapse_level: Annotated[
-        float | None, option(EPISODES, "Short is below this; 0.25 of l_max.", metavar="X")
-    ] = None,
-    collapse_streak: Annotated[
-        int | None, option(EPISODES, "Short cappings in a collapse; 6.", metavar="N")
-    ] = None,
-    recovery_level: Annotated[
-        float | None, option(EPISODES, "Long is above this; 0.5 of l_max.", metavar="X")
-    ] = None,
-    recovery_streak: Annotated[
-        int | None, option(EPISODES, "Long cappings in a recovery; 3.", metavar="N")
-    ] = None,
+    collapse_level: options.CollapseLevel = None,
+    collapse_streak: options.CollapseStreak = None,
+    recovery_level: options.RecoveryLevel = None,
+    recovery_streak: options.RecoveryStreak = None,
     speed: options.Speed = "50",
     theme: options.Theme = "auto",
     ascii_only: options.Ascii = False,

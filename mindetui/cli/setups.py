@@ -30,7 +30,8 @@ def refuse_changes(origin: str, before: dict[str, Any], now: dict[str, Any]) -> 
     """Name the first setting that differs from those of the work being resumed."""
     for name in {**before, **now}:
         if before.get(name) != now.get(name):
+            was, is_now = (f"{settings.get(name)!s:.80}" for settings in (before, now))
             raise InputError(
-                f"{origin} with {name} = {before.get(name)}, not {now.get(name)}. Resume with the "
+                f"{origin} with {name} = {was}, not {is_now}. Resume with the "
                 "same settings, or start anew without --resume."
             )

@@ -18,6 +18,7 @@ def check_outputs(
     outputs: Mapping[str, Path | None],
     endings: Iterable[str] = (".csv", ".json"),
     inputs: Iterable[Path | None] = (),
+    stdout: bool = True,
 ) -> None:
     """Make sure, before any work, that each flag's file can be written and clobbers no other."""
     taken = {_real(path): "an input" for path in inputs if path}
@@ -27,7 +28,7 @@ def check_outputs(
         if (target := _real(path)) in taken:
             raise InputError(f"{flag} {path} is also {taken[target]}. Give it a file of its own.")
         taken[target] = f"the target of {flag}"
-        if path != STDOUT and (problem := _problem(path, tuple(endings))):
+        if not (stdout and path == STDOUT) and (problem := _problem(path, tuple(endings))):
             raise InputError(f"{flag} {path}: {problem}")
 
 

@@ -4,8 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.errors import InputError
-from mindetui.files.atomic import STDOUT, check_outputs
+from mindetui.files.atomic import check_outputs
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,4 @@ class Outputs:
         """Refuse unusable paths. Only the checkpoint may replace the session that is resumed."""
         check_outputs(self.paths, inputs=inputs)
         check_outputs(dataclasses.replace(self, checkpoint=None).paths, inputs=[resume])
-        if self.checkpoint == STDOUT:
-            raise InputError("--checkpoint needs a file, since it is written again and again.")
-        check_outputs({"--checkpoint": self.checkpoint}, endings=[".json"])
+        check_outputs({"--checkpoint": self.checkpoint}, endings=[".json"], stdout=False)

@@ -18,7 +18,7 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from engine.parameters import Parameters
-from engine.presets import nearest_preset, preset
+from engine.presets import PRESETS, nearest_preset, preset
 from mindetui.command_line import command_for
 from mindetui.display import THEMES, Display, terminal_problem
 from mindetui.files.atomic import write_text
@@ -178,8 +178,8 @@ class Explorer(App[None]):
             self.action_play("cancel")
         elif panels.maximized:
             panels.minimize()
-        elif panels.focused and panels.focused.id != "kymograph":
-            panels.visit("kymograph")
+        elif panels.focused is not panels.home:
+            panels.set_focus(panels.home)
         else:
             self.action_play("follow")
 
@@ -209,7 +209,17 @@ class Explorer(App[None]):
             if name:
                 self.action_play("change", preset(name).as_dict())
 
-        self.push_screen(dialogs.Presets(nearest_preset(self.panels.form.parameters)), apply)
+        meanings = {name: one.shows for name, one in PRESETS.items()}
+        current = nearest_preset(self.panels.form.parameters)
+        self.push_screen(dialogs.Choice("Presets", meanings, current), apply)
+
+    def action_colour_diagram(self) -> None:
+        self.panels.show_view("phase")
+        self.panels.phase.next_colouring()
+
+    def action_choose_axis(self, axis: int) -> None:
+        self.panels.show_view("phase")
+        self.panels.phase.choose_axis(axis)
 
     def action_show_command(self) -> None:
         if frame := self.scene.frame:

@@ -1,5 +1,6 @@
-"""What opens over the explorer: the help, the presets and the command line."""
+"""What opens over the explorer: the help, a choice and the command line."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 from rich.table import Table
@@ -11,7 +12,6 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
-from engine.presets import PRESETS
 from mindetui.tui.keys import KEYS
 
 ABOUT = """\
@@ -46,18 +46,18 @@ class Help(Dialog):
             yield Static(ABOUT, markup=False)
 
 
-class Presets(Dialog):
-    """Answers with the name that was chosen."""
+class Choice(Dialog):
+    """Lists names with their meanings, and answers with the one that was chosen."""
 
-    def __init__(self, current: str) -> None:
+    def __init__(self, title: str, meanings: Mapping[str, str], current: str) -> None:
         super().__init__()
-        self._current = current
+        self._title, self._meanings, self._current = title, meanings, current
 
     def compose(self) -> ComposeResult:
-        options = [Option(Text(f"{name:15}{one.shows}"), name) for name, one in PRESETS.items()]
+        options = [Option(Text(f"{name:15}{text}"), name) for name, text in self._meanings.items()]
         choices = OptionList(*options, classes="dialog")
-        choices.border_title, choices.border_subtitle = "Presets", "enter apply  esc close"
-        choices.highlighted = list(PRESETS).index(self._current)
+        choices.border_title, choices.border_subtitle = self._title, "enter choose  esc close"
+        choices.highlighted = list(self._meanings).index(self._current)
         yield choices
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:

@@ -17,6 +17,7 @@ from mindetui.tui.panels.log import Log
 from mindetui.tui.panels.map import MapPanel
 from mindetui.tui.panels.overview import Overview
 from mindetui.tui.panels.panel import Canvas, Panel
+from mindetui.tui.panels.phase import PhasePanel
 from mindetui.tui.panels.profile import ProfilePanel
 from mindetui.tui.scene import Scene
 
@@ -45,7 +46,13 @@ class Layout(Screen[None]):
             change=lambda values: play("change", values),
             nudge=lambda name, direction: play("nudge", name, direction),
         )
+        self.phase = PhasePanel(scene, lambda values: play("change", values))
         self.footer = Footer(scene)
+
+    @property
+    def home(self) -> Panel:
+        """The panel that has the focus unless the user has moved it."""
+        return self.phase if self.has_class("-phase") else self.query_one(Kymograph)
 
     def compose(self) -> ComposeResult:
         scene, play = self._scene, self._play
@@ -63,6 +70,7 @@ class Layout(Screen[None]):
                         yield HistogramPanel(scene, "period")
                     yield MapPanel(scene, id="map")
                     yield ProfilePanel(scene, id="profile")
+                    yield self.phase
             with Vertical(id="side"):
                 yield self.form
                 yield Log(scene, lambda time: play("jump", time))
@@ -80,13 +88,16 @@ class Layout(Screen[None]):
         lower = self.query_one(ContentSwitcher)
         lower.current = self.query_one(Tabs).current = view
         lower.set_class(view == "map", "-tall")
+        self.set_class(view == "phase", "-phase")
+        if view == "phase" or self.focused is None or lower in self.focused.ancestors:
+            self.set_focus(self.home)
         self.redraw()
 
     def visit(self, panel: str) -> None:
-        """Give the focus to a panel, or back to the kymograph if it has it already."""
+        """Give the focus to a panel, or back home if it has it already."""
         target = self.query_one(f"#{panel}", Panel)
         if target.has_focus_within:
-            target = self.query_one(Kymograph)
+            target = self.home
         self.minimize()
         self._bring_out(target.id)
         self.set_focus(target)

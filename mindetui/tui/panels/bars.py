@@ -15,12 +15,13 @@ from mindetui.tui.scene import Scene
 from mindetui.tui.themes import BOLD, CHOSEN
 from mindetui.words import brief, seconds
 
-VIEWS = {"histograms": "Histograms", "map": "Map", "profile": "Profile"}
+VIEWS = {"histograms": "Histograms", "map": "Map", "profile": "Profile", "phase": "Phases"}
 
 HINTS = {
     None: "space pause|+/- speed|n next transition|p parameters|l log|"
     "←→ pan|i/o zoom|. step|e export",
     "form": "↑↓ choose|←→ nudge|enter type a value|esc back|P presets|space pause",
+    "phase": "←→↑↓ choose|enter load into the cell|v statistic|X/Y parameters|m maximise",
     "editor": "enter apply|esc cancel",
     "log": "↑↓ go to an entry|,/. single cappings|f live edge|esc back|2 map",
 }

@@ -1,0 +1,109 @@
+"""A phase diagram that fills in, from coarse to fine, in a thread of its own."""
+
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from engine.errors import InputError
+from engine.parameters import SPECS, Parameters
+from engine.sweep.grid import Axis
+from mindetui.charts.chart import round_step
+
+if TYPE_CHECKING:
+    from engine.sweep.phase import Reading
+
+COLUMNS, ROWS = 24, 16
+PASSES = (2, 16)
+"""Blocks of events from each start: a quick look, and then a longer one."""
+
+Position = tuple[int, int]
+
+
+def axis_around(name: str, value: float, count: int) -> Axis:
+    """Two decades of a rate, or round steps of anything else, with `value` near the middle."""
+    spec, middle = SPECS[name], count // 2
+    value = value or getattr(Parameters(), name)
+    if spec.step is None:
+        first = min(max(value / 10, spec.low or value / 10), spec.high / 100)
+        values = [float(f"{first * 10 ** (step / middle):.3g}") for step in range(count)]
+        return Axis(name, tuple(values), log=True)
+    step = round_step(min(0.55 * value, (spec.high - spec.low) / 3) / count)
+    first = min(max(round(value / step) - middle, spec.low // step + 1), spec.high // step - count)
+    return Axis(name, tuple(float(f"{(first + i) * step:.9g}") for i in range(count)))
+
+
+class Diagram:
+    """Its dictionaries only ever gain or replace entries, so the screen may read them any time."""
+
+    def __init__(self, base: Parameters, x: Axis, y: Axis, changed: Callable[[], None]) -> None:
+        self.base, self.x, self.y = base, x, y
+        self.readings: dict[Position, dict[str, Reading]] = {}
+        self.oscillates: dict[Position, bool] = {}
+        """By the deterministic map."""
+        self.done = 0
+        self._changed = changed
+        self._work = self._fill()
+        self._wanted = False
+        self._lock = threading.Lock()
+
+    @property
+    def progress(self) -> float:
+        """The share of all passes that is done, counted in points."""
+        return self.done / (COLUMNS * ROWS * len(PASSES))
+
+    def fits(self, parameters: Parameters) -> bool:
+        """Whether `parameters` differ from the base along the two axes alone."""
+        return parameters.changes_from(self.base).keys() <= {self.x.name, self.y.name}
+
+    def values_at(self, position: Position) -> dict[str, float | str]:
+        """The two parameters there."""
+        return {self.x.name: self.x.values[position[0]], self.y.name: self.y.values[position[1]]}
+
+    def nearest_known(self, position: Position) -> "dict[str, Reading] | None":
+        """The readings there, or until they come, those of the coarser point that stands for it."""
+        corners = ((position[0] // n * n, position[1] // n * n) for n in (1, 2, 4, 8))
+        return next((self.readings[at] for at in corners if at in self.readings), None)
+
+    def on_border(self, position: Position) -> bool:
+        """Whether the deterministic map oscillates here, but not at a neighbour."""
+        x, y = position
+        neighbours = ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1))
+        inside = self.oscillates.get(position, False)
+        return inside and not all(self.oscillates.get(other, True) for other in neighbours)
+
+    def keep_filling(self, wanted: bool) -> None:
+        """Work only while somebody looks."""
+        before, self._wanted = self._wanted, wanted
+        if wanted and not before:
+            threading.Thread(target=self._run, name="mindetui-diagram", daemon=True).start()
+
+    def wait(self) -> None:
+        """Until the point in hand is finished, once filling is no longer wanted."""
+        with self._lock:
+            pass
+
+    def _run(self) -> None:
+        with self._lock:
+            while self._wanted and next(self._work, False):
+                self._changed()
+
+    def _fill(self) -> Iterator[bool]:
+        from engine.sweep.phase import survey
+        from engine.theory.amplitude_map import deterministic_map
+
+        def coarseness(position: Position) -> int:
+            return max(n for n in (1, 2, 4, 8) if position[0] % n == position[1] % n == 0)
+
+        order = sorted(itertools.product(range(COLUMNS), range(ROWS)), key=coarseness, reverse=True)
+        for blocks, position in itertools.product(PASSES, order):
+            try:
+                parameters = self.base.replace(**self.values_at(position))
+            except InputError:
+                self.readings[position] = {}
+            else:
+                self.readings[position] = survey(parameters, blocks)
+                if position not in self.oscillates:
+                    self.oscillates[position] = deterministic_map(parameters).period is not None
+            self.done += 1
+            yield True
