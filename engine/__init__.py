@@ -19,7 +19,11 @@ from engine.setup import EpisodeRule, Setup
 from engine.version import __version__
 
 if TYPE_CHECKING:
+    from engine.fitting.comparison import compare
+    from engine.fitting.estimation import fit
+    from engine.fitting.measurements import Measurements, Microscope
     from engine.recording import simulate
+    from engine.sbml import to_sbml
     from engine.simulation import Simulation
     from engine.theory.amplitude_map import deterministic_map, limiting_map
     from engine.theory.distribution_map import predict
@@ -30,22 +34,32 @@ __all__ = [
     "Change",
     "EpisodeRule",
     "InputError",
+    "Measurements",
+    "Microscope",
     "Parameters",
     "Setup",
     "Simulation",
     "__version__",
     "capping_density",
+    "compare",
     "deterministic_map",
+    "fit",
     "limiting_map",
     "nucleation_density",
     "predict",
     "preset",
     "simulate",
+    "to_sbml",
 ]
 
 _LAZY = {
     "Simulation": "simulation",
     "simulate": "recording",
+    "to_sbml": "sbml",
+    "compare": "fitting.comparison",
+    "fit": "fitting.estimation",
+    "Measurements": "fitting.measurements",
+    "Microscope": "fitting.measurements",
     "deterministic_map": "theory.amplitude_map",
     "limiting_map": "theory.amplitude_map",
     "predict": "theory.distribution_map",

@@ -12,7 +12,7 @@ import typer
 
 from engine.errors import InputError
 from mindetui import glyphs
-from mindetui.cli import explore, maps, params, predict, reproduce, run, sbml, sweep
+from mindetui.cli import compare, explore, fit, maps, params, predict, reproduce, run, sbml, sweep
 from mindetui.cli.help import Command, Group
 
 app = typer.Typer(
@@ -22,13 +22,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.callback(invoke_without_command=True, epilog=explore.EXAMPLES)(explore.explore)
-app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
-app.command(cls=Command, epilog=params.EXAMPLES)(params.params)
-app.command("map", cls=Command, epilog=maps.EXAMPLES)(maps.amplitude_map)
-app.command(cls=Command, epilog=predict.EXAMPLES)(predict.predict)
-app.command(cls=Command, epilog=reproduce.EXAMPLES)(reproduce.reproduce)
-app.command(cls=Command, epilog=sweep.EXAMPLES)(sweep.sweep)
-app.command(cls=Command, epilog=sbml.EXAMPLES)(sbml.sbml)
+for module, name, command in (
+    (run, "run", run.run),
+    (params, "params", params.params),
+    (maps, "map", maps.amplitude_map),
+    (predict, "predict", predict.predict),
+    (reproduce, "reproduce", reproduce.reproduce),
+    (sweep, "sweep", sweep.sweep),
+    (sbml, "sbml", sbml.sbml),
+    (compare, "compare", compare.compare),
+    (fit, "fit", fit.fit),
+):
+    app.command(name, cls=Command, epilog=module.EXAMPLES)(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

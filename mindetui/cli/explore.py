@@ -1,12 +1,13 @@
 """Bare `mindetui`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from engine.errors import InputError
 from engine.version import __version__
-from mindetui.cli import options
+from mindetui.cli import measured, options
 
 EXAMPLES = options.examples(
     "mindetui",
@@ -34,6 +35,17 @@ def explore(
     ascii_only: options.Ascii = False,
     no_mouse: options.NoMouse = False,
     low_bandwidth: options.LowBandwidth = False,
+    data: Annotated[
+        Path | None,
+        options.option(
+            measured.READING, "Lay these over the histograms.", "--data", metavar="FILE"
+        ),
+    ] = None,
+    column: measured.Column = None,
+    unit: measured.Unit = None,
+    bare: measured.Bare = None,
+    decimal: measured.Decimal = None,
+    sheet: measured.Sheet = None,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
@@ -62,4 +74,9 @@ def explore(
     changes = options.protocol_from(protocol, None) or None
     setup, saved = setup_from(resume, parameters=parameters, protocol=changes, seed=seed)
     display = Display.of(speed, theme, ascii_only, no_mouse, low_bandwidth)
-    run_explorer(Job(setup, None, Outputs(), saved=saved), display)
+    measurements = None
+    if data:
+        from mindetui.files.measurements import Hints
+
+        measurements = measured.read_and_tell(data, Hints.of(column, unit, bare, decimal, sheet))
+    run_explorer(Job(setup, None, Outputs(), saved=saved), display, measurements)

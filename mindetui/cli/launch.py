@@ -23,6 +23,7 @@ from mindetui.files.tables import write_table
 from mindetui.job import Job
 
 if TYPE_CHECKING:
+    from engine.fitting.measurements import Measurements
     from mindetui.session.session import Session
 
 
@@ -56,7 +57,7 @@ def run_headless(job: Job) -> None:
             raise typer.Exit(INTERRUPTED)
 
 
-def run_explorer(job: Job, display: Display) -> None:
+def run_explorer(job: Job, display: Display, data: "Measurements | None" = None) -> None:
     """Open the explorer. When it is closed, write the job's files for the run on screen."""
     if problem := terminal_problem():
         raise InputError(
@@ -65,7 +66,7 @@ def run_explorer(job: Job, display: Display) -> None:
         )
     from mindetui.tui.app import Explorer
 
-    app = Explorer(job, display)
+    app = Explorer(job, display, data)
     app.run(mouse=display.mouse)
     session = app.player.finish()
     interrupted = app.interrupted or terminal_problem() is not None

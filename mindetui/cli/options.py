@@ -64,6 +64,7 @@ At = Annotated[
 Seed = Annotated[
     int | None, option(MODEL, "Of the random numbers; drawn if left out.", "--seed", metavar="N")
 ]
+FixedSeed = Annotated[int, option(None, "Of the random numbers.", "--seed", metavar="N")]
 Start = Annotated[
     str | None, option(MODEL, "oscillating (default) or cytosolic.", "--start", metavar="STATE")
 ]

@@ -33,7 +33,7 @@ def reproduce(
         str | None,
         option(None, "Of figure files: png (default) or pdf.", "--format", metavar="NAME"),
     ] = None,
-    seed: Annotated[int, option(None, "Of the random numbers.", metavar="N")] = 1,
+    seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
 ) -> None:
     """Recompute the paper's figures, and check its claims."""

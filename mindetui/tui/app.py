@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
+import numpy as np
 from textual import events, work
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
@@ -17,6 +18,7 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
+from engine.fitting.measurements import Measurements
 from engine.parameters import Parameters
 from engine.presets import PRESETS, nearest_preset, preset
 from mindetui.command_line import command_for
@@ -48,7 +50,7 @@ class Explorer(App[None]):
     class FrameReady(Message):
         """The player has a frame that has not been drawn."""
 
-    def __init__(self, job: Job, settings: Display) -> None:
+    def __init__(self, job: Job, settings: Display, data: Measurements | None = None) -> None:
         link = {
             "bytes_per_second": settings.bytes_per_second,
             "encoding": "ascii" if settings.ascii_only else "utf-8",
@@ -60,6 +62,8 @@ class Explorer(App[None]):
             self.register_theme(theme)
         self.theme = settings.theme
         self.scene = Scene(themes.INKS[settings.theme], settings.ascii_only)
+        if data:
+            self.scene.measured = {name: np.sort(data.present(name)) for name in data.values}
         self.player = Player(job, settings, self)
         self.panels = Layout(self.scene, job.setup.parameters, self.action_play)
         self.interrupted = False

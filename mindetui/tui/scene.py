@@ -1,6 +1,6 @@
 """All that the panels draw from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from engine.parameters import Parameters
@@ -10,6 +10,7 @@ from mindetui.tui.themes import Inks
 if TYPE_CHECKING:
     from engine.theory.amplitude_map import AmplitudeMap
     from engine.theory.distribution_map import Prediction
+    from engine.theory.half_period import Floats
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Scene:
     latest_theory: Theory | None = None
     all_cappings: bool = False
     log_axis: bool = False
+    measured: "dict[str, Floats]" = field(default_factory=dict)
+    """The user's own values of each quantity, sorted."""
 
     @property
     def theory(self) -> Theory | None:

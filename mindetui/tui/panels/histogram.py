@@ -36,7 +36,18 @@ class HistogramPanel(Panel):
         theory = self.scene.theory
         predicted = theory.prediction.distributions.get(self._quantity) if theory else None
         chart = self._chart(frame, histogram, predicted, 2 * max(width - GUTTER, 1))
-        return [self._legend(histogram, predicted), *self.chart(chart, width, height - 1)]
+        legend = [self._legend(histogram, predicted), *self._legend_of_data(histogram)]
+        return [*legend, *self.chart(chart, width, height - len(legend))]
+
+    def _legend_of_data(self, histogram: "Histogram") -> list[Line]:
+        if (values := self.scene.measured.get(self._quantity)) is None:
+            return []
+        text = f" data, mean {brief(values.mean())}"
+        if histogram.total:
+            edges = histogram.edges
+            gaps = np.searchsorted(values, edges) / len(values) - histogram.cdf(edges)
+            text += f", KS {np.abs(gaps).max():.3f}"
+        return [[Segment(" " * GUTTER + "o", self.scene.inks.good), Segment(text)]]
 
     def _write_labels(self, frame: Frame, name: str, count: int) -> None:
         figures = {"n": count} | {
@@ -79,6 +90,15 @@ class HistogramPanel(Panel):
             highest = max(highest, expected.max())
             expected[expected < highest * (1e-9 if self.scene.log_axis else 0.03)] = np.nan
             series += self.dots_over(series[0], expected)
+        if (values := self.scene.measured.get(self._quantity)) is not None:
+            # Measurements are few and often rounded, so they get a wider window than the bars.
+            window = top / 20
+            inside = np.searchsorted(values, x + window / 2) - np.searchsorted(
+                values, x - window / 2
+            )
+            scaled = inside / len(values) * max(count, 1) * edges[1] / window
+            highest = max(highest, scaled.max())
+            series.append(Series("data", x[inside > 0], scaled[inside > 0], "points", 3, "o"))
         step = round_step(highest / 5)
         y_range = (
             (0.5, 2 * round_step(highest))
@@ -89,8 +109,10 @@ class HistogramPanel(Panel):
 
     def _upper_limit(self, frame: Frame, histogram: "Histogram") -> float:
         rates = Rates.of(frame.parameters)
+        values = self.scene.measured.get(self._quantity, [0.0])
+        measured = 1.1 * float(values[int(0.99 * len(values))])
         if self._quantity == "amplitude":
-            return rates.reach * 1.02
-        wanted = max(0.85 * rates.period_scale, 1.1 * histogram.quantile(0.995))
+            return max(rates.reach * 1.02, measured)
+        wanted = max(0.85 * rates.period_scale, 1.1 * histogram.quantile(0.995), measured)
         step = round_step(wanted / 8)
         return (wanted // step + 1.2) * step

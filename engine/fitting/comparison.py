@@ -1,0 +1,145 @@
+"""Whether the measurements could have come from the model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.fitting.measurements import QUANTITIES, Indices, Measurements, Microscope
+from engine.fitting.synthetic import MOST_ROWS, Pool, settled
+from engine.parameters import Parameters
+from engine.theory.half_period import Floats
+
+DRAWS = 999
+LEVEL = 0.05
+RANKS = 4096
+BEATS_PER_ROW = 300
+FEWEST_IN_POOL = 200_000
+
+
+@dataclass(frozen=True)
+class Side:
+    """The values of one quantity, measured or simulated, with weights that sum to one."""
+
+    values: Floats
+    weights: Floats
+
+    @property
+    def mean(self) -> float:
+        """Weighted."""
+        return float(self.weights @ self.values)
+
+    @property
+    def sd(self) -> float:
+        """Weighted, with Bessel's correction."""
+        spread = self.weights @ np.square(self.values - self.mean)
+        return float(np.sqrt(spread / (1 - self.weights @ self.weights)))
+
+
+@dataclass(frozen=True)
+class Match:
+    """How one quantity compares."""
+
+    measured: Side
+    model: Side
+    distance: float
+    """Kolmogorov–Smirnov, each value being ranked among the model's at its cell's length."""
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The result of `compare`."""
+
+    matches: dict[str, Match]
+    p_value: float
+    """Of all quantities together."""
+    microscope: Microscope
+
+    @property
+    def rejected(self) -> bool:
+        """At the 5% level."""
+        return self.p_value <= LEVEL
+
+    def row(self) -> dict[str, object]:
+        """The figures, as the columns of a file."""
+        row: dict[str, object] = {**vars(self.microscope), "p_value": self.p_value}
+        for name in QUANTITIES:
+            match = self.matches.get(name)
+            row[f"{name}_count"] = len(match.measured.values) if match else 0
+            for side in ("measured", "model"):
+                for figure in ("mean", "sd"):
+                    row[f"{name}_{side}_{figure}"] = match and getattr(getattr(match, side), figure)
+            row[f"{name}_distance"] = match and match.distance
+            row[f"{name}_p_value"] = match and match.p_value
+        return row
+
+
+def compare(
+    data: Measurements,
+    parameters: Parameters,
+    microscope: Microscope | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+) -> Comparison:
+    """A Monte Carlo test: the measured distance among those of simulated data sets like it."""
+    microscope = settled(microscope or Microscope(), data, parameters)
+    size = max(BEATS_PER_ROW * min(len(data), MOST_ROWS), FEWEST_IN_POOL)
+    pool = Pool(parameters, data, microscope, size, seed, jobs)
+    rankings = {name: _Ranking(pool, data, name, microscope) for name in data.values}
+    drawn = [
+        [rankings[name].distance(rankings[name].of_pool[beats[name]]) for name in rankings]
+        for beats in pool.draw(DRAWS, np.random.default_rng(seed))
+    ]
+    null = np.array(drawn) * pool.scatter_ratio()
+    found = np.array([ranking.distance(ranking.of_data) for ranking in rankings.values()])
+
+    matches = {}
+    for column, name in enumerate(rankings):
+        values = data.present(name)
+        measured = Side(values, np.full(len(values), 1 / len(values)))
+        model = Side(pool.values[name], pool.weights(name))
+        matches[name] = Match(
+            measured, model, float(found[column]), _p_value(null[:, column], found[column])
+        )
+    usual = null.mean(axis=0) + 1e-12
+    return Comparison(
+        matches, _p_value((null / usual).max(axis=1), (found / usual).max()), microscope
+    )
+
+
+def _p_value(null: Floats, found: float) -> float:
+    return float((1 + np.sum(null >= found)) / (1 + len(null)))
+
+
+class _Ranking:
+    """Each value's place in the model's distribution for its group, from 0 to `RANKS`."""
+
+    def __init__(self, pool: Pool, data: Measurements, name: str, microscope: Microscope) -> None:
+        measured, groups = data.present(name), pool.row_groups[~np.isnan(data.values[name])]
+        if (
+            name == "period"
+            and (frame := microscope.frame_interval)
+            and not microscope.period_noise
+        ):
+            # The model's periods are whole frames. Digits lost in the file must not break the ties.
+            whole = np.rint(measured / frame) * frame
+            measured = np.where(np.abs(measured - whole) < 0.1 * frame, whole, measured)
+        measured, model = measured.round(5), pool.values[name].round(5)
+        self.of_data, self.of_pool = np.zeros(len(measured), np.intp), np.zeros(len(model), np.intp)
+        for group in range(len(pool.lengths)):
+            members = np.flatnonzero(pool.groups == group)
+            members = members[np.argsort(model[members])]
+            ordered = model[members]
+            self.of_pool[members] = _ranks(ordered, ordered)
+            self.of_data[groups == group] = _ranks(ordered, measured[groups == group])
+        self._expected = np.cumsum(np.bincount(self.of_pool, pool.weights(name), RANKS + 1))
+
+    def distance(self, ranks: Indices) -> float:
+        below = np.cumsum(np.bincount(ranks, minlength=RANKS + 1)) / max(len(ranks), 1)
+        return float(np.abs(below - self._expected).max())
+
+
+def _ranks(ordered: Floats, values: Floats) -> Indices:
+    """Ties get their middle rank."""
+    twice = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+    return np.asarray(twice * RANKS // (2 * len(ordered)))

@@ -1,0 +1,129 @@
+"""What a fit matches: the mean of each of a few bands of the sorted values.
+
+Unlike quantiles these change smoothly even if periods are whole frames, and unlike the mean and
+the variance they ignore outliers. Where cell lengths are given, values are taken per µm of cell,
+which removes most of the spread that the lengths cause.
+"""
+
+import numpy as np
+from scipy import linalg, ndimage
+
+from engine.fitting.measurements import Measurements, Microscope
+from engine.fitting.synthetic import MOST_ROWS, Pool, settled
+from engine.parameters import Parameters
+from engine.theory.distribution_map import predict
+from engine.theory.half_period import Floats
+
+BANDS = np.array([0.04, 0.15, 0.35, 0.65, 0.85, 0.96])
+FEW_BANDS, FEW_ROWS = np.array([0.1, 0.35, 0.65, 0.9]), 100
+
+MESH = 160
+MAP_LENGTHS = 3
+DRAWS = 1000
+
+
+def band_means(values: Floats, weights: Floats | None, edges: Floats) -> Floats:
+    """The mean of the values between each pair of neighbouring quantiles."""
+    order = np.argsort(values)
+    weights = np.ones(len(values)) if weights is None else weights[order]
+    weights = weights / weights.sum()
+    shares, sums = (np.concatenate([[0], np.cumsum(x)]) for x in (weights, weights * values[order]))
+    return np.asarray(np.diff(np.interp(edges, shares, sums)) / np.diff(edges))
+
+
+class Moments:
+    """Those of the measurements, and of the model at any parameters.
+
+    The distribution map gives them quickly and smoothly where it holds. Its small error there is
+    measured against the simulator at the `anchor`, and taken off. Elsewhere they are simulated.
+    """
+
+    def __init__(self, data: Measurements, microscope: Microscope, seed: int, jobs: int) -> None:
+        self._data, self._microscope, self._seed, self._jobs = data, microscope, seed, jobs
+        fewest = min(len(data.present(name)) for name in data.values)
+        self._edges = BANDS if fewest >= FEW_ROWS else FEW_BANDS
+        per = 1.0 if data.lengths is None else data.lengths
+        values = [(x / per)[~np.isnan(x)] for x in data.values.values()]
+        self.measured = np.concatenate([band_means(x, None, self._edges) for x in values])
+        errors = [(x.std() + 0.01 * x.mean() + 1e-9) / np.sqrt(len(x)) for x in values]
+        self._whitening = np.diag(np.repeat(0.4 / np.array(errors), len(self._edges) - 1))
+        self._map_error = np.zeros_like(self.measured)
+        self._beats = 20_000
+        self._anchors = 0
+        self._settled = microscope
+
+    def misfit(self, parameters: Parameters) -> Floats:
+        """The model's moments less the measured ones, as independent standard errors."""
+        found, holds = self._by_map(parameters)
+        if found is None or not holds:
+            model = self._of(self._pool(parameters, self._beats, self._seed, 1))
+        else:
+            model = found - self._map_error
+        return self._whitening @ (model - self.measured)
+
+    def map_holds(self, parameters: Parameters) -> bool:
+        """Whether `misfit` uses the distribution map there."""
+        return self._by_map(parameters)[1]
+
+    def anchor(self, parameters: Parameters) -> None:
+        """Measure the map's error here, and the covariance of moments in data like the measured."""
+        self._anchors += 1
+        self._settled = settled(self._microscope, self._data, parameters)
+        rows, seed = min(len(self._data), MOST_ROWS), self._seed + self._anchors
+        self._beats = int(np.clip(200 * rows, 50_000, 500_000))
+        pool = self._pool(
+            parameters, int(np.clip(800 * rows, 200_000, 2_000_000)), seed, self._jobs
+        )
+        model, found = self._of(pool), self._by_map(parameters)[0]
+        if found is not None:
+            self._map_error = found - model
+        values = {name: self._per_length(pool, name) for name in pool.values}
+        drawn = [
+            np.concatenate(
+                [band_means(values[name][at], None, self._edges) for name, at in one.items()]
+            )
+            for one in pool.draw(DRAWS, np.random.default_rng(seed))
+        ]
+        covariance = np.cov(np.transpose(drawn)) * pool.scatter_ratio(1 / self._beats) ** 2
+        covariance += np.diag(np.square(1e-4 * model + 1e-9))  # keeps a noiseless model invertible
+        self._whitening = linalg.inv(linalg.cholesky(covariance, lower=True))
+
+    def _pool(self, parameters: Parameters, size: int, seed: int, jobs: int) -> Pool:
+        return Pool(parameters, self._data, self._settled, size, seed, jobs)
+
+    def _per_length(self, pool: Pool, name: str) -> Floats:
+        return pool.values[name] / (
+            1.0 if self._data.lengths is None else pool.lengths[pool.groups]
+        )
+
+    def _of(self, pool: Pool) -> Floats:
+        return np.concatenate(
+            [
+                band_means(self._per_length(pool, name), pool.weights(name), self._edges)
+                for name in pool.values
+            ]
+        )
+
+    def _by_map(self, parameters: Parameters) -> tuple[Floats | None, bool]:
+        """The moments, if the map has any, and whether it holds."""
+        lengths, groups = self._data.length_groups(MAP_LENGTHS, parameters.length)
+        predictions = [predict(parameters.replace(length=length), MESH) for length in lengths]
+        if not all(prediction.distributions for prediction in predictions):
+            return None, False
+        moments = []
+        for name in self._data.values:
+            # Rounding both ends of a period to a frame adds a sixth of its square to the variance.
+            frame = self._microscope.frame_interval if name == "period" else 0.0
+            blur = np.hypot(self._microscope.noise(name), frame / np.sqrt(6))
+            values, weights = [], []
+            for length, rows, prediction in zip(
+                lengths, np.bincount(groups), predictions, strict=True
+            ):
+                found = prediction.distributions[name]
+                mass = np.pad(found.mass, (0, len(found.mass)))
+                mass = ndimage.gaussian_filter1d(mass, min(blur / found.step, MESH) + 1e-3)
+                per = 1.0 if self._data.lengths is None else length
+                values.append(np.arange(len(mass)) * (found.step / per))
+                weights.append(mass * rows)
+            moments.append(band_means(np.concatenate(values), np.concatenate(weights), self._edges))
+        return np.concatenate(moments), all(one.holds_within_episodes for one in predictions)

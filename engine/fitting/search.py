@@ -1,0 +1,139 @@
+"""Least squares over a `Space`, and profile intervals, for a misfit that may be a little noisy."""
+
+import functools
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import numpy as np
+from scipy import optimize, stats
+
+from engine.errors import InputError
+from engine.fitting.moments import Moments
+from engine.fitting.space import Space
+from engine.theory.half_period import Floats
+
+STEP = 0.015
+"""Of the finite differences, in strides: long enough to rise above a simulation's noise."""
+
+IMPOSSIBLE = 1e6
+"""The misfit where the parameters are refused or the cell does not oscillate."""
+
+Z = 1.959964
+STARTS_PER_PARAMETER = 16
+
+
+class Search:
+    """For one state of the moments. It remembers every misfit that it has computed."""
+
+    def __init__(
+        self, space: Space, moments: Moments, threads: Executor, tick: Callable[[], None]
+    ) -> None:
+        self._space, self._moments, self._threads, self._tick = space, moments, threads, tick
+        self._remembered = functools.cache(self._compute)
+
+    def misfit(self, point: Floats) -> Floats:
+        """In standard errors."""
+        return self._remembered(tuple(point))
+
+    def chi_square(self, point: Floats) -> float:
+        """The sum of its squares."""
+        return float(np.square(self.misfit(point)).sum())
+
+    def possible(self, point: Floats) -> bool:
+        """Whether the model oscillates there."""
+        return bool(self.misfit(point)[0] != IMPOSSIBLE)
+
+    def slopes(self, point: Floats, axes: list[int]) -> Floats:
+        """The Jacobian by central differences; one-sided next to an impossible point."""
+        steps = STEP * np.eye(len(point))[axes]
+        list(self._threads.map(self.misfit, [*(point + steps), *(point - steps)]))
+        columns = []
+        for step in steps:
+            up, down = (float(self.possible(point + sign * step)) for sign in (1, -1))
+            rise = self.misfit(point + up * step) - self.misfit(point - down * step)
+            columns.append(rise / (STEP * max(up + down, 1)))
+        return np.transpose(columns)
+
+    def descend(self, start: Floats, fixed: int | None = None, most: int = 30) -> Floats:
+        """The nearest minimum, with the coordinate `fixed` held."""
+        space, axes = self._space, [axis for axis in range(len(start)) if axis != fixed]
+        start = np.clip(start, space.low, space.high)
+        if not axes or not self.possible(start):
+            return start
+
+        def whole(offset: Floats) -> Floats:
+            point = start.copy()
+            point[axes] += offset - 0.1
+            return point
+
+        def misfit(offset: Floats) -> Floats:
+            return self.misfit(whole(offset))
+
+        def slopes(offset: Floats) -> Floats:
+            return self.slopes(whole(offset), axes)
+
+        # SciPy takes its first trust radius from the size of the start, which is therefore 0.1.
+        result = optimize.least_squares(
+            misfit,
+            np.full(len(axes), 0.1),
+            slopes,
+            ((space.low - start)[axes] + 0.1, (space.high - start)[axes] + 0.1),
+            ftol=1e-3,
+            xtol=1e-3,
+            max_nfev=most,
+        )
+        return whole(result.x)
+
+    def explore(self, seed: int) -> Floats:
+        """The best minimum from the start and, if that fits badly, from all over the space."""
+        space = self._space
+        best = self.descend(space.start)
+        if self.chi_square(best) < 2 * len(self._moments.measured):
+            return best
+        count = STARTS_PER_PARAMETER * len(best)
+        shares = stats.qmc.Halton(len(best), seed=seed).random(count)
+        starts = list(space.low + shares * (space.high - space.low))
+        list(self._threads.map(self.misfit, starts))
+        others = map(self.descend, sorted(starts, key=self.chi_square)[:2])
+        return min([best, *others], key=self.chi_square)
+
+    def covariance(self, point: Floats) -> Floats:
+        """Of the estimate. A direction that the data leave open gets the size of the space."""
+        slopes = self.slopes(point, list(range(len(point))))
+        widths = self._space.high - self._space.low
+        return np.linalg.inv(slopes.T @ slopes + np.diag(1 / np.square(widths)))
+
+    def interval_end(self, best: Floats, axis: int, direction: int) -> float:
+        """Where χ², minimised over the other coordinates, has risen by Z²; or else the bound."""
+        bound = (self._space.high if direction > 0 else self._space.low)[axis]
+        room, least, covariance = (
+            abs(bound - best[axis]),
+            self.chi_square(best),
+            self.covariance(best),
+        )
+        heading = direction * covariance[axis] / covariance[axis, axis]
+        reach, inside, outside = min(Z * math.sqrt(covariance[axis, axis]), 0.3), 0.0, math.inf
+        for _ in range(12):
+            reach = min(reach, room)
+            point = self.descend(best + heading * reach, fixed=axis, most=8)
+            score = math.sqrt(max(self.chi_square(point) - least, 0.0))
+            if score < Z and reach == room:
+                return float(bound)
+            if abs(score - Z) < 0.15:
+                return float(best[axis] + direction * min(reach * Z / score, room))
+            if score < Z:
+                inside, heading = reach, (point - best) / reach
+            else:
+                outside = reach
+            reach *= Z / max(score, Z / 2)
+            if not inside < reach < outside or not self.possible(point):
+                reach = (inside + outside) / 2
+        return float(best[axis] + direction * min(reach, room))
+
+    def _compute(self, point: tuple[float, ...]) -> Floats:
+        self._tick()
+        try:
+            return self._moments.misfit(self._space.parameters(np.array(point)))
+        except InputError:
+            return np.full_like(self._moments.measured, IMPOSSIBLE)

@@ -1,0 +1,166 @@
+"""The model as a microscope would see it, and data sets drawn from that in the measured layout."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.fitting.measurements import QUANTITIES, Indices, Measurements, Microscope
+from engine.parameters import Parameters
+from engine.protocol import LONGEST_RUN
+from engine.simulation import Simulation
+from engine.simulator.cell import Records
+from engine.simulator.rates import Rates
+from engine.theory.half_period import Floats
+
+LENGTH_GROUPS = 24
+MOST_ROWS = 10_000
+"""Synthetic data sets have at most this many rows. Their scatter is scaled to any more."""
+
+FEWEST_BEATS = 200
+EFFORT = 40
+"""A run gives up after this many cappings for each oscillating beat that it should yield."""
+
+
+class NoOscillationError(InputError):
+    """The model has too few oscillating beats to compare with."""
+
+
+def settled(microscope: Microscope, data: Measurements, parameters: Parameters) -> Microscope:
+    """With `auto` for the poles replaced by the choice whose correlations are nearer the data's.
+
+    Periods at the two poles overlap by half, so rows from both in turn are much more alike.
+    """
+    if microscope.poles != "auto":
+        return microscope
+    name = next(name for name in QUANTITIES if name in data.values)
+    measured = _likeness(data.present(name), data.cells[~np.isnan(data.values[name])])
+    cell = parameters.replace(length=data.length_groups(1, parameters.length)[0][0])
+
+    def gap(choice: Microscope) -> float:
+        values = observe(cell, choice, 10_000, 0, 0)[name]
+        return abs(_likeness(values, np.zeros(len(values), np.intp)) - measured)
+
+    # Where nothing can be told, the first is the cautious choice.
+    return min((dataclasses.replace(microscope, poles=poles) for poles in ("both", "one")), key=gap)
+
+
+def _likeness(values: Floats, cells: Indices) -> float:
+    """Like the correlation of neighbours, but blind to outliers and to how cells differ."""
+    values = np.clip(values, *np.quantile(values, [0.02, 0.98]))
+    near, far = (np.square(values[n:] - values[:-n])[cells[n:] == cells[:-n]] for n in (1, 3))
+    return float(1 - near.mean() / far.mean()) if far.any() else 1.0
+
+
+def _oscillating_beats(simulation: Simulation, count: int) -> Records:
+    """`count` of them, or as many as are worth waiting for."""
+    chunks, kept, seen = [], 0, 0
+    until = min(EFFORT * count * Rates.of(simulation.parameters).period_scale, LONGEST_RUN)
+    for leg in np.linspace(0, until, 20 * EFFORT + 1)[1:]:
+        for stretch in simulation.stream(leg):
+            chunks.append(stretch.beats[stretch.beats["since"] <= stretch.beats["time"]])
+            kept, seen = kept + len(chunks[-1]), seen + len(stretch.beats)
+            if kept >= count or seen >= EFFORT * min(count, 1000 + 5 * kept):
+                return np.concatenate(chunks)[:count]
+    return np.concatenate(chunks)
+
+
+def observe(
+    parameters: Parameters, microscope: Microscope, count: int, seed: int, stream: int
+) -> dict[str, Floats]:
+    """The periods and amplitudes of about `count` successive beats inside oscillating episodes."""
+    rates, simulation = Rates.of(parameters), Simulation(parameters, seed=seed, replicate=stream)
+    beats = _oscillating_beats(simulation, count)
+    time, amplitude = beats["time"], beats["amplitude"]
+    if frame := microscope.frame_interval:
+        # The peak is seen in the nearest frame, and the tip moves at about v on both sides of it.
+        frames = np.rint(time / frame) * frame
+        time, amplitude = frames, amplitude - rates.shrink_speed * np.abs(time - frames)
+    period = np.full(len(beats), np.nan)
+    for side in (0, 1):
+        at = np.flatnonzero(beats["side"] == side)
+        whole = beats["since"][at[1:]] <= beats["time"][at[:-1]]
+        period[at[1:][whole]] = np.diff(time[at])[whole]
+    order = np.flatnonzero(~np.isnan(period))
+    if len(order) < min(FEWEST_BEATS, count // 2):
+        raise NoOscillationError(
+            f"With these parameters a cell of {parameters.length:g} µm hardly oscillates: "
+            f"{len(order)} beats in {simulation.time:.3g} s. "
+            "Start from others, such as --preset standard."
+        )
+    if microscope.poles == "one":
+        order = order[np.argsort(beats["side"][order], kind="stable")]
+    rng = np.random.default_rng([seed, stream])
+    return {
+        name: np.maximum(values[order] + microscope.noise(name) * rng.normal(size=len(order)), 0)
+        for name, values in (("period", period), ("amplitude", amplitude))
+    }
+
+
+class Pool:
+    """Simulated beats for each group of cell lengths, one group after the other."""
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        data: Measurements,
+        microscope: Microscope,
+        size: int,
+        seed: int,
+        jobs: int = 1,
+    ) -> None:
+        self._data = data
+        self.lengths, self.row_groups = data.length_groups(LENGTH_GROUPS, parameters.length)
+        rows = np.bincount(self.row_groups)
+
+        def run(group: int) -> dict[str, Floats]:
+            count = max(size * rows[group] // len(data), 5 * FEWEST_BEATS)
+            cell = parameters.replace(length=self.lengths[group])
+            return observe(cell, microscope, int(count), seed, group)
+
+        with ThreadPoolExecutor(jobs) as threads:
+            runs = list(threads.map(run, range(len(rows))))
+        self.values = {name: np.concatenate([one[name] for one in runs]) for name in data.values}
+        self._sizes = np.array([len(one["period"]) for one in runs])
+        self.groups = np.repeat(np.arange(len(rows)), self._sizes)
+        self.size = float(len(data) ** 2 / np.sum(np.square(rows) / self._sizes))
+        """The number of beats in proportion to the rows that would be as precise."""
+
+    def weights(self, quantity: str) -> Floats:
+        """For each beat, so that the lengths count as they do among the measured values."""
+        measured = self.row_groups[~np.isnan(self._data.values[quantity])]
+        shares = np.bincount(measured, minlength=len(self._sizes)) / len(measured)
+        return np.asarray((shares / self._sizes)[self.groups])
+
+    def draw(self, count: int, rng: np.random.Generator) -> Iterator[dict[str, Indices]]:
+        """Data sets with the measured cells and gaps, as indices of beats.
+
+        Each cell is a run of successive beats, so that it has the model's correlations.
+        """
+        rows = self._rows()
+        cells = np.cumsum(np.diff(self._data.cells[rows], prepend=-1) != 0) - 1
+        groups = self.row_groups[rows]
+        first, sizes = (np.cumsum(self._sizes) - self._sizes)[groups], self._sizes[groups]
+        present = {name: ~np.isnan(values[rows]) for name, values in self._data.values.items()}
+        for _ in range(count):
+            starts = (rng.random(cells[-1] + 1)[cells] * sizes).astype(np.intp)
+            beats = first + (starts + rows) % sizes
+            yield {name: beats[where] for name, where in present.items()}
+
+    def scatter_ratio(self, other_error: float = 0.0) -> float:
+        """Of the measurements about the pool, over that of `draw`'s data sets about it.
+
+        The pool is finite: the measurements miss its mean by its error, and its own parts share it.
+        `other_error` is a further variance, as a share of that of one beat.
+        """
+        drawn = len(self._rows())
+        within = max(1 / drawn - 1 / self.size, 0.5 / drawn)
+        return float(np.sqrt((1 / len(self._data) + 1 / self.size + other_error) / within))
+
+    def _rows(self) -> Indices:
+        """All rows, or runs of a hundred that are spread evenly over them."""
+        rows = np.arange(len(self._data))
+        return np.flatnonzero(rows // 100 % math.ceil(len(rows) / MOST_ROWS) == 0)

@@ -1,0 +1,98 @@
+"""What `compare` and `fit` share: their options for the data, and the report of a comparison."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mindetui.cli.options import option
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from engine.fitting.comparison import Comparison
+    from engine.fitting.measurements import Measurements
+    from mindetui.files.measurements import Hints
+
+READING, MICROSCOPE = "Reading measurements", "Microscope (applied to the model)"
+
+File = Annotated[Path, typer.Argument(help="CSV, TSV or xlsx.", metavar="FILE")]
+Column = Annotated[
+    list[str] | None,
+    option(
+        READING,
+        "The heading or number of the period, amplitude, cell or cell_length; or none. Repeatable.",
+        "--column",
+        metavar="ROLE=NAME",
+    ),
+]
+Unit = Annotated[
+    list[str] | None,
+    option(READING, "Such as period=min, or a factor to s or µm.", "--unit", metavar="ROLE=UNIT"),
+]
+Bare = Annotated[
+    str | None,
+    option(READING, "One column with no header: period or amplitude.", "--bare", metavar="ROLE"),
+]
+Decimal = Annotated[str | None, option(READING, "point or comma.", "--decimal", metavar="MARK")]
+Sheet = Annotated[str | None, option(READING, "Of a workbook.", "--sheet", metavar="NAME")]
+
+FrameInterval = Annotated[
+    float, option(MICROSCOPE, "Time between frames.", "--frame-interval", metavar="SECONDS")
+]
+PeriodNoise = Annotated[
+    float,
+    option(MICROSCOPE, "Standard deviation of the error.", "--period-noise", metavar="SECONDS"),
+]
+AmplitudeNoise = Annotated[
+    float, option(MICROSCOPE, "The same, in µm.", "--amplitude-noise", metavar="LENGTH")
+]
+Poles = Annotated[
+    str,
+    option(
+        MICROSCOPE, "A cell's rows are from one pole, both, or auto.", "--poles", metavar="WHICH"
+    ),
+]
+
+
+def read_and_tell(path: Path, hints: "Hints") -> "Measurements":
+    """Read the measurements, and say what was read."""
+    from mindetui.cli.console import tell
+    from mindetui.files.measurements import read_measurements
+
+    reading = read_measurements(path, hints)
+    tell("\n".join(reading.account) + "\n")
+    return reading.data
+
+
+def print_comparison(console: "Console", comparison: "Comparison", poles_guessed: bool) -> None:
+    """The overlaid histograms, the figures and the verdict."""
+    import numpy as np
+
+    from mindetui.charts.comparison import comparison_chart
+    from mindetui.cli.console import table
+    from mindetui.cli.plot import WIDEST, print_chart
+
+    lines = table("", "n", "measured", "model", "distance", "p")
+    for name, match in comparison.matches.items():
+        chart = comparison_chart(name, match, comparison.microscope, min(console.width, WIDEST))
+        print_chart(console, chart, height=12)
+        sides = [f"{side.mean:.4g} (sd {side.sd:.3g})" for side in (match.measured, match.model)]
+        count = f"{len(match.measured.values):,}"
+        lines.add_row(chart.x_label, count, *sides, f"{match.distance:.3f}", f"{match.p_value:.3f}")
+    console.print(lines, "")
+    verdict = "do not fit the model" if comparison.rejected else "are consistent with the model"
+    console.print(f"The measurements {verdict} (p = {comparison.p_value:.3f}).", style="bold")
+    if poles_guessed:
+        which = {"one": "one pole", "both": "both poles in turn"}[comparison.microscope.poles]
+        console.print(
+            f"By their correlation, a cell's rows are from {which}; --poles overrides this."
+        )
+    period, microscope = comparison.matches.get("period"), comparison.microscope
+    if period and not microscope.frame_interval:
+        values = period.measured.values
+        steps = np.diff(np.unique(values))
+        if len(values) > 3 * len(steps) > 0 and steps.min() > 0.05 * period.measured.sd:
+            console.print(
+                f"The periods come in steps of {steps.min():.3g} s. Is that the --frame-interval?"
+            )
