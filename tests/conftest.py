@@ -1,4 +1,43 @@
+import csv
+import io
+import os
+from types import SimpleNamespace
+
+import pytest
 from hypothesis import settings
+
+from engine.simulation import warm_up
+from mindetui.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+os.environ.pop("NO_COLOR", None)
+os.environ |= {"LC_ALL": "C.UTF-8", "COLUMNS": "100", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """Fill the disk cache, so that no test's child process has to compile."""
+    warm_up()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder, capsys):
+    """Run a command line in this process, and check its exit code."""
+
+    def run(line, *more, code=0):
+        with pytest.raises(SystemExit) as ending:
+            main([*line.split(), *map(str, more)])
+        out, err = capsys.readouterr()
+        assert (ending.value.code or 0) == code, err
+        return SimpleNamespace(out=out, err=err, rows=list(csv.DictReader(io.StringIO(out))))
+
+    return run

@@ -73,7 +73,7 @@ def pop_any_case(document: dict[str, Any], name: str, default: object = None) ->
 
 def check_version(path: Path, version: object, newest: int) -> None:
     """Refuse a format that this release does not know."""
-    if version not in range(1, newest + 1):
+    if str(version) not in map(str, range(1, newest + 1)):
         raise InputError(
             f"{path} has format_version {version!r}, and this release reads up to {newest}. "
             "Upgrade mindetui."

@@ -81,6 +81,14 @@ class _Reader:
         )
         source = f"{counted(len(data), 'row')} of {counted(len(np.unique(data.cells)), 'cell')}"
         first = f"Read {source} from {path} ({self._layout.grid.description})."
+        if header := self._layout.header:
+            used = {column.place for column in self._layout.columns.values()}
+            others = [
+                repr(name) for place, name in enumerate(header[1]) if name and place not in used
+            ]
+            self._account += [
+                f"Not used: {', '.join(others[:12])}{', ...' * (len(others) > 12)}."
+            ] * bool(others)
         return Reading(data, (first, *self._account, *self._skipped_in_words()))
 
     def _collect(self) -> None:

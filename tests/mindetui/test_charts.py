@@ -1,0 +1,25 @@
+import math
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from rich.segment import Segment
+from rich.style import Style
+
+from mindetui.charts.chart import Chart, Series
+from mindetui.charts.terminal import draw
+
+numbers = st.floats(-1e12, 1e12) | st.sampled_from([math.nan, math.inf, -math.inf, 0.0])
+
+
+@given(
+    st.lists(st.tuples(numbers, numbers), max_size=8),
+    st.sampled_from(["line", "dotted", "points", "bars"]),
+    st.booleans(),
+    st.sampled_from([None, (0.5, 2.0)]),
+)
+def test_no_numbers_can_bring_plotext_down(points, kind, log, limits):
+    x, y = np.array(points, dtype=float).reshape(-1, 2).T
+    chart = Chart("", "", "", (Series("", x, y, kind),), limits, limits, log_y=log)
+    lines = draw(chart, 40, 10, [Style()])
+    assert [Segment.get_line_length(line) for line in lines] == [40] * 10

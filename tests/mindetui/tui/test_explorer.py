@@ -1,0 +1,259 @@
+"""The explorer under Textual's pilot."""
+
+import asyncio
+import math
+import threading
+from pathlib import Path
+
+import pytest
+
+from engine import Measurements, Setup, preset
+from mindetui.display import Display
+from mindetui.files.outputs import Outputs
+from mindetui.files.protocol_file import read_protocol
+from mindetui.job import Job
+from mindetui.tui.app import Explorer
+from mindetui.tui.keys import ALL_KEYS
+from mindetui.tui.panels.panel import Panel
+from tests.engine.simulated_data import measurements
+from tests.processes import rows_of
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def explorer(duration=3e4, name="episodes", data=None, **display):
+    """It rushes to `duration` and pauses there."""
+    job = Job(Setup(preset(name), seed=3), duration, Outputs())
+    return Explorer(job, Display(speed=math.inf, **display), data)
+
+
+async def until(pilot, condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await pilot.pause(0.01)
+
+
+async def press(pilot, *keys):
+    """Press, and wait until the player has answered and the theory has followed."""
+    app, answered = pilot.app, threading.Event()
+    await pilot.press(*keys)
+    app.player.send(lambda _: answered.set())
+    await until(pilot, answered.is_set)
+    shown = app.scene.frame
+    app.player.send(lambda _: None)
+    await until(pilot, lambda: app.scene.frame is not shown and app.scene.theory)
+    await pilot.pause()
+    return app.scene.frame
+
+
+async def arrive(pilot):
+    await until(pilot, lambda: pilot.app.scene.frame and pilot.app.scene.frame.paused)
+    await press(pilot, "f")
+
+
+def text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+def scenario(size=(120, 40), **settings):
+    """Make a test of a coroutine that takes the pilot and the app."""
+
+    def decorate(steps):
+        async def run():
+            async with explorer(**settings).run_test(size=size) as pilot:
+                await arrive(pilot)
+                await steps(pilot, pilot.app)
+
+        def test():
+            asyncio.run(run())
+
+        return test
+
+    return decorate
+
+
+@scenario()
+async def test_pause_step_and_speed(pilot, app):
+    await press(pilot, "full_stop")
+    await until(pilot, lambda: "pole:" in text(app))
+    assert app.scene.frame.paused
+    assert 3e4 < (stepped := app.scene.frame.time) < 3e4 + 60
+    assert (await press(pilot, *["minus"] * 9)).speed == 1
+    assert (await press(pilot, *["plus"] * 14)).speed == math.inf
+    await press(pilot, "space")
+    await until(pilot, lambda: app.scene.frame.time > stepped + 1e5)
+
+
+@scenario()
+async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, app):
+    await press(pilot, "p", "1", "comma", "6")
+    assert "has a comma" in text(app)
+    assert (await press(pilot, "enter")).parameters.c_e_total == 1.7
+    frame = await press(pilot, "backspace", "backspace", "full_stop", "6", "enter")
+    assert (frame.parameters.c_e_total, frame.time, frame.statistics.cappings) == (1.6, 3e4, 0)
+    assert "30,000 ◆ c_e_total=1.6" in text(app)
+    assert "◆" in text(app).splitlines()[2]
+    assert app.scene.theory.parameters.c_e_total == 1.6
+
+
+@scenario()
+async def test_nudging_presets_geometry_and_undo(pilot, app):
+    assert (await press(pilot, "p", "right", "right", "left")).parameters.c_e_total == 1.72
+    assert (await press(pilot, "P", "down", "enter")).parameters == preset("fast-capping")
+    frame = await press(pilot, *["up"] * 6, "right")
+    assert (frame.parameters.length, frame.time) == (3.25, 0)
+    assert (await press(pilot, "u")).time == 3e4
+
+
+@scenario()
+async def test_reset_and_new_seed(pilot, app):
+    frame = await press(pilot, "r")
+    assert (frame.time, frame.setup.seed, frame.log) == (0, 3, ())
+    assert (await press(pilot, "s")).setup.seed != 3
+
+
+@scenario()
+async def test_skip_to_the_next_transition(pilot, app):
+    entries = app.scene.frame.entries
+    await press(pilot, "n")
+    await until(pilot, lambda: not app.scene.frame.skipping)
+    assert app.scene.frame.entries == entries + 1
+
+
+@scenario(name="deterministic")
+async def test_a_skip_can_be_cancelled(pilot, app):
+    assert (await press(pilot, "n")).skipping
+    assert not (await press(pilot, "escape")).skipping
+
+
+@scenario()
+async def test_histograms_switch_to_all_cappings(pilot, app):
+    statistics = app.scene.frame.statistics
+    assert f"n {statistics.oscillating_cappings} " in text(app)
+    await press(pilot, "a", "g")
+    assert f"n {statistics.cappings} " in text(app)
+    assert "100┤" in text(app)
+
+
+@scenario()
+async def test_the_log_leads_back_in_time(pilot, app):
+    frame = await press(pilot, "l", "down")
+    assert frame.picture.window.focus == frame.log[-2].time == frame.state.time
+    assert frame.amplitudes[-1] < 0.25 * frame.rates.l_max
+    earlier = await press(pilot, "comma")
+    assert earlier.amplitudes[-1] == frame.amplitudes[-2]
+    assert (await press(pilot, "full_stop")).state == frame.state
+    assert (await press(pilot, "f")).picture.window.focus is None
+
+
+@scenario()
+async def test_pan_and_zoom(pilot, app):
+    live = app.scene.frame.picture
+    assert (await press(pilot, "left")).picture.first == pytest.approx(
+        live.first - live.window.columns / 4, abs=1.5
+    )
+    assert (await press(pilot, "right", "right", "right")).picture == live
+    assert (await press(pilot, *"oooo")).picture.averaged
+
+
+@scenario()
+async def test_exports_lose_nothing(pilot, app):
+    frame = await press(pilot, "p", "right", "escape", "e", "e", "x", "w")
+    stem = "mindetui-3-30000s"
+    assert rows_of(f"{stem}-stats.csv") == rows_of(f"{stem}-stats-2.csv")
+    assert read_protocol(Path(f"{stem}-protocol.toml")) == frame.setup.protocol
+    assert "Kymograph" in Path(f"{stem}-view.svg").read_text()
+    assert f"--resume {stem}-session.json" in text(app)
+    await press(pilot, "c")
+    assert "mindetui run --preset episodes --at 30000:c_e_total=1.72 --seed 3" in text(app)
+
+
+@scenario()
+async def test_a_failed_export_is_told(pilot, app):
+    Path.cwd().rmdir()
+    await press(pilot, "e")
+    assert "Could not write" in text(app)
+
+
+@scenario()
+async def test_the_phase_diagram_fills_in_and_loads_a_point(pilot, app):
+    await press(pilot, "4")
+    diagram = app.panels.phase.diagram
+    await until(pilot, lambda: len(diagram.readings) >= 6)
+    assert set(list(diagram.readings)[:6]) == {(x, y) for x in (0, 8, 16) for y in (0, 8)}
+    frame = await press(pilot, "right", "down", "enter")
+    assert (frame.parameters.c_d_total, frame.parameters.c_e_total) == (4.1, 1.6)
+    assert app.panels.phase.diagram is diagram
+    await press(pilot, "X", *["down"] * 6, "enter", "v")
+    assert "c_e_total against k_cap" in text(app)
+    assert "Period (s)" in text(app)
+
+
+@scenario()
+async def test_every_panel_can_be_maximised(pilot, app):
+    seen = set()
+    for view in "1234":
+        await press(pilot, view)
+        for _ in range(7):
+            await pilot.press("tab", "m")
+            assert app.focused.outer_size == (120, 38)
+            seen.add(app.focused)
+            await pilot.press("m")
+    assert seen == set(app.query(Panel))
+
+
+@scenario()
+async def test_the_palette_reaches_every_action(pilot, app):
+    assert len(list(app.get_system_commands(app.screen))) == len(ALL_KEYS) - 1
+    await pilot.press("colon", *"faster")
+    await until(pilot, lambda: "Faster" in text(app) and "Quit" not in text(app))
+    await pilot.press("enter")
+    await until(pilot, lambda: app.scene.frame.speed == 100)
+
+
+@scenario(
+    data=Measurements({"period": measurements(preset("standard"), 1).values["period"]}, range(500))
+)
+async def test_measurements_lie_over_their_histogram(pilot, app):
+    assert text(app).count("o data, mean 90") == 1
+    assert "ooo" in text(app)
+
+
+@scenario(size=(80, 24))
+async def test_a_small_window_brings_out_the_form_and_the_log(pilot, app):
+    assert "k_cap" not in text(app)
+    await press(pilot, "p")
+    assert "k_cap" in text(app)
+    await press(pilot, "l")
+    assert "recovery" in text(app)
+
+
+@pytest.mark.parametrize("name", ["frozen", "cytosolic", "deterministic"])
+def test_every_view_survives_every_size(name):
+    async def run():
+        async with explorer(3000, name).run_test() as pilot:
+            await arrive(pilot)
+            for size in [(1, 1), (12, 5), (40, 12), (60, 19), (200, 60)]:
+                await pilot.resize_terminal(*size)
+                await press(pilot, *"234g1plo", "escape")
+            assert pilot.app.scene.frame.regime in text(pilot.app)
+
+    asyncio.run(run())
+
+
+@pytest.mark.parametrize(
+    ("size", "keys", "display"),
+    [
+        ((120, 40), [], {}),
+        ((120, 40), ["2", "l", "down"], {"theme": "light"}),
+        ((80, 24), [], {}),
+        ((80, 24), ["3", "p"], {"theme": "terminal", "ascii_only": True}),
+    ],
+    ids=["full", "map", "small", "ascii"],
+)
+def test_snapshot(snap_compare, size, keys, display):
+    async def prepare(pilot):
+        await arrive(pilot)
+        await press(pilot, *keys)
+
+    assert snap_compare(explorer(**display), terminal_size=size, run_before=prepare)

@@ -1,0 +1,139 @@
+"""Driving the real program as a child process, with or without a pseudo-terminal."""
+
+import contextlib
+import csv
+import fcntl
+import os
+import select
+import struct
+import subprocess
+import sys
+import termios
+import time
+from pathlib import Path
+
+import pyte
+
+PROGRAM = [sys.executable, "-m", "mindetui"]
+PATIENCE = 90
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition, what="the condition"):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.02)
+
+
+@contextlib.contextmanager
+def running(line, program=PROGRAM, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+    with subprocess.Popen([*program, *line.split()], **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+class Screen(pyte.Screen):
+    def set_margins(self, *args, **kwargs):
+        """pyte takes some private sequences for this one."""
+
+
+class Terminal:
+    """The program in a pseudo-terminal, and what it has drawn there."""
+
+    def __init__(self, line="", size=(120, 40), controlling=True, program=PROGRAM, **variables):
+        self.master, slave = os.openpty()
+        self.screen, self.received = Screen(*size), bytearray()
+        self._stream, self._shown = pyte.ByteStream(self.screen), 0
+        self.resize(*size)
+        unwanted = ("COLUMNS", "LINES", "COLORTERM", "COLORFGBG", "NO_COLOR")
+        environment = {name: value for name, value in os.environ.items() if name not in unwanted}
+        environment |= {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8", **variables}
+        self.process = subprocess.Popen(
+            [*program, *line.split()],
+            stdin=slave,
+            stdout=slave,
+            stderr=slave,
+            env=environment,
+            start_new_session=True,
+            preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controlling else None,
+        )
+        os.close(slave)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self.hang_up()
+
+    def hang_up(self):
+        if self.master is not None:
+            os.close(self.master)
+            self.master = None
+
+    def resize(self, columns, rows):
+        self.screen.resize(rows, columns)
+        fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
+
+    def type(self, keys):
+        os.write(self.master, keys.encode())
+
+    def read(self, timeout=0.02, most=1 << 16):
+        """How many bytes came."""
+        if self.master is None or not select.select([self.master], [], [], timeout)[0]:
+            return 0
+        try:
+            data = os.read(self.master, most)
+        except OSError:  # the program has closed its side
+            return 0
+        self.received += data
+        return len(data)
+
+    def read_for(self, seconds):
+        deadline, count = time.monotonic() + seconds, 0
+        while time.monotonic() < deadline:
+            count += self.read()
+        return count
+
+    @property
+    def text(self):
+        # pyte would print the tail of the keyboard protocol's sequences.
+        new = (
+            bytes(self.received[self._shown :]).replace(b"\x1b[>25u", b"").replace(b"\x1b[<u", b"")
+        )
+        self._stream.feed(new)
+        self._shown = len(self.received)
+        return "\n".join(self.screen.display)
+
+    def expect(self, text, present=True):
+        deadline = time.monotonic() + PATIENCE
+        while (text in self.text) != present:
+            assert time.monotonic() < deadline, f"waiting for {text!r} in\n{self.text}"
+            self.read()
+
+    def settle(self):
+        """Read until nothing has come for a while."""
+        while self.read(0.7):
+            pass
+
+    def exit_code(self):
+        deadline = time.monotonic() + PATIENCE
+        while self.read() or self.process.poll() is None:
+            assert time.monotonic() < deadline, self.text
+        return self.process.returncode
+
+    @property
+    def restored(self):
+        """Whether the normal screen, the cursor and line editing are back."""
+        after = self.received[self.received.rfind(b"\x1b[?1049h") :]
+        cooked = termios.tcgetattr(self.master)[3] & termios.ICANON
+        return b"\x1b[?1049l" in after and b"\x1b[?25h" in after and bool(cooked)
