@@ -116,7 +116,7 @@ def _spread(count: int, room: int, needed: Sequence[int]) -> list[int]:
 
 
 def _x_axis(labels: list[str], size: int, gutter: int) -> list[str]:
-    every = math.ceil((max(map(len, labels)) + 3) / size)
+    every = math.ceil((max(map(len, labels)) + 2) / size)
     axis, row = list("└".rjust(gutter) + "─" * (size * len(labels))), ""
     for number in range(0, len(labels), every):
         at = gutter + number * size + (size - 1) // 2

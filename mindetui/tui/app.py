@@ -13,7 +13,7 @@ import numpy as np
 from textual import events, work
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
-from textual.filter import LineFilter
+from textual.filter import LineFilter, NoColor
 from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
@@ -78,7 +78,8 @@ class Explorer(App[None]):
         return self.panels
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *self._seven_bit]
+        # Under NO_COLOR Textual would paint in greys, which are colours too.
+        return [*([NoColor()] if self.no_color else super().get_line_filters()), *self._seven_bit]
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for key in ALL_KEYS:

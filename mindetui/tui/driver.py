@@ -46,9 +46,8 @@ class LinkDriver(LinuxDriver):
         self._last_key = 0.0
         self._suspended = False
         # On the event loop, these cannot cut into a frame that is half written.
-        loop = asyncio.get_running_loop()
-        loop.add_signal_handler(signal.SIGTSTP, self._suspend)
-        loop.add_signal_handler(signal.SIGCONT, self._resume)
+        self._loop.add_signal_handler(signal.SIGTSTP, self._suspend)
+        self._loop.add_signal_handler(signal.SIGCONT, self._resume)
         threading.Thread(target=self._send_for_ever, name="terminal-output", daemon=True).start()
 
     def write(self, data: str) -> None:
@@ -64,6 +63,11 @@ class LinkDriver(LinuxDriver):
 
     def process_message(self, message: Message) -> None:
         if isinstance(message, events.Key | events.MouseDown):
+            if time.monotonic() - self._last_key < ANSWER_TIME:
+                # A slow link delivers keys in bunches. Textual would hand them all to the widget
+                # in focus before the first had moved the focus, and "1.55" could arrive as "55".
+                with contextlib.suppress(TimeoutError):
+                    asyncio.run_coroutine_threadsafe(self._digest(), self._loop).result(DRAIN_TIME)
             with self._changed:
                 self._last_key = time.monotonic()
                 self._changed.notify_all()
@@ -73,6 +77,14 @@ class LinkDriver(LinuxDriver):
         with self._changed:
             self._changed.wait_for(lambda: not (self._wire.urgent or self._sending), DRAIN_TIME)
         super().close()
+
+    async def _digest(self) -> None:
+        """Wait until the last key has bubbled up to the app, and then any message it caused."""
+        for _ in range(2):
+            for node in [self._app, *(self._app.focused or self._app.screen).ancestors_with_self]:
+                reached = asyncio.Event()
+                if node.call_later(reached.set):
+                    await reached.wait()
 
     def _suspend(self) -> None:
         if not self._suspended:

@@ -67,12 +67,9 @@ def test_every_step_of_the_simulator_follows_the_map(parameters):
 
 
 def test_the_rising_branch_is_followed_too():
-    dip = [Change(100, {"c_d_total": 2.7}), Change(145, {"c_d_total": 4})]
-    cappings = simulate(preset("deterministic"), 500, protocol=dip).cappings
-    amplitudes, found = (
-        cappings["amplitude"][cappings["time"] > 145],
-        deterministic_map(Parameters()),
-    )
+    short_start = preset("deterministic").replace(c_d_total=0.6)
+    run = simulate(short_start, 300, protocol=[Change(0, {"c_d_total": 4})])
+    amplitudes, found = run.cappings["amplitude"], deterministic_map(Parameters())
     assert found.zero_below < amplitudes[0] < found.flat_above
     assert amplitudes[1:] == pytest.approx(found(amplitudes[:-1]))
 

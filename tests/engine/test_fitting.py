@@ -85,7 +85,7 @@ def test_estimates_are_near_the_truth_and_repeatable(truth, method):
 @pytest.mark.parametrize(
     ("free", "quantity", "bounds", "words"),
     [
-        (["d", "theta"], "period", {}, ["tell d and theta apart"]),
+        (["d", "theta"], "amplitude", {}, ["tell d and theta apart"]),
         (["time_scale"], "amplitude", {}, ["do not determine time_scale"]),
         (["time_scale"], "period", {"time_scale": (1.5, 3)}, ["lower bound", "best fit fails"]),
     ],

@@ -17,7 +17,8 @@ LARGEST = 5 * 10**8
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NOTHING = "\0"
+_BEFORE_UNIT = re.compile(r" +(?=[(\[])")
+UNSPLIT = "\0"
 """As a separator this keeps each line whole, since no text holds it."""
 
 Row = tuple[int, list[str]]
@@ -45,18 +46,18 @@ def grids_of(path: Path) -> list[Grid]:
         text, separators = text[declared.end() - 1 :], [declared[1]]
     return [
         Grid(
-            f"separated by {SEPARATORS.get(mark, mark)}" if mark != _NOTHING else "one column",
+            f"separated by {SEPARATORS.get(mark, mark)}" if mark != UNSPLIT else "one column",
             functools.partial(_split, text, mark),
             separator=mark,
         )
-        for mark in [*separators, _NOTHING]
+        for mark in [*separators, UNSPLIT]
     ]
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:
     lines = io.StringIO(text)
     reader = csv.reader(
-        (line.lstrip(" ") for line in lines) if separator == " " else lines,
+        (_BEFORE_UNIT.sub("", line).lstrip(" ") for line in lines) if separator == " " else lines,
         delimiter=separator,
         skipinitialspace=separator != "\t",
     )

@@ -6,7 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from engine.errors import InputError, match_name
-from mindetui.files.measurements.grid import Grid, Row
+from mindetui.files.measurements.grid import UNSPLIT, Grid, Row
 from mindetui.files.measurements.hints import ROLES, Hints
 from mindetui.files.measurements.numbers import is_number
 from mindetui.files.measurements.units import UNIT_WORDS
@@ -72,21 +72,17 @@ def find_layout(grids: list[Grid], hints: Hints) -> Layout:
     _refuse_several_sheets([grid for grid, _ in found])
     if not found:
         raise InputError(_why_no_header([top for _, top in tops], hints))
-    # Spaces also occur inside headings, and a separator that splits nothing is none.
-    grid, header = min(found, key=lambda one: _preference(*one))
+    grid, header = min(found, key=lambda one: _doubt(*one))
     return Layout(grid, header, _columns(header[1], hints))
 
 
-def _preference(grid: Grid, header: Row) -> int:
+def _doubt(grid: Grid, header: Row) -> int:
+    """Spaces also occur inside headings, and commas under a single heading are decimal marks."""
     if grid.separator == " ":
         return 2
-    return (
-        0
-        if len(header[1]) > 1 or grid.separator in ("\t", ";")
-        else 1
-        if grid.separator == "\0"
-        else 3
-    )
+    if grid.separator == UNSPLIT:
+        return 1
+    return 3 if grid.separator == "," and len(header[1]) == 1 else 0
 
 
 def _top(grid: Grid, strict: bool) -> list[Row]:

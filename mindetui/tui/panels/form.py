@@ -89,9 +89,7 @@ class Form(Panel):
             await self.app.run_action("choose_preset")
 
     async def action_edit(self) -> None:
-        if self.editing:
-            self.on_input_submitted()
-        elif not self._row or SPECS[ROWS[self._row]].choices:
+        if not self._row or SPECS[ROWS[self._row]].choices:
             await self.action_nudge(1)
         else:
             self._open_editor("")
@@ -114,11 +112,8 @@ class Form(Panel):
         self.redraw()
 
     def on_key(self, event: events.Key) -> None:
-        character = (event.is_printable and event.character) or ""
-        if self.editing and character:  # it came in one packet with the key that opened the editor
-            event.stop()
-            self._editor.replace(character, *self._editor.selection)
-        elif character.isdigit() and self._row and not SPECS[ROWS[self._row]].choices:
+        character = event.character or ""
+        if character.isdecimal() and self._row and not SPECS[ROWS[self._row]].choices:
             event.stop()
             self._open_editor(character)
 

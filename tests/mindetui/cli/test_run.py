@@ -19,7 +19,8 @@ RUN = "run --headless --duration 2e4"
 def test_statistics_file(cli):
     result = cli("run --headless --seed 1 --out stats.csv")
     (row,) = rows_of("stats.csv")
-    means = "amplitude period oscillating_dwell cytosolic_dwell oscillating_amplitude oscillating_period"
+    means = "amplitude period oscillating_dwell cytosolic_dwell oscillating_amplitude"
+    means += " oscillating_period"
     others = (
         "seed replicate cappings amplitude_sd period_sd skipped_beat_fraction oscillating_fraction"
     )

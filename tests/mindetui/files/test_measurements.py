@@ -37,6 +37,8 @@ def assert_clean(reading):
             for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850", "mac-roman")
         ),
         CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\na", "\n#1").replace("\nb", "\n# the next day\n#2"),
+        "Cell  Period (s)  Amplitude [um]\n a  45  1.85\n a  48.6  1.725\n b  42  1.9\n",
         CLEAN.replace(",", "\t").upper(),
         CLEAN.replace(",", ";").replace(".", ","),
         "sep=;\n" + CLEAN.replace(",", ";"),
@@ -136,6 +138,8 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, words, flags, q
         (CLEAN + "b,42,5,1.8\n", "row 5 has 4 cells"),
         (CLEAN + 'b,"42,5",1.8\n', "row 5: '42,5' does not fit the decimal point"),
         ("Period (s)\n45\n", "2 are the least"),
+        ("Cell no Period Amplitude\n1 45 1.8\n1 46 1.9\n", "row 2 has fewer cells"),
+        ("Period\n45\n#DIV/0!\n", "row 3: '#DIV/0!'"),
         ("", "empty"),
         (b"\x89PNG\0\0\0", "not a text file"),
     ],
@@ -147,7 +151,9 @@ def test_bad_content_is_named(read, content, words):
 
 def test_an_index_before_a_comma_is_not_taken_for_a_whole_part(read):
     numbered = "1,45\n2,48\n3,42\n4,44\n5,41\n"
-    assert read("Period (s)\n" + numbered).data.values["period"].tolist() == [45, 48, 42, 44, 41]
+    assert read(",Period (s)\n" + numbered).data.values["period"].tolist() == [45, 48, 42, 44, 41]
+    with pytest.raises(InputError, match="--decimal"):
+        read("Period (s)\n" + numbered)
     with pytest.raises(InputError, match="--decimal"):
         read(numbered, "bare", "amplitude")
 

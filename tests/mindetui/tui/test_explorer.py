@@ -77,7 +77,8 @@ async def test_pause_step_and_speed(pilot, app):
     await press(pilot, "full_stop")
     await until(pilot, lambda: "pole:" in text(app))
     assert app.scene.frame.paused
-    assert 3e4 < (stepped := app.scene.frame.time) < 3e4 + 60
+    stepped = app.scene.frame.time
+    assert 3e4 < stepped < 3e4 + 60
     assert (await press(pilot, *["minus"] * 9)).speed == 1
     assert (await press(pilot, *["plus"] * 14)).speed == math.inf
     await press(pilot, "space")
@@ -194,10 +195,11 @@ async def test_every_panel_can_be_maximised(pilot, app):
     seen = set()
     for view in "1234":
         await press(pilot, view)
-        for _ in range(7):
-            await pilot.press("tab", "m")
-            assert app.focused.outer_size == (120, 38)
-            seen.add(app.focused)
+        for panel in set(app.screen.focus_chain) - seen:
+            panel.focus()
+            await pilot.press("m")
+            assert panel.outer_size == (120, 38)
+            seen.add(panel)
             await pilot.press("m")
     assert seen == set(app.query(Panel))
 

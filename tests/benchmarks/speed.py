@@ -1,0 +1,123 @@
+"""The simulator against libroadrunner and Euler, the theory, two cores, and memory.
+
+python -m tests.benchmarks.speed
+"""
+
+import contextlib
+import os
+import signal
+import subprocess
+import tempfile
+import time
+
+import psutil
+
+from engine import Parameters, Simulation, predict, preset
+from engine.simulation import warm_up
+from engine.theory.distribution_map import FINEST_MESH
+from tests.engine import roadrunner_runs
+from tests.processes import running
+
+CASES = {
+    "standard": (preset("standard"), 1e8),
+    "episodes": (preset("episodes"), 1.5e7),
+    "c_e_total=1.9": (preset("cytosolic"), 2e6),
+    "n_nuc=5.5 n_cap=5.5": (Parameters(n_nuc=5.5, n_cap=5.5), 1e8),
+}
+ROUNDS = 3
+
+
+def seconds(function, *arguments):
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
+
+
+def ours(parameters, duration, method="exact"):
+    simulation = Simulation(parameters, seed=1, method=method)
+    simulation.advance(duration)
+    simulation.statistics()
+
+
+def simulators():
+    """In turns, so that a slow spell of the machine hits all three. Compiling is not timed."""
+    print("Simulated seconds per second on one core, statistics included")
+    for name, (parameters, duration) in CASES.items():
+        runner = roadrunner_runs.load(parameters)
+        speeds = [
+            (
+                duration / seconds(ours, parameters, duration),
+                duration / 600 / seconds(roadrunner_runs.statistics, runner, duration / 600, 1),
+                5e3 / seconds(ours, parameters, 5e3, "euler"),
+            )
+            for _ in range(ROUNDS)
+        ]
+        exact, general, euler = map(max, zip(*speeds, strict=True))
+        print(
+            f"  {name:20} exact {exact:.2g}   libroadrunner {general:.2g} ({exact / general:.0f}x)"
+            f"   Euler {euler:.2g} ({exact / euler:.0f}x)"
+        )
+
+
+def theory():
+    took = min(seconds(predict, Parameters()) for _ in range(5))
+    start = time.perf_counter()
+    usual, finest = predict(Parameters()).row(), predict(Parameters(), FINEST_MESH).row()
+    means = [name for name in usual if name.endswith("_mean")]
+    error = max(abs(usual[name] / finest[name] - 1) for name in means)
+    print(f"predict: {took * 1e3:.0f} ms; means within {error:.3%} of the finest mesh, ", end="")
+    print(f"which takes {time.perf_counter() - start:.0f} s")
+
+
+def command(line):
+    """Run it, and return its peak memory in MB."""
+    with running(line, stdout=subprocess.DEVNULL) as process, contextlib.suppress(psutil.Error):
+        child, peak = psutil.Process(process.pid), 0
+        while process.poll() is None:
+            peak = max(peak, child.memory_info().rss)
+            time.sleep(0.05)
+    return peak / 1e6
+
+
+def cores():
+    for line in (
+        "run --headless --replicates 16 --duration 3e8",
+        "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 1e7",
+    ):
+        one, two = (seconds(command, f"{line} --seed 1 --jobs {jobs}") for jobs in (1, 2))
+        print(f"{line}: {one:.1f} s on one core, {two:.1f} s on two ({one / two:.2f}x)")
+
+
+def memory():
+    for files in ("", "--cappings c.csv --transitions t.csv"):
+        short, long = (command(f"run --headless --duration {d} {files}") for d in (1e7, 1e9))
+        print(f"Peak memory {files}: {short:.0f} MB at 1e7 s, {long:.0f} MB at 1e9 s")
+
+
+def interruption():
+    with running(
+        "run --headless --duration 1e12 --out s.csv --trace t.csv --trace-step 1e3"
+    ) as run:
+        time.sleep(3)
+        run.send_signal(signal.SIGTERM)
+        print(f"From SIGTERM to exit: {seconds(run.wait):.2f} s")
+
+
+def main():
+    warm_up()
+    warm_up("euler")
+    allotted = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(allotted)])
+    simulators()
+    os.sched_setaffinity(0, allotted)
+    theory()
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        print(f"run for 1e8 s: {seconds(command, 'run --headless --duration 1e8'):.1f} s")
+        cores()
+        memory()
+        interruption()
+        print(f"reproduce: {seconds(command, 'reproduce --out paper'):.0f} s")
+
+
+if __name__ == "__main__":
+    main()
