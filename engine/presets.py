@@ -1,5 +1,6 @@
 """Named parameter sets, each of which shows one behaviour of the model."""
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ def preset(name: str) -> Parameters:
     return PRESETS[match_name(name, PRESETS, "preset")].parameters
 
 
+@functools.lru_cache(maxsize=16)
 def nearest_preset(parameters: Parameters) -> str:
     """The preset from which `parameters` differ in the fewest values, and then by the least."""
 

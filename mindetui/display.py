@@ -14,7 +14,7 @@ THEMES = ("dark", "light", "terminal")
 class Display:
     """The explorer's settings, none of which changes a result."""
 
-    speed: float = 50.0
+    speed: float = 40.0
     """Simulated seconds per second; infinite for flat out."""
     theme: str = "dark"
     ascii_only: bool = False
@@ -38,7 +38,7 @@ class Display:
     @property
     def frames_per_second(self) -> float:
         """At most."""
-        return 3 if self.low_bandwidth else 10
+        return 4 if self.low_bandwidth else 8
 
     @property
     def bytes_per_second(self) -> float:

@@ -30,7 +30,7 @@ def explore(
     protocol: options.Protocol = None,
     seed: options.Seed = None,
     resume: options.Resume = None,
-    speed: options.Speed = "50",
+    speed: options.Speed = "40",
     theme: options.Theme = "auto",
     ascii_only: options.Ascii = False,
     no_mouse: options.NoMouse = False,

@@ -70,7 +70,7 @@ def run(
     collapse_streak: options.CollapseStreak = None,
     recovery_level: options.RecoveryLevel = None,
     recovery_streak: options.RecoveryStreak = None,
-    speed: options.Speed = "50",
+    speed: options.Speed = "40",
     theme: options.Theme = "auto",
     ascii_only: options.Ascii = False,
     no_mouse: options.NoMouse = False,

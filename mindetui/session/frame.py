@@ -75,6 +75,20 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Digest:
+    """The part of a frame that is costly to compute and to draw, and so is renewed less often."""
+
+    statistics: "Statistics"
+    histograms: "dict[str, Histogram]"
+    amplitudes: "Floats"
+    """Of the last cappings up to the window's focus."""
+    overview_start: float
+    overview: "Floats"
+    positions: "Floats"
+    occupancy: "Floats | None"
+
+
+@dataclass(frozen=True)
 class Frame:
     """An immutable view of a session."""
 
@@ -83,23 +97,15 @@ class Frame:
     time: float
     regime: str
     regime_since: float
-    statistics: "Statistics"
-    histograms: "dict[str, Histogram]"
     picture: Picture
     earliest: float
     """The time from which there is detail."""
     state: "State"
-    """At the window's focus, like `rates` and `amplitudes`."""
+    """At the window's focus, like `rates`."""
     rates: Rates
-    amplitudes: "Floats"
-    overview_start: float
-    overview: "Floats"
-    positions: "Floats"
-    occupancy: "Floats | None"
+    digest: Digest
     log: tuple[Entry, ...]
     entries: int
     speed: float
     paused: bool
     skipping: bool
-    settled: bool
-    """Whether this answers a command or may be the last for a while, so no panel should skip it."""

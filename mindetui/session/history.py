@@ -52,7 +52,8 @@ class History:
             self._blocks[-1] = _Block(last.rates, np.concatenate([last.events, events[1:]]))
             self._count += len(events) - 1
         else:
-            self._blocks.append(_Block(stretch.rates, events.copy()))
+            # As bytes, since NumPy copies records field by field.
+            self._blocks.append(_Block(stretch.rates, events.view(np.uint8).copy().view(EVENT)))
             self._count += len(events)
         while self._count - len(self._blocks[0].events) >= EVENTS_KEPT:
             self._count -= len(self._blocks.popleft().events)

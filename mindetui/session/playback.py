@@ -17,14 +17,11 @@ from mindetui.session.frame import FOCUS_AT, Frame, Window
 from mindetui.session.session import Session, Work
 from mindetui.words import seconds
 
-SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 1e4, 1e5, 1e6, math.inf)
+SPEEDS = (1, 2, 5, 10, 20, 40, 80, 160, 400, 1e3, 1e4, 1e5, 1e6, math.inf)
 STEPS = tuple(float(f"{digit}e{power}") for power in range(-2, 7) for digit in (1, 2, 5))
 """Seconds per column."""
 
-CLOUD = 1000
-"""Cappings in the map view."""
-
-OVERVIEW_COLUMNS = 1024
+FRAMES_PER_DIGEST = 6
 
 
 class Playback:
@@ -39,6 +36,7 @@ class Playback:
         self._goal: Work | None = None
         self._skipping = False
         self._replaced: Session | None = None
+        self._digest, self._digest_age = self.session.digest(self.session.simulation.time), 0
         self._fit_zoom()
 
     @property
@@ -71,40 +69,33 @@ class Playback:
             self._fit_zoom()
         return f"Reached {seconds(simulation.time)}. Space goes on, q quits."
 
-    def frame(self, settled: bool) -> Frame:
-        """The session as it is now."""
+    def frame(self, fresh: bool) -> Frame:
+        """The session as it is now. While it runs, its digest may be older unless `fresh`."""
         session, simulation, window = self.session, self.session.simulation, self.window
         history, now = session.history, simulation.time
         if window.focus is not None:
             window = dataclasses.replace(window, focus=max(window.focus, history.earliest))
         moment = now if window.focus is None else window.focus
         state, rates = history.state(moment)
-        cappings = history.cappings_until(moment, CLOUD)
-        if moment >= simulation.setup.burn_in:
-            cappings = cappings[cappings["time"] >= simulation.setup.burn_in]
+        if fresh or self.idle or self._digest_age >= FRAMES_PER_DIGEST:
+            self._digest, self._digest_age = session.digest(moment), 0
+        self._digest_age += 1
         return Frame(
             setup=simulation.setup,
             parameters=simulation.parameters,
             time=now,
             regime=simulation.regime,
             regime_since=simulation.regime_since,
-            statistics=simulation.statistics(),
-            histograms=simulation.histograms(),
             picture=kymograph.draw(history, window, now, Rates.of(simulation.parameters)),
             earliest=history.earliest,
             state=state,
             rates=rates,
-            amplitudes=cappings["amplitude"].astype(float),
-            overview_start=session.overview.start,
-            overview=session.overview.shares(now, simulation.regime, OVERVIEW_COLUMNS),
-            positions=session.profile.positions,
-            occupancy=session.profile.occupancy(),
+            digest=self._digest,
             log=tuple(session.log),
             entries=session.entries,
             speed=self.speed,
             paused=self.paused,
             skipping=self._skipping,
-            settled=settled or self.idle,
         )
 
     # Pace
@@ -249,9 +240,9 @@ class Playback:
         return _next_among(STEPS, Rates.of(self.session.simulation.parameters).period_scale / 45, 1)
 
     def _fit_zoom(self) -> None:
-        """About twenty columns a second at most, until whole episodes fit a column."""
+        """At most two columns a frame, until whole episodes fit a column."""
         beats = self._beat_step()
-        step = max(beats, min(_next_among(STEPS, self.speed / 21, 1), 100 * beats))
+        step = max(beats, min(_next_among(STEPS, self.speed / 17, 1), 100 * beats))
         self.window = dataclasses.replace(self.window, step=step)
 
 

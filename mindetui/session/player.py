@@ -71,14 +71,14 @@ class Player(threading.Thread):
             except queue.Empty:
                 span = max(interval, FLAT_OUT_INTERVAL) if playback.flat_out else interval
                 self._report(playback.play(span, lambda: not self._controls.empty()))
-                due, settled = max(due + interval, time.monotonic()), False
+                due, answered = max(due + interval, time.monotonic()), False
             else:
                 if control is None:
                     return
                 self._carry_out(control, playback)
-                settled = True
+                answered = True
             if self._controls.empty():
-                self._audience.show(playback.frame(settled))
+                self._audience.show(playback.frame(answered))
 
     def _carry_out(self, control: Control, playback: "Playback") -> None:
         try:

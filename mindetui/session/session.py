@@ -13,11 +13,14 @@ from engine.simulator.cell import SIDES, Kind
 from engine.simulator.rates import Rates
 from engine.statistics.episodes import as_transitions
 from engine.statistics.profile import Profile
-from mindetui.session.frame import Entry
+from mindetui.session.frame import Digest, Entry
 from mindetui.session.history import History
 from mindetui.session.overview import Overview
 
 ENTRIES_KEPT = 2000
+CLOUD = 1000
+"""Cappings in the map view."""
+OVERVIEW_COLUMNS = 1024
 
 _EVENTS = {
     Kind.NUCLEATION: "a polymer nucleates",
@@ -71,6 +74,21 @@ class Session:
                 "log": [list(entry) for entry in self.log],
             },
         }
+
+    def digest(self, moment: float) -> Digest:
+        """The figures so far, and the cappings up to `moment`."""
+        simulation, cappings = self.simulation, self.history.cappings_until(moment, CLOUD)
+        if moment >= simulation.setup.burn_in:
+            cappings = cappings[cappings["time"] >= simulation.setup.burn_in]
+        return Digest(
+            statistics=simulation.statistics(),
+            histograms=simulation.histograms(),
+            amplitudes=cappings["amplitude"].astype(float),
+            overview_start=self.overview.start,
+            overview=self.overview.shares(simulation.time, simulation.regime, OVERVIEW_COLUMNS),
+            positions=self.profile.positions,
+            occupancy=self.profile.occupancy(),
+        )
 
     def advance_to(self, time: float) -> None:
         """Run until `time`, without a break."""

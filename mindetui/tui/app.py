@@ -2,10 +2,10 @@
 
 import asyncio
 import functools
+import gc
 import importlib
 import operator
 import signal
-import time
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
@@ -34,7 +34,6 @@ from mindetui.tui.layout import Layout
 from mindetui.tui.scene import Scene, Theory
 
 NOTICE_TIME = 8.0
-FRAMES_PER_SLOW_DRAW = 5
 
 
 class Explorer(App[None]):
@@ -68,8 +67,6 @@ class Explorer(App[None]):
         self.panels = Layout(self.scene, job.setup.parameters, self.action_play)
         self.interrupted = False
         """Whether it was ended from outside: by a signal, or by losing the terminal."""
-        self._slow_interval = FRAMES_PER_SLOW_DRAW / settings.frames_per_second
-        self._slow_due = 0.0
         self._newest: Frame | None = None
         self._theorising = False
         self._notice_timer: Timer | None = None
@@ -136,11 +133,8 @@ class Explorer(App[None]):
     def on_explorer_frame_ready(self) -> None:
         if (frame := self._newest) is None or frame is self.scene.frame:
             return
-        self.scene.frame = frame
-        slow_too = frame.settled or time.monotonic() >= self._slow_due
-        if slow_too:
-            self._slow_due = time.monotonic() + self._slow_interval
-        self.panels.redraw(slow_too)
+        before, self.scene.frame = self.scene.frame, frame
+        self.panels.redraw(slow_too=before is None or before.digest is not frame.digest)
         self._keep_theory_current()
 
     def _keep_theory_current(self) -> None:
@@ -153,6 +147,8 @@ class Explorer(App[None]):
         self.call_later(self._take_theory, Theory.of(parameters))
 
     def _take_theory(self, theory: Theory) -> None:
+        if self.scene.latest_theory is None and not self.is_headless:
+            gc.freeze()  # the libraries are loaded now, and need never be searched for garbage
         self.scene.latest_theory, self._theorising = theory, False
         self.panels.redraw()
         self._keep_theory_current()

@@ -48,6 +48,7 @@ class Layout(Screen[None]):
         )
         self.phase = PhasePanel(scene, lambda values: play("change", values))
         self.footer = Footer(scene)
+        self._canvases: list[Canvas] = []
 
     @property
     def home(self) -> Panel:
@@ -76,9 +77,12 @@ class Layout(Screen[None]):
                 yield Log(scene, lambda time: play("jump", time))
         yield self.footer
 
+    def on_mount(self) -> None:
+        self._canvases = list(self.query(Canvas))
+
     def redraw(self, slow_too: bool = True) -> None:
         """Bring the panels up to date with the scene."""
-        for canvas in self.query(Canvas):
+        for canvas in self._canvases:
             if slow_too or not canvas.slow:
                 canvas.redraw()
 
@@ -113,7 +117,7 @@ class Layout(Screen[None]):
         focused = self.focused.id if self.focused else None
         self._bring_out("form" if self.form.has_focus_within else focused)
         self.footer.mode = "editor" if self.form.editing else focused
-        self.redraw(slow_too=False)
+        self.redraw()
 
     def _bring_out(self, panel: str | None) -> None:
         for name in ("form", "log"):

@@ -8,6 +8,8 @@ Frames that arrive while the link is busy simply overwrite each other.
 import functools
 import itertools
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -17,15 +19,12 @@ BEGIN_FRAME, END_FRAME = "\x1b[?2026h", "\x1b[?2026l"
 
 _TOKENS = re.compile(
     r"\x1b\[(?P<row>\d+);(?P<column>\d+)H"
-    r"|\x1b\[(?P<style>[\d;]*)m"
+    r"|(?:\x1b\[(?P<style>[\d;]*)m)+(?P<styled>[^\a\x1b\n]*)"
     r"|(?P<control>\x1b\[[^@-~]*[@-~]|\x1b\][^\a\x1b]*(?:\a|\x1b\\)|[\a\x1b])"
     r"|(?P<newline>\n)"
     r"|(?P<text>[^\a\x1b\n]+)"
 )
 _CODES = re.compile(r"[34]8;5;\d+|[34]8;2;\d+;\d+;\d+|\d+")
-
-LONGEST_BRIDGE = 4
-"""Rewriting this many unchanged cells costs less than moving the cursor over them."""
 
 
 class _Pen(NamedTuple):
@@ -64,9 +63,10 @@ def _swap(old: _Pen, new: _Pen) -> str:
     return f"\x1b[{';'.join(codes)}m" if codes else ""
 
 
-def _cells(text: str, pen: _Pen) -> list[_Cell]:
+@functools.lru_cache(maxsize=4096)
+def _cells(text: str, pen: _Pen) -> Sequence[_Cell]:
     # A plain blank looks the same in any foreground colour.
-    blank = (" ", pen if pen.attributes else _Pen("", "", pen.background))
+    blank = (" ", pen if pen.attributes else _Pen(background=pen.background))
     if cell_len(text) == len(text):
         return [blank if character == " " else (character, pen) for character in text]
     cells: list[_Cell] = []
@@ -104,14 +104,15 @@ class Wire:
         row, column, pen = 0, 0, _PLAIN
         for token in _TOKENS.finditer(output):
             kind = token.lastgroup
-            if kind == "text":
+            if kind == "styled":
+                pen = _pen(token["style"])
+            if kind in ("styled", "text"):
                 cells, line = _cells(token[kind], pen), self._wanted.setdefault(row, [])
-                line += _cells(" " * (column - len(line)), _PLAIN)
+                if column > len(line):
+                    line += _cells(" " * (column - len(line)), _PLAIN)
                 line[column : column + len(cells)] = cells
                 column += len(cells)
                 self._dirty.add(row)
-            elif kind == "style":
-                pen = _pen(token[kind])
             elif kind == "column":
                 row, column = int(token["row"]) - 1, int(token["column"]) - 1
             elif kind == "newline":
@@ -145,22 +146,27 @@ class Wire:
         self._shown, self._dirty = {}, set(self._wanted)
 
     def _changes(self) -> str:
-        parts, pen = [], _PLAIN
+        """One pen after the other, since moving the cursor costs less than changing colour."""
+        by_pen: dict[_Pen, list[tuple[int, int, str]]] = defaultdict(list)
         for row in sorted(self._dirty):
-            line, cursor = self._wanted[row], None
+            line = self._wanted[row]
             pairs = itertools.zip_longest(line, self._shown.get(row, [])[: len(line)])
             for column in [x for x, (new, old) in enumerate(pairs) if new != old]:
-                if cursor is None or column - cursor > LONGEST_BRIDGE:
-                    cursor = column if line[column][0] else max(column - 1, 0)
-                    parts.append(f"\x1b[{row + 1};{cursor + 1}H")
-                for text, wanted in line[cursor : column + 1]:
-                    if not wanted.foreground:
-                        wanted = _Pen(
-                            "", "39" if pen.attributes else pen.foreground, wanted.background
-                        )
-                    parts += [_swap(pen, wanted), text]
-                    pen = wanted
-                cursor = column + 1
+                text, pen = line[column]
+                if text:
+                    by_pen[pen].append((row, column, text))
             self._shown[row] = line.copy()
         self._dirty.clear()
-        return "".join(parts) + ("" if pen == _PLAIN else "\x1b[m")
+
+        parts, held, at_row, at_column = [], _PLAIN, -1, 0
+        for pen, cells in by_pen.items():
+            parts.append(_swap(held, pen))
+            held = pen
+            for row, column, text in cells:
+                if row != at_row or column < at_column:
+                    parts.append(f"\x1b[{row + 1};{column + 1}H")
+                elif column > at_column:
+                    parts.append(f"\x1b[{column - at_column}C")
+                parts.append(text)
+                at_row, at_column = row, column + cell_len(text)
+        return "".join(parts) + ("" if held == _PLAIN else "\x1b[m")

@@ -15,7 +15,7 @@ import psutil
 
 from engine import preset
 from engine.simulation import warm_up
-from tests.benchmarks.speed import ours, seconds
+from tests.benchmarks.speed import CASES, ours, seconds
 from tests.processes import PROGRAM, Terminal, rows_of
 
 LINK = 256_000 / 8
@@ -96,7 +96,8 @@ def simulated_time(terminal):
 
 
 def flat_out(name):
-    headless = 3e7 / seconds(ours, preset(name), 3e7)
+    duration = 3 * CASES[name][1]
+    headless = duration / seconds(ours, preset(name), duration)
     with explorer(f"--preset {name} --speed max") as terminal:
         first, start = simulated_time(terminal), time.perf_counter()
         traffic = load(terminal, 8)

@@ -63,7 +63,7 @@ class TitleBar(Canvas):
 
     def _status(self, frame: Frame) -> list[tuple[int, Line]]:
         glyph, colour = mark(frame.regime, self.scene.inks)
-        faint, share = self.scene.inks.faint, frame.statistics.oscillating_fraction
+        faint, share = self.scene.inks.faint, frame.digest.statistics.oscillating_fraction
         pace = "flat out" if frame.speed == math.inf else f"{brief(frame.speed)}×"
         pace = (
             "▶▶ skipping" if frame.skipping else f"paused, {pace}" if frame.paused else f"▶ {pace}"
@@ -86,6 +86,7 @@ class TitleBar(Canvas):
 class Tabs(Canvas):
     """The views of the lower half, by their keys."""
 
+    slow = True
     current = "histograms"
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -111,6 +112,7 @@ class Tabs(Canvas):
 class Footer(Canvas):
     """The keys that matter where the focus is, or a notice."""
 
+    slow = True
     notice: str | None = None
     mode: str | None = None
 

@@ -25,6 +25,8 @@ HINT_ROWS = 3
 class Sheet(Canvas):
     """The lines of the form, under its editor."""
 
+    slow = True
+
     def __init__(self, scene: Scene, lines: Callable[[int, int], list[Line]]) -> None:
         super().__init__(scene)
         self._source = lines
@@ -37,6 +39,7 @@ class Form(Panel):
     """Arrows choose and nudge. Enter or a digit opens an editor on the value, checked as typed."""
 
     heading = "Parameters"
+    slow = True
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up,k", "move(-1)"),
         Binding("down,j", "move(1)"),

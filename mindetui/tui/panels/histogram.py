@@ -31,7 +31,7 @@ class HistogramPanel(Panel):
 
     def draw_frame(self, frame: Frame, width: int, height: int) -> list[Line]:
         name = self._quantity if self.scene.all_cappings else f"oscillating_{self._quantity}"
-        histogram = frame.histograms[name]
+        histogram = frame.digest.histograms[name]
         self._write_labels(frame, name, histogram.total)
         theory = self.scene.theory
         predicted = theory.prediction.distributions.get(self._quantity) if theory else None
@@ -51,7 +51,8 @@ class HistogramPanel(Panel):
 
     def _write_labels(self, frame: Frame, name: str, count: int) -> None:
         figures = {"n": count} | {
-            figure: getattr(frame.statistics, f"{name}_{figure}") for figure in ("mean", "sd")
+            figure: getattr(frame.digest.statistics, f"{name}_{figure}")
+            for figure in ("mean", "sd")
         }
         text = "  ".join(
             f"{figure} {brief(value if value > 1e-9 else 0)}"

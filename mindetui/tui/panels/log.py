@@ -19,6 +19,7 @@ class Log(Panel):
     """The newest entry is on top. Moving the cursor takes the kymograph to that moment."""
 
     heading = "Transitions"
+    slow = True
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up,k", "move(-1)"),
         Binding("down,j", "move(1)"),

@@ -25,7 +25,7 @@ class MapPanel(Panel):
     def draw_frame(self, frame: Frame, width: int, height: int) -> list[Line]:
         if (theory := self.scene.theory) is None:
             return []
-        amplitudes = frame.amplitudes
+        amplitudes = frame.digest.amplitudes
         grid = theory.map.rates.reach / (2 * width)
         pairs = (
             np.unique(np.rint(np.array([amplitudes[:-1], amplitudes[1:]]) / grid), axis=1) * grid
@@ -50,7 +50,7 @@ class MapPanel(Panel):
         name = "limiting" if frame.parameters.capping == "stochastic" else "deterministic"
         lines = [
             [Segment("*" if self.scene.ascii_only else "▄", inks.min_d), Segment(f" {name} map")],
-            [Segment("+", inks.good), Segment(f" last {len(frame.amplitudes)} cappings")],
+            [Segment("+", inks.good), Segment(f" last {len(frame.digest.amplitudes)} cappings")],
             [Segment("•", inks.min_e), Segment(" latest steps, up to x")],
         ]
         if found.stable_amplitude is not None and found.unstable_amplitude is not None:

@@ -23,12 +23,12 @@ class Overview(Panel):
             legend,
             key={"█": inks.good, "▁": inks.bad, "▒": inks.min_e, "─": inks.faint},
         )
-        start, end = f" {seconds(frame.overview_start)} ", f" {seconds(frame.time):>11} "
+        start, end = f" {seconds(frame.digest.overview_start)} ", f" {seconds(frame.time):>11} "
         columns = max(width - len(start) - len(end), 1)
-        fine = frame.overview.shape[1]
+        fine = frame.digest.overview.shape[1]
         cuts = np.arange(columns) * fine // columns
         sizes = np.maximum(np.diff([*cuts, fine]), 1)
-        oscillating, frozen = np.add.reduceat(frame.overview, cuts, axis=1) / sizes
+        oscillating, frozen = np.add.reduceat(frame.digest.overview, cuts, axis=1) / sizes
 
         rows, lines = max(height - 1, 1), []
         for y in range(rows):
@@ -47,10 +47,12 @@ class Overview(Panel):
 
     def _extent(self, frame: Frame, columns: int) -> Line:
         picture, inks = frame.picture, self.scene.inks
-        span = max(frame.time - frame.overview_start, 1e-9)
+        span = max(frame.time - frame.digest.overview_start, 1e-9)
 
         def column(time: float) -> int:
-            return min(max(int((time - frame.overview_start) / span * columns), 0), columns - 1)
+            return min(
+                max(int((time - frame.digest.overview_start) / span * columns), 0), columns - 1
+            )
 
         kept, step = column(frame.earliest), picture.window.step
         first = max(column(picture.first * step), kept)

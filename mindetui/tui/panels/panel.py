@@ -27,12 +27,13 @@ class Canvas(Widget):
 
     ALLOW_SELECT = False
     slow: ClassVar[bool] = False
-    """Whether drawing is costly, and need not keep up with every frame."""
+    """Whether it is drawn only when the frame's digest is new."""
 
     def __init__(self, scene: Scene, id: str | None = None) -> None:
         super().__init__(id=id)
         self.scene = scene
         self._lines: list[Line] = []
+        self._paper = Style(), 0
 
     def draw(self, width: int, height: int) -> list[Line]:
         """The lines from the top. They are cut or padded to fit."""
@@ -48,10 +49,15 @@ class Canvas(Widget):
         if rows:
             self.refresh(*(Region(0, y, width, 1) for y in rows))
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._paper = self.rich_style, self.size.width  # too costly to look up for every line
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        base = self.rich_style
-        line = Segment.apply_style(self._lines[y] if y < len(self._lines) else [], base)
-        return Strip(Segment.adjust_line_length(list(line), self.size.width, base), self.size.width)
+        base, width = self._paper
+        line = self._lines[y] if y < len(self._lines) else []
+        styled = [Segment(text, base + style) for text, style, _ in line]
+        return Strip(Segment.adjust_line_length(styled, width, base), width)
 
     def on_resize(self) -> None:
         self.redraw()

@@ -16,10 +16,10 @@ class ProfilePanel(Panel):
     slow = True
 
     def draw_frame(self, frame: Frame, width: int, height: int) -> list[Line]:
-        if frame.occupancy is None:
+        if frame.digest.occupancy is None:
             return []
-        inks, length, positions = self.scene.inks, frame.parameters.length, frame.positions
-        min_d, min_e = frame.occupancy
+        inks, length, positions = self.scene.inks, frame.parameters.length, frame.digest.positions
+        min_d, min_e = frame.digest.occupancy
         lowest = positions[min_d <= min_d.min() + 1e-9].mean()
         self.label(self.heading, f"mean over {seconds(frame.time - frame.setup.burn_in)}")
         slots = 2 * max(width - GUTTER, 1)

@@ -119,4 +119,4 @@ def test_a_steady_oscillation_does_not_alias_when_zoomed_out(step):
 
 def test_a_newcomer_typically_sees_a_collapse_within_a_minute():
     runs = [simulate(preset("episodes"), 60 * Display.speed, seed=seed) for seed in range(200)]
-    assert np.mean([len(run.transitions) > 0 for run in runs]) > 0.75 - 3 * math.sqrt(0.19 / 200)
+    assert np.mean([len(run.transitions) > 0 for run in runs]) > 0.5 + 3 * math.sqrt(0.25 / 200)

@@ -91,7 +91,11 @@ async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, a
     assert "has a comma" in text(app)
     assert (await press(pilot, "enter")).parameters.c_e_total == 1.7
     frame = await press(pilot, "backspace", "backspace", "full_stop", "6", "enter")
-    assert (frame.parameters.c_e_total, frame.time, frame.statistics.cappings) == (1.6, 3e4, 0)
+    assert (frame.parameters.c_e_total, frame.time, frame.digest.statistics.cappings) == (
+        1.6,
+        3e4,
+        0,
+    )
     assert "30,000 ◆ c_e_total=1.6" in text(app)
     assert "◆" in text(app).splitlines()[2]
     assert app.scene.theory.parameters.c_e_total == 1.6
@@ -129,7 +133,7 @@ async def test_a_skip_can_be_cancelled(pilot, app):
 
 @scenario()
 async def test_histograms_switch_to_all_cappings(pilot, app):
-    statistics = app.scene.frame.statistics
+    statistics = app.scene.frame.digest.statistics
     assert f"n {statistics.oscillating_cappings} " in text(app)
     await press(pilot, "a", "g")
     assert f"n {statistics.cappings} " in text(app)
@@ -140,9 +144,9 @@ async def test_histograms_switch_to_all_cappings(pilot, app):
 async def test_the_log_leads_back_in_time(pilot, app):
     frame = await press(pilot, "l", "down")
     assert frame.picture.window.focus == frame.log[-2].time == frame.state.time
-    assert frame.amplitudes[-1] < 0.25 * frame.rates.l_max
+    assert frame.digest.amplitudes[-1] < 0.25 * frame.rates.l_max
     earlier = await press(pilot, "comma")
-    assert earlier.amplitudes[-1] == frame.amplitudes[-2]
+    assert earlier.digest.amplitudes[-1] == frame.digest.amplitudes[-2]
     assert (await press(pilot, "full_stop")).state == frame.state
     assert (await press(pilot, "f")).picture.window.focus is None
 
@@ -210,7 +214,7 @@ async def test_the_palette_reaches_every_action(pilot, app):
     await pilot.press("colon", *"faster")
     await until(pilot, lambda: "Faster" in text(app) and "Quit" not in text(app))
     await pilot.press("enter")
-    await until(pilot, lambda: app.scene.frame.speed == 100)
+    await until(pilot, lambda: app.scene.frame.speed == 80)
 
 
 @scenario(
