@@ -14,7 +14,7 @@ WIDTH, HEIGHT, FONT_SIZE = 12, 24, 20
 RUN = "run --speed max --preset episodes --seed 3 --duration"
 DOWN = "\x1b[B"
 SHOTS = {
-    "oscillation": (f"{RUN} 299400", (120, 40), ["f"]),
+    "oscillation": (f"{RUN} 299300", (120, 40), ["f"]),
     "collapse": (f"{RUN} 30000", (120, 40), ["l", DOWN, DOWN, DOWN]),
     "map": (f"{RUN} 30000", (120, 40), ["2", "l", DOWN, DOWN, DOWN]),
     "phase-diagram": (f"{RUN} 30000", (120, 40), ["f", "4"]),

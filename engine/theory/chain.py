@@ -22,12 +22,14 @@ CERTAIN = 200.0
 """An integrated hazard that nothing survives."""
 
 NEGLIGIBLE = 1e-18
+SPREAD = 6
 
 
 class Chain:
     """Matrices hold the probability of going from the row's node to the column's, regularly."""
 
     def __init__(self, rates: Rates, mesh: int) -> None:
+        self._rates = rates
         self.nodes = np.linspace(0.0, rates.l_max, mesh)
         self.step = rates.l_max / (mesh - 1)
 
@@ -48,9 +50,19 @@ class Chain:
         return n @ self.n_to_d @ self.d_to_n
 
     def amplitude(self, n: Floats) -> Floats:
-        """The weights of c, given those of n."""
-        weight = n[self._n] * self._weight
-        return self._matrix(np.zeros_like(self._n), self._c, weight, rows=1).ravel()
+        """The weights of c, given those of n.
+
+        A young polymer grows by several cells while the other loses one, so a single point for
+        each cell would leave ripples. The cell's probability is spread over several.
+        """
+        weight, row = n[self._n] * self._weight, np.zeros_like(self._n)
+        to_node = np.abs(self._r - np.rint(self._r / self.step) * self.step)
+        reach = to_node if self._rates.capping.stochastic else 0.0
+        total = np.zeros(len(self.nodes))
+        for offset in (np.arange(SPREAD) + 0.5) * 2 / SPREAD - 1:
+            lengths = grown_length(self._rates, self.nodes[self._n], self._r + offset * reach)
+            total += self._matrix(row, lengths, weight, rows=1)[0]
+        return total / SPREAD
 
     def nucleation_to_nucleation(self, n: Floats) -> Floats:
         """The weights of n + d − n', which is v times the paper's half period."""

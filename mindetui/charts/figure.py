@@ -88,7 +88,18 @@ def _draw(axes: "Axes", chart: Chart) -> None:
         axes.set_ylim(chart.y_range)
     axes.spines[["top", "right"]].set_visible(False)
     if len(chart.series) > 1 and not dense:
-        axes.legend(frameon=False, fontsize=7)
+        if not chart.y_range:  # room for the legend above the curves
+            low, high = axes.get_ylim()
+            axes.set_ylim(
+                top=high * (high / low) ** 0.25 if chart.log_y else 1.25 * high - 0.25 * low
+            )
+        crowded = len(chart.series) > 3 and not chart.y_range
+        axes.legend(
+            frameon=False,
+            fontsize=6.5,
+            ncols=1 + crowded,
+            loc="upper center" if crowded else "best",
+        )
 
 
 def _plot(axes: "Axes", series: Series, dense: bool) -> None:
@@ -96,7 +107,7 @@ def _plot(axes: "Axes", series: Series, dense: bool) -> None:
     if series.kind == "points":
         marker = "os^Dv<"[series.colour]
         axes.errorbar(
-            series.x, series.y, series.error, fmt=marker, ms=2.5, lw=0.8, color=colour, label=label
+            series.x, series.y, series.error, fmt=marker, ms=2, lw=0.8, color=colour, label=label
         )
     elif series.kind == "bars":
         axes.fill_between(

@@ -1,6 +1,8 @@
 """The command line. Each command is a thin module that imports heavy code only when it runs."""
 
+import atexit
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -75,4 +77,5 @@ def _exit(code: str | int | None) -> NoReturn:
             hurry, code = True, code or 1
     if hurry and isinstance(code, int):
         os._exit(code)
+    atexit.register(gc.freeze)  # or numba's objects are searched for garbage, for half a second
     sys.exit(code)

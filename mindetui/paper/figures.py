@@ -168,7 +168,7 @@ def _skipped_beats(lab: Lab) -> list[Chart]:
 
 def _episodes(lab: Lab) -> list[Chart]:
     charts = []
-    for name, duration in (("episodes", 1e4), ("fast-capping", 2e4), ("noisy", 5e3)):
+    for name, duration in (("episodes", 1e4), ("fast-capping", 1e4), ("noisy", 5e3)):
         parameters = preset(name)
         trace = simulate(parameters, duration, seed=lab.seed, trace_step=duration / 5000).trace
         series = (

@@ -60,11 +60,14 @@ class Explorer(App[None]):
         for theme in themes.THEMES:
             self.register_theme(theme)
         self.theme = settings.theme
-        self.scene = Scene(themes.INKS[settings.theme], settings.ascii_only)
+        parameters = job.setup.parameters
+        self.scene = Scene(
+            themes.INKS[settings.theme], settings.ascii_only, parameters, nearest_preset(parameters)
+        )
         if data:
             self.scene.measured = {name: np.sort(data.present(name)) for name in data.values}
         self.player = Player(job, settings, self)
-        self.panels = Layout(self.scene, job.setup.parameters, self.action_play)
+        self.panels = Layout(self.scene, self.action_play)
         self.interrupted = False
         """Whether it was ended from outside: by a signal, or by losing the terminal."""
         self._newest: Frame | None = None
@@ -133,7 +136,8 @@ class Explorer(App[None]):
     def on_explorer_frame_ready(self) -> None:
         if (frame := self._newest) is None or frame is self.scene.frame:
             return
-        before, self.scene.frame = self.scene.frame, frame
+        before = self.scene.frame
+        self.scene.take(frame)
         self.panels.redraw(slow_too=before is None or before.digest is not frame.digest)
         self._keep_theory_current()
 
@@ -211,8 +215,7 @@ class Explorer(App[None]):
                 self.action_play("change", preset(name).as_dict())
 
         meanings = {name: one.shows for name, one in PRESETS.items()}
-        current = nearest_preset(self.panels.form.parameters)
-        self.push_screen(dialogs.Choice("Presets", meanings, current), apply)
+        self.push_screen(dialogs.Choice("Presets", meanings, self.scene.preset), apply)
 
     def action_colour_diagram(self) -> None:
         self.panels.show_view("phase")

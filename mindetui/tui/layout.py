@@ -7,7 +7,6 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.widgets import ContentSwitcher
 
-from engine.parameters import Parameters
 from mindetui.tui.panels.bars import Footer, Tabs, TitleBar
 from mindetui.tui.panels.cell import Cell
 from mindetui.tui.panels.form import Form
@@ -37,12 +36,11 @@ class Layout(Screen[None]):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-tiny"), (18, "-short"), (32, "-high")]  # noqa: RUF012
 
-    def __init__(self, scene: Scene, parameters: Parameters, play: Play) -> None:
+    def __init__(self, scene: Scene, play: Play) -> None:
         super().__init__()
-        self._scene, self._parameters, self._play = scene, parameters, play
+        self._scene, self._play = scene, play
         self.form = Form(
             scene,
-            parameters,
             change=lambda values: play("change", values),
             nudge=lambda name, direction: play("nudge", name, direction),
         )
@@ -57,7 +55,7 @@ class Layout(Screen[None]):
 
     def compose(self) -> ComposeResult:
         scene, play = self._scene, self._play
-        yield TitleBar(scene, self._parameters)
+        yield TitleBar(scene, id="title")
         with Horizontal():
             with Vertical():
                 with Horizontal(id="top"):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from engine.parameters import Parameters
+from engine.presets import nearest_preset, preset
 from mindetui.session.frame import Frame
 from mindetui.tui.themes import Inks
 
@@ -36,6 +37,10 @@ class Scene:
 
     inks: Inks
     ascii_only: bool
+    parameters: Parameters
+    """Those in force, which are known before there is a frame."""
+    preset: str
+    """The last one that the parameters have matched, or at first the nearest."""
     frame: Frame | None = None
     latest_theory: Theory | None = None
     all_cappings: bool = False
@@ -43,10 +48,14 @@ class Scene:
     measured: "dict[str, Floats]" = field(default_factory=dict)
     """The user's own values of each quantity, sorted."""
 
+    def take(self, frame: Frame) -> None:
+        """Move on to a new frame."""
+        self.frame, self.parameters = frame, frame.parameters
+        if preset(nearest := nearest_preset(frame.parameters)) == frame.parameters:
+            self.preset = nearest
+
     @property
     def theory(self) -> Theory | None:
         """For the parameters in force; None while it is being computed."""
         latest = self.latest_theory
-        return (
-            latest if latest and self.frame and latest.parameters == self.frame.parameters else None
-        )
+        return latest if latest and latest.parameters == self.parameters else None

@@ -82,7 +82,7 @@ def command(line):
 def cores():
     for line in (
         "run --headless --replicates 16 --duration 3e8",
-        "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 1e7",
+        "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 2e7",
     ):
         one, two = (seconds(command, f"{line} --seed 1 --jobs {jobs}") for jobs in (1, 2))
         print(f"{line}: {one:.1f} s on one core, {two:.1f} s on two ({one / two:.2f}x)")

@@ -94,3 +94,9 @@ def test_never_nan_or_negative(values):
     numbers = [value for value in prediction.row().values() if isinstance(value, float)]
     assert all(math.isfinite(value) and value >= 0 for value in numbers)
     assert prediction.distributions or prediction.warnings
+
+
+def test_short_amplitudes_have_no_ripples_from_the_mesh():
+    found = predict(Parameters(n_nuc=3, n_cap=3)).distributions["amplitude"]
+    short = found.density[(found.values > 0.05) & (found.values < 0.5)]
+    assert np.diff(short).min() > -0.1 * short.mean()

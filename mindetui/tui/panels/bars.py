@@ -6,12 +6,10 @@ from collections.abc import Sequence
 from rich.segment import Segment
 from textual import events
 
-from engine.parameters import Parameters
-from engine.presets import nearest_preset, preset
+from engine.presets import preset
 from mindetui.session.frame import Frame
 from mindetui.tui.panels.marks import mark
 from mindetui.tui.panels.panel import Canvas, Line, length_of, paragraph
-from mindetui.tui.scene import Scene
 from mindetui.tui.themes import BOLD, CHOSEN
 from mindetui.words import brief, seconds
 
@@ -38,15 +36,11 @@ def _fitted(parts: Sequence[tuple[int, Line]], width: int) -> list[Line]:
 class TitleBar(Canvas):
     """What is running, how fast, and the state that the cell is in."""
 
-    def __init__(self, scene: Scene, parameters: Parameters) -> None:
-        super().__init__(scene, id="title")
-        self._initial = parameters
-
     def draw(self, width: int, height: int) -> list[Line]:
         frame, faint = self.scene.frame, self.scene.inks.faint
-        parameters = frame.parameters if frame else self._initial
-        name = nearest_preset(parameters)
-        name += "" if parameters == preset(name) else "*"
+        name = self.scene.preset + (
+            "" if self.scene.parameters == preset(self.scene.preset) else "*"
+        )
         parts = [
             (6, [Segment(" mindetui ", BOLD)]),
             (7, [Segment(" preset", faint)]),

@@ -10,8 +10,8 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from engine.errors import InputError, exact_text
-from engine.parameters import SPECS, Parameters, Value
-from engine.presets import PRESETS, nearest_preset
+from engine.parameters import SPECS, Value
+from engine.presets import PRESETS
 from mindetui.tui.panels.panel import Canvas, Line, Panel, paragraph
 from mindetui.tui.scene import Scene
 from mindetui.tui.themes import BOLD, CHOSEN, PLAIN
@@ -51,12 +51,11 @@ class Form(Panel):
     def __init__(
         self,
         scene: Scene,
-        parameters: Parameters,
         change: Callable[[dict[str, Value]], None],
         nudge: Callable[[str, int], None],
     ) -> None:
         super().__init__(scene, id="form")
-        self._initial, self._change, self._nudge = parameters, change, nudge
+        self._change, self._nudge = change, nudge
         self._row, self._top = 2, 0
         self._problem: str | None = None
         self._sheet = Sheet(scene, self._draw_sheet)
@@ -67,11 +66,6 @@ class Form(Panel):
     def editing(self) -> bool:
         """Whether a value is being typed."""
         return self._editor.display
-
-    @property
-    def parameters(self) -> Parameters:
-        """Those in force."""
-        return self.scene.frame.parameters if self.scene.frame else self._initial
 
     def compose(self) -> ComposeResult:
         yield self._sheet
@@ -99,7 +93,7 @@ class Form(Panel):
 
     def _open_editor(self, text: str) -> None:
         editor = self._editor
-        editor.value = text or exact_text(getattr(self.parameters, ROWS[self._row]))
+        editor.value = text or exact_text(getattr(self.scene.parameters, ROWS[self._row]))
         editor.styles.offset = (NAME_WIDTH, self._row - self._top)
         editor.display = True
         self.screen.set_focus(editor)
@@ -140,7 +134,7 @@ class Form(Panel):
 
     def _check(self) -> str | None:
         try:
-            self.parameters.replace(**{ROWS[self._row]: self._editor.value})
+            self.scene.parameters.replace(**{ROWS[self._row]: self._editor.value})
         except InputError as error:
             return str(error)
         return None
@@ -151,11 +145,11 @@ class Form(Panel):
     def _draw_sheet(self, width: int, height: int) -> list[Line]:
         rows, active = self._visible_rows(height), self.has_focus_within
         self._top = min(max(self._top, self._row - rows + 1), self._row, len(ROWS) - rows)
-        preset = nearest_preset(self.parameters)
-        changed = self.parameters.changes_from(PRESETS[preset].parameters)
+        preset = self.scene.preset
+        changed = self.scene.parameters.changes_from(PRESETS[preset].parameters)
         lines = []
         for row, name in list(enumerate(ROWS))[self._top : self._top + rows]:
-            value = getattr(self.parameters, name) if row else preset
+            value = getattr(self.scene.parameters, name) if row else preset
             text = value if isinstance(value, str) else brief(value, 4)
             unit = SPECS[name].unit.replace("_nuc", "").replace("_cap", "") if row else ""
             label = f"{'*' if name in changed else ' '}{name} "

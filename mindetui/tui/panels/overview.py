@@ -59,6 +59,6 @@ class Overview(Panel):
         last = column((picture.first + picture.window.columns) * step)
         return [
             Segment(" " * kept + "─" * (first - kept), inks.faint),
-            Segment(("=" if self.scene.ascii_only else "━") * (last - first + 1)),
+            Segment("━" * (last - first + 1)),
             Segment("─" * (columns - last - 1), inks.faint),
         ]

@@ -1,0 +1,41 @@
+"""The manual's examples run, and its tables say what the code says."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from engine import PRESETS
+from engine.parameters import SPECS
+from mindetui.tui.keys import ALL_KEYS
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+
+
+def page(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["README.md", "api.md", "sbml.md"])
+def test_python_examples_run(name, cli):
+    cli("sbml --preset episodes --out episodes.xml")
+    examples = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
+    assert examples
+    for example in examples:
+        exec(example, {})
+
+
+@pytest.mark.parametrize("name", sorted(PAGES))
+def test_links_lead_somewhere(name):
+    targets = re.findall(r"\]\(([^)#]+)", page(name))
+    assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+
+
+def test_tables_are_current():
+    for name, spec in SPECS.items():
+        assert re.search(
+            rf"`{name}` .* {re.escape(spec.allowed)} \| {spec.meaning}", page("model.md")
+        )
+    assert all(f"`{name}`" in page("model.md") for name in PRESETS)
+    assert all(f"| `{key.shown}` | {key.does} |" in page("explorer.md") for key in ALL_KEYS)
