@@ -80,6 +80,18 @@ class Parameters:
         """The values that differ from those of `other`."""
         return {k: value for k, value in self.as_dict().items() if value != getattr(other, k)}
 
+    def without_effect(self) -> dict[str, str]:
+        """The parameters that the switching modes ignore, each with the reason."""
+        reasons = {}
+        for switch, threshold, hazard in (
+            ("nucleation", ["c_d_threshold"], ["k_nuc", "n_nuc"]),
+            ("capping", ["c_e_threshold"], ["k_cap", "n_cap"]),
+        ):
+            mode = getattr(self, switch)
+            for name in threshold if mode == "stochastic" else hazard:
+                reasons[name] = f"{name} has no effect while {switch} is {mode}."
+        return reasons
+
     def _check_pace(self) -> None:
         """Both hazards peak in an empty cell, and a capping needs both to fire."""
         if self.nucleation == self.capping == "threshold":
@@ -91,9 +103,9 @@ class Parameters:
         if self.capping == "threshold":
             capping = math.inf if self.c_e_total > self.c_e_threshold else 0.0
         if (pace := min(nucleation, capping)) > MOST_CAPPINGS_PER_SECOND:
-            names = ["k_nuc", "c_d_total", "n_nuc"]
-            if capping < nucleation:
-                names = ["k_cap", "c_e_total", "n_cap"]
+            idle = self.without_effect()
+            involved = ("k_nuc", "c_d_total", "n_nuc", "k_cap", "c_e_total", "n_cap")
+            names = [name for name in involved if name not in idle]
             values = ", ".join(f"{name} = {getattr(self, name):g}" for name in names)
             raise InputError(
                 f"With {values}, an empty cell is capped about {pace:.0e} times a second, and "

@@ -14,16 +14,22 @@ def assignments(parameters: Parameters, base: Parameters) -> list[str]:
     return [f"{name}={exact_text(value)}" for name, value in parameters.changes_from(base).items()]
 
 
-def describe(parameters: Parameters) -> str:
-    """Such as `episodes with k_cap=0.2`."""
+def _base_of(parameters: Parameters) -> str:
+    """The preset that `parameters` are, or else the one from which all others derive."""
     name = nearest_preset(parameters)
+    return name if preset(name) == parameters else "standard"
+
+
+def describe(parameters: Parameters) -> str:
+    """The name of a preset, or else such as `standard with k_cap=0.2`."""
+    name = _base_of(parameters)
     changes = assignments(parameters, preset(name))
     return f"{name} with {', '.join(changes)}" if changes else name
 
 
 def command_for(setup: Setup, duration: float, *extra: str) -> str:
     """The `mindetui run` command with the same events and statistics up to `duration`."""
-    name = nearest_preset(setup.parameters)
+    name = _base_of(setup.parameters)
     words = ["mindetui", "run", "--preset", name]
     for assignment in assignments(setup.parameters, preset(name)):
         words += ["--set", assignment]

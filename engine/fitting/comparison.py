@@ -82,7 +82,9 @@ def compare(
     jobs: int = 1,
 ) -> Comparison:
     """A Monte Carlo test: the measured distance among those of simulated data sets like it."""
-    microscope = settled(microscope or Microscope(), data, parameters)
+    microscope = microscope or Microscope()
+    microscope.check(data)
+    microscope = settled(microscope, data, parameters)
     size = max(BEATS_PER_ROW * min(len(data), MOST_ROWS), FEWEST_IN_POOL)
     pool = Pool(parameters, data, microscope, size, seed, jobs)
     rankings = {name: _Ranking(pool, data, name, microscope) for name in data.values}

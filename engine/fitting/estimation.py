@@ -20,6 +20,7 @@ from engine.theory.half_period import Floats
 
 FEWEST_VALUES = 20
 MOST_ANCHORS = 4
+VAGUE = 5
 INSEPARABLE = 0.98
 """The correlation from which two estimates are said to stand in for each other."""
 
@@ -67,6 +68,7 @@ def fit(
     space = Space(start, free, bounds or {})
     _check(data, space)
     microscope = microscope or Microscope()
+    microscope.check(data)
     moments, done = Moments(data, microscope, seed, jobs), 0.0
     with ThreadPoolExecutor(jobs) as threads:
 
@@ -135,6 +137,8 @@ def _warnings(
             yield f"{name} sits on its {on[0]} bound, and the best value may lie beyond it."
         elif reached:
             yield f"The data set no {reached[0]} limit on {name}: its interval ends at the bound."
+        elif (span := space.values(ends[1])[name] / space.values(ends[0])[name]) > VAGUE:
+            yield f"The data hardly determine {name}: its interval spans a factor of {span:.0f}."
     if comparison.rejected:
         yield (
             f"Even the best fit fails the comparison (p = {comparison.p_value:.3f}). The intervals "

@@ -30,6 +30,15 @@ class Microscope:
         check_number("amplitude-noise", self.amplitude_noise, 0, 10, "µm")
         object.__setattr__(self, "poles", match_name(self.poles, POLES, "choice of poles"))
 
+    def check(self, data: "Measurements") -> None:
+        """Refuse frames so far apart that the measured periods could not have been seen."""
+        period = np.median(data.present("period")) if "period" in data.values else np.inf
+        if self.frame_interval > period / 2:
+            raise InputError(
+                f"frame-interval = {self.frame_interval:g} s is too long to show periods of "
+                f"{period:.3g} s. Give it in seconds."
+            )
+
     def noise(self, quantity: str) -> float:
         """The standard deviation of the error in one value."""
         return self.period_noise if quantity == "period" else self.amplitude_noise

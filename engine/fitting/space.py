@@ -35,13 +35,6 @@ STRIDES = {
 }
 """Roughly the relative change that moves the period as much as a unit change of `k_off` does."""
 
-_UNUSED_IF = {
-    "c_d_threshold": ("nucleation", "stochastic"),
-    "c_e_threshold": ("capping", "stochastic"),
-    **dict.fromkeys(("k_nuc", "n_nuc"), ("nucleation", "threshold")),
-    **dict.fromkeys(("k_cap", "n_cap"), ("capping", "threshold")),
-}
-
 
 class Space:
     """A point is the logarithm of each value, in strides."""
@@ -75,8 +68,8 @@ class Space:
 
     def _limits(self, name: str, given: tuple[object, object] | None) -> tuple[float, float, float]:
         """The lower bound, the start and the upper bound."""
-        if name in _UNUSED_IF and getattr(self.base, (mode := _UNUSED_IF[name])[0]) == mode[1]:
-            raise InputError(f"{name} has no effect while {mode[0]} is {mode[1]}. Free another.")
+        if reason := self.base.without_effect().get(name):
+            raise InputError(f"{reason} Free another.")
         start = getattr(self.base, name, 1.0)
         least, most = (SPECS[name].low, SPECS[name].high) if name in SPECS else (1e-4, 1e4)
         if given:

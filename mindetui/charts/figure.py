@@ -109,10 +109,6 @@ def _plot(axes: "Axes", series: Series, dense: bool) -> None:
         axes.errorbar(
             series.x, series.y, series.error, fmt=marker, ms=2, lw=0.8, color=colour, label=label
         )
-    elif series.kind == "bars":
-        axes.fill_between(
-            series.x, series.y, step="mid", color=colour, alpha=0.5, lw=0, label=label
-        )
     else:
         dashes = ":" if series.kind == "dotted" else "-" if dense else _DASHES[series.colour]
         axes.plot(

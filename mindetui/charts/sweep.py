@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from engine.parameters import SPECS, Value
 from engine.replicates import pooled
 from engine.sweep.grid import Axis, Sweep
 from mindetui.charts.chart import Chart, Series
@@ -25,18 +26,24 @@ def sweep_plot(
             groups[tuple(point[axis.name] for axis in shown)].append(row)
     found = {point: pooled(group, statistic) for point, group in groups.items()}
 
-    x = shown[0]
-    if len(shown) == 1 and not isinstance(x.values[0], str):
-        table = np.array(sorted((*point, *result) for point, result in found.items()), dtype=float)
-        series = Series(
-            "mean ± standard error", table[:, 0], table[:, 1], "points", error=table[:, 2]
-        )
-        return Chart(title, axis_label(x), "", (series,), log_x=x.log)
-    y = shown[1] if len(shown) > 1 else Axis("length", (sweep.base.parameters.length,))
-    across, up = ({value: i for i, value in enumerate(axis.values)} for axis in (x, y))
-    values = {
-        (across[point[0]], up[point[1]] if len(shown) > 1 else 0): mean
-        for point, (mean, _) in found.items()
-        if mean is not None
-    }
-    return HeatMap(title, x, y, values)
+    if len(shown) == 1:
+        return _curve(title, shown[0], {point[0]: result for point, result in found.items()})
+    across, up = ({value: i for i, value in enumerate(axis.values)} for axis in shown)
+    values = {(across[x], up[y]): mean for (x, y), (mean, _) in found.items() if mean is not None}
+    return HeatMap(title, shown[0], shown[1], values)
+
+
+def _curve(title: str, axis: Axis, found: dict[Value, tuple[float | None, float | None]]) -> Chart:
+    if SPECS[axis.name].choices:  # side by side, and named in the legend
+        series = []
+        for place, mode in enumerate(value for value in axis.values if value in found):
+            x, y, error = np.array([(place + 1, *found[mode])], dtype=float).T
+            series.append(Series(f"{place + 1}: {mode}", x, y, "points", place, error=error))
+        return Chart(title, axis.name, "", tuple(series), (0, len(series) + 1))
+    x, y, error = (
+        np.array(sorted((value, *result) for value, result in found.items()), dtype=float)
+        .reshape(-1, 3)
+        .T
+    )
+    points = Series("mean ± standard error", x, y, "points", error=error)
+    return Chart(title, axis_label(axis), "", (points,), log_x=axis.log)

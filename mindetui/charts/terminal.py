@@ -29,7 +29,7 @@ def glyph_of(series: Series, ascii_only: bool = False) -> str:
         return series.glyph
     if series.kind == "points":
         return POINT_GLYPHS[series.colour % len(POINT_GLYPHS)]
-    return {"bars": "█", "dotted": "·", "line": "*" if ascii_only else "▄"}[series.kind]
+    return {"bars": "█", "dotted": "·", "line": "=" if ascii_only else "▄"}[series.kind]
 
 
 def draw(

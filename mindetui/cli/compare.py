@@ -31,7 +31,6 @@ def compare(
     from engine.setup import Setup
     from mindetui.cli.console import compile_kernels, progress_bar, results
     from mindetui.files.atomic import check_outputs
-    from mindetui.files.measurements import Hints
     from mindetui.files.tables import write_result
 
     setup, workers = (
@@ -40,13 +39,13 @@ def compare(
     )
     microscope = Microscope(frame_interval, period_noise, amplitude_noise, poles)
     check_outputs({"--out": out}, inputs=[path, file])
-    data = measured.read_and_tell(path, Hints.of(column, unit, bare, decimal, sheet))
+    data = measured.read_and_tell(path, column, unit, bare, decimal, sheet)
 
     from engine.fitting import comparison
 
     compile_kernels(setup.method)
     with progress_bar("Simulating", None):
         result = comparison.compare(data, setup.parameters, microscope, seed, workers)
-    measured.print_comparison(results([out]), result, microscope.poles == "auto")
+    measured.print_comparison(results([out]), result, data, microscope.poles)
     if out:
         write_result(out, setup.parameters, {"seed": seed, **result.row()})

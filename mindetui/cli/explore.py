@@ -1,6 +1,5 @@
 """Bare `mindetui`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -35,12 +34,7 @@ def explore(
     ascii_only: options.Ascii = False,
     no_mouse: options.NoMouse = False,
     low_bandwidth: options.LowBandwidth = False,
-    data: Annotated[
-        Path | None,
-        options.option(
-            measured.READING, "Lay these over the histograms.", "--data", metavar="FILE"
-        ),
-    ] = None,
+    data: measured.Data = None,
     column: measured.Column = None,
     unit: measured.Unit = None,
     bare: measured.Bare = None,
@@ -74,9 +68,7 @@ def explore(
     changes = options.protocol_from(protocol, None) or None
     setup, saved = setup_from(resume, parameters=parameters, protocol=changes, seed=seed)
     display = Display.of(speed, theme, ascii_only, no_mouse, low_bandwidth)
-    measurements = None
-    if data:
-        from mindetui.files.measurements import Hints
-
-        measurements = measured.read_and_tell(data, Hints.of(column, unit, bare, decimal, sheet))
+    measurements = (
+        measured.read_and_tell(data, column, unit, bare, decimal, sheet) if data else None
+    )
     run_explorer(Job(setup, None, Outputs(), saved=saved), display, measurements)

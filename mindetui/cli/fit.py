@@ -53,7 +53,6 @@ def fit(
     from engine.setup import Setup
     from mindetui.cli.console import compile_kernels, progress_bar, results, tell
     from mindetui.files.atomic import check_outputs, unused
-    from mindetui.files.measurements import Hints
     from mindetui.files.parameter_file import ENDINGS, write_parameters
     from mindetui.files.tables import write_result
 
@@ -67,7 +66,7 @@ def fit(
     save = save or unused(Path(f"{path.stem}-fit.toml"))
     check_outputs({"--save": save}, ENDINGS, inputs=[path], stdout=False)
     check_outputs({"--out": out}, inputs=[path, file, save])
-    data = measured.read_and_tell(path, Hints.of(column, unit, bare, decimal, sheet))
+    data = measured.read_and_tell(path, column, unit, bare, decimal, sheet)
 
     from engine.fitting import estimation
 
@@ -84,7 +83,7 @@ def fit(
             report=report,
         )
     console = results([out])
-    measured.print_comparison(console, result.comparison, microscope.poles == "auto")
+    measured.print_comparison(console, result.comparison, data, microscope.poles)
     _print_estimates(console, result)
     write_parameters(save, result.parameters)
     if out:

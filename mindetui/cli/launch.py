@@ -36,6 +36,9 @@ def run_headless(job: Job) -> None:
         if not compile_kernels(job.setup.method, stop) and job.saved:
             tell("Interrupted before the run went on. No file was changed.")
             raise typer.Exit(INTERRUPTED)
+        for change in job.setup.protocol:
+            if job.duration and change.time > job.duration:
+                tell(f"Warning: the change {change} comes after the end of the run.")
         if job.replays:
             tell("The saved run is repeated from its start, so that every file is whole.")
         finished: list[Row] = []
@@ -53,7 +56,9 @@ def run_headless(job: Job) -> None:
                 with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
                     print_summary(results(job.outputs.paths.values()), job.setup, finished)
         if stop.is_set():
-            tell("Interrupted. The results cover the time reached.")
+            counted = any(row["oscillating_fraction"] is not None for row in finished)
+            cover = "the time reached" if counted else "nothing, since counting had not begun"
+            tell(f"Interrupted. The results cover {cover}.")
             raise typer.Exit(INTERRUPTED)
 
 

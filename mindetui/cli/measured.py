@@ -12,11 +12,14 @@ if TYPE_CHECKING:
 
     from engine.fitting.comparison import Comparison
     from engine.fitting.measurements import Measurements
-    from mindetui.files.measurements import Hints
 
 READING, MICROSCOPE = "Reading measurements", "Microscope (applied to the model)"
 
 File = Annotated[Path, typer.Argument(help="CSV, TSV or xlsx.", metavar="FILE")]
+Data = Annotated[
+    Path | None,
+    option(READING, "Lay these over the explorer's histograms.", "--data", metavar="FILE"),
+]
 Column = Annotated[
     list[str] | None,
     option(
@@ -55,17 +58,21 @@ Poles = Annotated[
 ]
 
 
-def read_and_tell(path: Path, hints: "Hints") -> "Measurements":
+def read_and_tell(
+    path: Path, column: Column, unit: Unit, bare: Bare, decimal: Decimal, sheet: Sheet
+) -> "Measurements":
     """Read the measurements, and say what was read."""
     from mindetui.cli.console import tell
-    from mindetui.files.measurements import read_measurements
+    from mindetui.files.measurements import Hints, read_measurements
 
-    reading = read_measurements(path, hints)
+    reading = read_measurements(path, Hints.of(column, unit, bare, decimal, sheet))
     tell("\n".join(reading.account) + "\n")
     return reading.data
 
 
-def print_comparison(console: "Console", comparison: "Comparison", poles_guessed: bool) -> None:
+def print_comparison(
+    console: "Console", comparison: "Comparison", data: "Measurements", poles: str
+) -> None:
     """The overlaid histograms, the figures and the verdict."""
     import numpy as np
 
@@ -83,7 +90,7 @@ def print_comparison(console: "Console", comparison: "Comparison", poles_guessed
     console.print(lines, "")
     verdict = "do not fit the model" if comparison.rejected else "are consistent with the model"
     console.print(f"The measurements {verdict} (p = {comparison.p_value:.3f}).", style="bold")
-    if poles_guessed:
+    if poles == "auto" and np.any(data.cells[3:] == data.cells[:-3]):
         which = {"one": "one pole", "both": "both poles in turn"}[comparison.microscope.poles]
         console.print(
             f"By their correlation, a cell's rows are from {which}; --poles overrides this."

@@ -11,8 +11,19 @@ from engine.presets import PRESETS, preset
 from engine.protocol import Change
 
 
+def _seconds(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(
+            f"{text!r} is not a number. Give seconds, as in 0.5 or 1e6."
+        ) from None
+
+
 def option(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
     """An option that `--help` lists under the heading `panel`."""
+    if settings.get("metavar") == "SECONDS":
+        settings["parser"] = _seconds
     return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
 
 

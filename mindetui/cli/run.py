@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from engine.errors import InputError, check_integer, check_number
-from mindetui.cli import options
+from mindetui.cli import measured, options
 from mindetui.cli.options import option
 
 EXAMPLES = options.examples(
@@ -75,6 +75,12 @@ def run(
     ascii_only: options.Ascii = False,
     no_mouse: options.NoMouse = False,
     low_bandwidth: options.LowBandwidth = False,
+    data: measured.Data = None,
+    column: measured.Column = None,
+    unit: measured.Unit = None,
+    bare: measured.Bare = None,
+    decimal: measured.Decimal = None,
+    sheet: measured.Sheet = None,
 ) -> None:
     """Run one simulation, in the explorer or with --headless.
 
@@ -103,7 +109,7 @@ def run(
         recovery_streak=recovery_streak,
     )
     outputs = Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint)
-    outputs.check([file, protocol], resume)
+    outputs.check([file, protocol, data], resume)
     if replicates is None:
         replicates = saved.replicates if saved and headless else 1
     check_integer("replicates", replicates, 1, MOST_CHECKPOINTED if checkpoint else MOST_REPLICATES)
@@ -125,7 +131,12 @@ def run(
         saved,
     )
     display = Display.of(speed, theme, ascii_only, no_mouse, low_bandwidth)
+    if headless and data:
+        raise InputError("--data is for the explorer. For figures, use 'mindetui compare'.")
+    measurements = (
+        measured.read_and_tell(data, column, unit, bare, decimal, sheet) if data else None
+    )
     if headless:
         run_headless(job)
     else:
-        run_explorer(job, display)
+        run_explorer(job, display, measurements)

@@ -63,6 +63,7 @@ def sweep(
     from engine.sweep import workers
     from engine.sweep.grid import Axis, Sweep
     from mindetui.charts import figure as figures
+    from mindetui.cli.console import tell
     from mindetui.cli.setups import setup_from
     from mindetui.cli.sweeping import carry_out, find_progress
     from mindetui.files.atomic import check_outputs
@@ -99,5 +100,8 @@ def sweep(
     columns = [field.name for field in dataclasses.fields(Statistics)]
     wanted = show or ["oscillating_period_mean", "oscillating_fraction"]
     shown = [match_name(name, columns, "statistic") for name in wanted]
+    if all(axis.name not in ("nucleation", "capping") for axis in axes):
+        for reason in filter(None, (base.parameters.without_effect().get(a.name) for a in axes)):
+            tell(f"Warning: {reason}")
     grid, progress = find_progress(grid, out, resume, seed_drawn=seed is None)
     carry_out(grid, progress, hire, out, shown, figure)

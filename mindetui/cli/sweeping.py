@@ -45,6 +45,8 @@ def find_progress(
         return sweep, None
     journal = journal_path(out)
     progress = read_journal(journal) if journal.is_file() else None
+    if progress and not progress.rows and not resume:
+        progress = None  # nothing is lost by starting anew
     if progress and not resume:
         raise InputError(
             f"{journal} holds {counted(len(progress.rows), 'finished run')} of a sweep. Add "
@@ -88,7 +90,7 @@ def carry_out(
         try:
             failures = _run_the_rest(sweep, rows, hire, journal, earlier)
         finally:
-            if journal and journal.exists() and 0 < len(rows) < sweep.size:
+            if journal and journal.exists() and len(rows) < sweep.size:
                 tell(f"{len(rows):,} of {sweep.size:,} runs are kept. Add --resume to do the rest.")
     if out and rows:
         write_table(out, [rows[index] for index in sorted(rows)])
@@ -131,6 +133,7 @@ def _run_the_rest(
                     rows[index] = row
                 report(done := done + costs[index])
         if stop.is_set() and len(rows) < sweep.size:
+            tell("Interrupted.")
             raise typer.Exit(INTERRUPTED)
     return failures
 

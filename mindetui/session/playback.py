@@ -34,7 +34,7 @@ class Playback:
         self.window = Window()
         self._end = job.duration or LONGEST_RUN
         self._goal: Work | None = None
-        self._skipping = False
+        self._skipping, self._regime = False, ""
         self._replaced: Session | None = None
         self._digest, self._digest_age = self.session.digest(self.session.simulation.time), 0
         self._fit_zoom()
@@ -77,9 +77,10 @@ class Playback:
             window = dataclasses.replace(window, focus=max(window.focus, history.earliest))
         moment = now if window.focus is None else window.focus
         state, rates = history.state(moment)
-        if fresh or self.idle or self._digest_age >= FRAMES_PER_DIGEST:
+        due = self._digest_age >= (2 if self.flat_out else FRAMES_PER_DIGEST)
+        if fresh or due or self.idle or self._regime != simulation.regime:
             self._digest, self._digest_age = session.digest(moment), 0
-        self._digest_age += 1
+        self._digest_age, self._regime = self._digest_age + 1, simulation.regime
         return Frame(
             setup=simulation.setup,
             parameters=simulation.parameters,
@@ -152,10 +153,10 @@ class Playback:
         return self.change({name: nudged(name, value, direction)})
 
     def reset(self, new_seed: bool = False) -> str:
-        """Start again: with the protocol that was given, or else with the parameters in force."""
+        """Start again: with the protocol it was opened with, or else the parameters in force."""
         simulation, given = self.session.simulation, self._job.setup
         seed = draw_seed() if new_seed else simulation.setup.seed
-        if given.protocol and not self._job.saved:
+        if given.protocol:
             self._restart(seed=seed, parameters=given.parameters, protocol=given.protocol)
         else:
             self._restart(seed=seed, parameters=simulation.parameters, protocol=())
@@ -184,7 +185,14 @@ class Playback:
         self.window = dataclasses.replace(self.window, rows=rows, columns=columns)
 
     def zoom(self, direction: int) -> None:
-        """One step out (1) or in (-1)."""
+        """One step out (1) or in (-1), but no further out than the whole run."""
+        span = self.window.step * self.window.columns
+        if (
+            direction > 0
+            and span > self.session.simulation.time
+            and self.window.step >= self._beat_step()
+        ):
+            return
         step = _next_among(STEPS, self.window.step, direction)
         self.window = dataclasses.replace(self.window, step=step)
 
@@ -227,7 +235,12 @@ class Playback:
 
     def _restart(self, **changes: Any) -> None:
         setup = self.session.simulation.setup.replace(burn_in=self._job.setup.burn_in, **changes)
+        old, older = self.session.simulation, self._replaced
         self._show(Session.begin(setup.replace(burn_in=0.0) if self._job.saved else setup))
+        # Nudging the geometry restarts many times over, and must not cost the run before that.
+        barely_begun = 5 * Rates.of(old.parameters).period_scale
+        if older and old.time < min(barely_begun, older.simulation.time):
+            self._replaced = older
 
     def _show(self, session: Session) -> None:
         self.session, self._replaced = session, self.session

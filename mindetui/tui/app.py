@@ -43,7 +43,7 @@ class Explorer(App[None]):
     CSS_PATH = "explorer.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(key.keys, key.action) for key in ALL_KEYS),
-        Binding("ctrl+c", "quit", priority=True),
+        Binding("ctrl+c", "cancel_or_quit", priority=True),
     ]
 
     class FrameReady(Message):
@@ -187,6 +187,12 @@ class Explorer(App[None]):
             panels.set_focus(panels.home)
         else:
             self.action_play("follow")
+
+    def action_cancel_or_quit(self) -> None:
+        if self.panels.form.editing:
+            self.panels.form.stop_editing()
+        else:
+            self.exit()
 
     def action_visit(self, panel: str) -> None:
         self.panels.visit(panel)

@@ -57,7 +57,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("colon", ":", "command_palette", "Command palette"),
         Key("question_mark", "?", "help", "Help"),
         Key("ctrl+z", "^z", "suspend_process", "Suspend to the shell"),
-        Key("q", "q", "quit", "Quit"),
+        Key("q", "q", "quit", "Quit; so does Ctrl-C"),
     ),
 }
 

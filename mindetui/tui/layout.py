@@ -115,6 +115,7 @@ class Layout(Screen[None]):
         focused = self.focused.id if self.focused else None
         self._bring_out("form" if self.form.has_focus_within else focused)
         self.footer.mode = "editor" if self.form.editing else focused
+        self.footer.notice = None
         self.redraw()
 
     def _bring_out(self, panel: str | None) -> None:

@@ -7,7 +7,9 @@ from rich.segment import Segment
 from rich.style import Style
 
 from mindetui.charts.chart import Chart, Series
+from mindetui.charts.heat_map import SHADES
 from mindetui.charts.terminal import draw
+from mindetui.glyphs import to_ascii
 
 numbers = st.floats(-1e12, 1e12) | st.sampled_from([math.nan, math.inf, -math.inf, 0.0])
 
@@ -23,3 +25,8 @@ def test_no_numbers_can_bring_plotext_down(points, kind, log, limits):
     chart = Chart("", "", "", (Series("", x, y, kind),), limits, limits, log_y=log)
     lines = draw(chart, 40, 10, [Style()])
     assert [Segment.get_line_length(line) for line in lines] == [40] * 10
+
+
+def test_shades_and_marks_stay_apart_in_ascii():
+    for glyphs in (SHADES + "•◆<>?", "●✕■◆", "▒█▲▼▁▔"):
+        assert len(set(to_ascii(glyphs))) == len(glyphs)

@@ -71,7 +71,9 @@ def find_layout(grids: list[Grid], hints: Hints) -> Layout:
     found = [(grid, header) for grid, top in tops if (header := _header_in(top, hints))]
     _refuse_several_sheets([grid for grid, _ in found])
     if not found:
-        raise InputError(_why_no_header([top for _, top in tops], hints))
+        raise InputError(
+            _why_no_header([top for grid, top in tops if grid.separator != " "], hints)
+        )
     grid, header = min(found, key=lambda one: _doubt(*one))
     return Layout(grid, header, _columns(header[1], hints))
 
@@ -175,16 +177,18 @@ def _listed(headings: list[str]) -> str:
 
 
 def _why_no_header(tops: list[list[Row]], hints: Hints) -> str:
-    rows = [cells for top in tops for _, cells in top]
-    if not rows:
+    if not any(tops):
         return "it is empty."
     if tops[-1] and len(first := tops[-1][0][1]) == 1 and is_number(first[0]):
         return "it has no header. For one column of numbers, add --bare period or --bare amplitude."
-    for cells in rows:
-        if any(_places(role, cells, hints) for role in ROLES[:2]) and not any(
-            map(is_number, cells)
-        ):
-            return f"there are no numbers under {_listed(cells)}. Cells must hold numbers alone."
+    for top in tops:
+        for (_, cells), (number, below) in itertools.pairwise([*top, (0, [])]):
+            places = [place for role in ROLES[:2] for place in _places(role, cells, hints)]
+            if places and not any(map(is_number, cells)):
+                found = "".join(
+                    f"; row {number} has {text[:40]!r}" for text in below[places[0] :][:1]
+                )
+                return f"there are no plain numbers under {cells[places[0]]!r}{found}."
     worded = (
         cells
         for top in tops

@@ -19,10 +19,14 @@ MOST_ROWS = 5_000_000
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 """But not a spreadsheet's error value, such as #DIV/0!."""
 _SUMMARY = re.compile(
-    r"(mean|average|avg|median|sd|std|stdev|std\.? dev\.?|standard deviation|sem?"
-    r"|min|max|total|sum|count|n)\s*[:=]?",
+    r"(mean|average|avg|median|s\.? ?d|st(an)?d?(ard)?\.? ?(dev|err)\w*|std|s\.? ?e\.? ?m?|cv"
+    r"|var(iance)?|min(imum)?|max(imum)?|total|sum|count|n|mittelwert|stabw\w*|moyenne|media)"
+    r"\.?\s*([:=±(+].*)?",
     re.IGNORECASE,
 )
+
+FOOTER = 8
+"""The rows at the end among which a summary may hide."""
 
 
 class Table:
@@ -58,6 +62,7 @@ class Table:
         header, columns = self._layout.header, self._layout.columns
         places = [column.place for role, column in columns.items() if role in QUANTITIES]
         shift, widest = self._unnamed_index(), len(header[1]) if header else 1
+        labels = []
         for number, cells in self._layout.grid.rows():
             if header and number <= header[0]:
                 if number < header[0]:
@@ -80,8 +85,23 @@ class Table:
             if len(self.numbers) == MOST_ROWS:
                 raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows.")
             self.numbers.append(number)
+            labels.append(cells[0])
             for role, column in columns.items():
                 self.texts[role].append(cells[column.place] if column.place < len(cells) else "")
+        if 0 not in places:
+            self._refuse_footer(labels)
+
+    def _refuse_footer(self, labels: list[str]) -> None:
+        """Words at the foot of a column of numbers label a summary, in whatever language."""
+        worded = (
+            i for i, label in enumerate(labels) if not (is_number(label) or is_missing(label))
+        )
+        first = next(worded, None)
+        if first is not None and first >= max(len(labels) - FOOTER, 5):
+            raise InputError(
+                f"row {self.numbers[first]} is labelled {labels[first][:40]!r} below numbered "
+                "rows, and looks like a summary. Delete it, or number it if it is a beat."
+            )
 
     def _unnamed_index(self) -> int:
         """1 if every row starts with a running number for which the header has no place."""

@@ -67,6 +67,6 @@ def factor_of(role: str, unit: str, by_flag: bool) -> float:
     except ValueError:
         pass
     raise InputError(
-        f"{unit!r} is no known unit for the {role}. Give one with --unit {role}={scale.base}, or "
-        f"the number of {scale.base} in one of yours, as in --unit {role}=0.065."
+        f"{unit!r} is no known unit for the {role}. Say how many {scale.base} one of them is with "
+        f"--unit {role}=NUMBER, or leave the column out with --column {role}=none."
     )

@@ -20,6 +20,7 @@ HINTS = {
     "←→ pan|i/o zoom|. step|e export",
     "form": "↑↓ choose|←→ nudge|enter type a value|esc back|P presets|space pause",
     "phase": "←→↑↓ choose|enter load into the cell|v statistic|X/Y parameters|m maximise",
+    "skip": "esc cancel the skip",
     "editor": "enter apply|esc cancel",
     "log": "↑↓ go to an entry|,/. single cappings|f live edge|esc back|2 map",
 }
@@ -62,16 +63,15 @@ class TitleBar(Canvas):
         pace = (
             "▶▶ skipping" if frame.skipping else f"paused, {pace}" if frame.paused else f"▶ {pace}"
         )
+        changed = any(change.time == frame.setup.burn_in for change in frame.setup.protocol)
+        of_time = [
+            Segment(f"{share or 0:4.0%}"),
+            Segment(f" oscillating {'since ◆ ' * changed}", faint),
+        ]
         return [
             (0, [Segment(f" {glyph} {frame.regime} ", colour + BOLD)]),
             (5, [Segment(f"for {seconds(frame.time - frame.regime_since)}".ljust(13), faint)]),
-            (
-                1,
-                [
-                    Segment("    " if share is None else f"{share:4.0%}"),
-                    Segment(" oscillating ", faint),
-                ],
-            ),
+            (1, [] if share is None else of_time),
             (4, [Segment(f"{seconds(frame.time):>12} ")]),
             (2, [Segment(f" {pace} ", CHOSEN if frame.paused else None)]),
         ]
@@ -116,7 +116,8 @@ class Footer(Canvas):
             self.styles.height = min(len(lines), 4)
             return lines
         self.styles.height = 1
-        hints = list(enumerate(HINTS.get(self.mode, HINTS[None]).split("|"), 1))
+        mode = "skip" if self.scene.frame and self.scene.frame.skipping else self.mode
+        hints = list(enumerate(HINTS.get(mode, HINTS[None]).split("|"), 1))
         if self.mode != "editor":
             hints += [(0, "? help"), (0, "q quit")]
         parts = []

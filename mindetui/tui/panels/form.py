@@ -110,7 +110,10 @@ class Form(Panel):
 
     def on_key(self, event: events.Key) -> None:
         character = event.character or ""
-        if character.isdecimal() and self._row and not SPECS[ROWS[self._row]].choices:
+        if self.editing and event.key == "tab":
+            event.stop()
+            self.on_input_submitted()
+        elif character.isdecimal() and self._row and not SPECS[ROWS[self._row]].choices:
             event.stop()
             self._open_editor(character)
 

@@ -55,7 +55,7 @@ class HistogramPanel(Panel):
             for figure in ("mean", "sd")
         }
         text = "  ".join(
-            f"{figure} {brief(value if value > 1e-9 else 0)}"
+            f"{figure} {brief(round(value, 6))}"
             for figure, value in figures.items()
             if value is not None
         )
@@ -66,13 +66,13 @@ class HistogramPanel(Panel):
         theory, inks = self.scene.theory, self.scene.inks
         if theory is None or predicted is None:
             return [Segment(" " * GUTTER + ("no theory here" if theory else ""), inks.faint)]
-        distance = predicted.distance(histogram)
+        distance = predicted.distance(histogram) if np.count_nonzero(histogram.counts) > 2 else None
         text = " theory" + ("" if distance is None else f", KS {distance:.3f}")
         prediction = theory.prediction
         holds = (
             not prediction.warnings if self.scene.all_cappings else prediction.holds_within_episodes
         )
-        strained = Segment("" if holds else ", unsafe: see 2", inks.faint)
+        strained = Segment("" if holds or distance is None else ", unsafe: see 2", inks.faint)
         return [Segment(" " * GUTTER + "•", inks.min_e), Segment(text), strained]
 
     def _chart(
@@ -84,10 +84,10 @@ class HistogramPanel(Panel):
         edges = np.arange(0, slots + per_bar, per_bar, dtype=float) * (top / slots)
         x = (np.arange(slots) + 0.5) * (top / slots)
         heights = np.repeat(np.diff(histogram.cdf(edges)) * count, per_bar)[:slots]
-        series, highest = [Series("simulated", x, heights, "bars")], max(heights.max(), 1.0)
+        series, highest = [Series("simulated", x, heights, "bars")], max(heights.max(), 3.0)
         if predicted:
             half = per_bar * top / slots / 2
-            expected = (predicted.cdf(x + half) - predicted.cdf(x - half)) * max(count, 1)
+            expected = (predicted.cdf(x + half) - predicted.cdf(x - half)) * (count or 10)
             highest = max(highest, expected.max())
             expected[expected < highest * (1e-9 if self.scene.log_axis else 0.03)] = np.nan
             series += self.dots_over(series[0], expected)
@@ -97,7 +97,7 @@ class HistogramPanel(Panel):
             inside = np.searchsorted(values, x + window / 2) - np.searchsorted(
                 values, x - window / 2
             )
-            scaled = inside / len(values) * max(count, 1) * edges[1] / window
+            scaled = inside / len(values) * (count or 10) * edges[1] / window
             highest = max(highest, scaled.max())
             series.append(Series("data", x[inside > 0], scaled[inside > 0], "points", 3, "o"))
         step = round_step(highest / 5)

@@ -126,6 +126,8 @@ def _time_axis(picture: Picture, two_rows: bool) -> list[str]:
         text = f"{number * spacing:,.{max(-math.floor(math.log10(spacing)), 0)}f} s"
         axis[at] = "┬"
         row, left = (labels, at - (len(text) - 2) // 2) if two_rows else (axis, at + 1)
-        if left >= 0 and left + len(text) <= len(row):
+        if two_rows:
+            left = min(left, len(row) - len(text))
+        if left >= 0 and not (two_rows and row[left - 1] != " ") and left + len(text) <= len(row):
             row[left : left + len(text)] = text
     return ["".join(axis), "".join(labels)][: 1 + two_rows]

@@ -8,7 +8,7 @@ from mindetui.charts.theory import cobweb, map_chart
 from mindetui.session.frame import Frame
 from mindetui.tui.panels.panel import Line, Panel, beside, paragraph
 from mindetui.tui.scene import Theory
-from mindetui.words import brief
+from mindetui.words import brief, counted
 
 STEPS = 5
 """Of the cobweb."""
@@ -25,6 +25,8 @@ class MapPanel(Panel):
     def draw_frame(self, frame: Frame, width: int, height: int) -> list[Line]:
         if (theory := self.scene.theory) is None:
             return []
+        other = frame.rates != theory.map.rates
+        self.label(self.heading, "the parameters then were not those of this map" if other else "")
         amplitudes = frame.digest.amplitudes
         grid = theory.map.rates.reach / (2 * width)
         pairs = (
@@ -49,8 +51,11 @@ class MapPanel(Panel):
         inks, found = self.scene.inks, theory.map
         name = "limiting" if frame.parameters.capping == "stochastic" else "deterministic"
         lines = [
-            [Segment("*" if self.scene.ascii_only else "▄", inks.min_d), Segment(f" {name} map")],
-            [Segment("+", inks.good), Segment(f" last {len(frame.digest.amplitudes)} cappings")],
+            [Segment("=" if self.scene.ascii_only else "▄", inks.min_d), Segment(f" {name} map")],
+            [
+                Segment("+", inks.good),
+                Segment(f" last {counted(len(frame.digest.amplitudes), 'capping')}"),
+            ],
             [Segment("•", inks.min_e), Segment(" latest steps, up to x")],
         ]
         if found.stable_amplitude is not None and found.unstable_amplitude is not None:

@@ -27,10 +27,11 @@ class ProfilePanel(Panel):
         bars = Series("MinD", x, np.interp(x, positions, min_d), "bars")
         series = (bars, *self.dots_over(bars, np.interp(x, positions, min_e)))
         chart = Chart("", "", "", series, (0, length), (0, max(min_d.max(), 1)))
+        site = f"   least MinD, the division site, at {brief(lowest)} µm"
         legend = [
             Segment(" " * GUTTER + "█", inks.min_d),
             Segment(" MinD  "),
             Segment("•", inks.min_e),
-            Segment(f" MinE   least MinD, the division site, at {brief(lowest)} µm"),
+            Segment(" MinE" + site * ((frame.digest.statistics.oscillating_fraction or 0) > 0.5)),
         ]
         return [legend, *self.chart(chart, width, height - 1)]

@@ -36,6 +36,7 @@ def test_rounded_periods_get_a_hint(cli):
         ("--free c_d_threshold", "no effect"),
         ("--free length", "measurements give it"),
         ("--free k_off --bounds k_off=90:10", "rising order"),
+        ("--free k_off --frame-interval 1000", "too long to show periods"),
         ("--free k_off --frame-interval -1", "frame-interval"),
     ],
 )

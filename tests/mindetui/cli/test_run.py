@@ -100,6 +100,7 @@ def test_the_example_protocol_stops_restarts_and_freezes(cli):
         ("--set k_off=nan", "k_off = NaN"),
         ("--set theta=2", "positive cosine"),
         ("--preset episode", "Did you mean episodes"),
+        ("--duration 1h", "'1h' is not a number"),
         ("--duration nan", "duration = NaN"),
         ("--duration -1", "duration = -1 is negative"),
         ("--duration 1e30", "duration = 1e+30 is too large"),
@@ -216,3 +217,8 @@ def test_memory_does_not_grow_with_the_run(folder):
         return most
 
     assert peak(6e7) < peak(3e6) + 20e6 < 400e6
+
+
+def test_settings_without_effect_are_pointed_out(cli):
+    assert "after the end" in cli(f"{RUN} --at 3e4:k_cap=1").err
+    assert "no effect" in cli("sweep --vary c_d_threshold=1,2 --duration 100 --jobs 1").err

@@ -175,3 +175,47 @@ def test_it_says_what_it_read_and_skipped(read):
 def test_a_missing_value_costs_only_itself(read):
     values = read(CLEAN + "b,NA,1.7\n").data.values
     assert (np.isnan(values["period"][3]), values["amplitude"][3]) == (True, 1.7)
+
+
+PERIODS = np.random.default_rng(0).normal(90, 8, 50).round(2)
+BEATS = "Cell,Period\n" + "".join(f"{i // 10},{period}\n" for i, period in enumerate(PERIODS))
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "Mean ± SD",
+        "Std. Dev.",
+        "St Dev",
+        "S.E.M.",
+        "Standard error",
+        "n =",
+        "Mean (n=50)",
+        "Mittelwert",
+    ],
+)
+def test_summaries_are_skipped(read, label):
+    assert read(f"{BEATS}{label},50\n").data.values["period"].tolist() == PERIODS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (f"{BEATS}keskiarvo,90.1\n", "row 52 is labelled"),
+        (f"{BEATS}\n,{PERIODS.mean():.1f}\n", "row 53 holds the mean"),
+        (f"{BEATS},{PERIODS.mean():.1f}\n,{PERIODS.std():.1f}\n", "row 52 holds the mean"),
+        (
+            "cell,t (s)\n" + "".join(f"{i // 10},{45 + i % 10 * 45}\n" for i in range(50)),
+            "as a clock",
+        ),
+        ("Cell,Avg period (s)\n1,90\n2,91\n", "--column period=NAME"),
+        ("Cell,Period\n1,0:01:20\n1,0:01:30\n", "row 2 has '0:01:20'"),
+    ],
+)
+def test_what_is_no_beat_is_not_taken_for_one(read, content, words):
+    with pytest.raises(InputError, match=words):
+        read(content)
+
+
+def test_a_placeholder_is_pointed_out(read):
+    assert "'9999' in row 52" in " ".join(read(f"{BEATS}5,9999\n").account)

@@ -8,6 +8,7 @@ from engine import Change, Parameters, Setup, Simulation, preset, simulate
 from engine.simulator.rates import Rates
 from mindetui.display import Display
 from mindetui.files.outputs import Outputs
+from mindetui.files.session_file import Saved
 from mindetui.job import Job
 from mindetui.session import history, kymograph
 from mindetui.session.frame import Ink, Window
@@ -120,3 +121,11 @@ def test_a_steady_oscillation_does_not_alias_when_zoomed_out(step):
 def test_a_newcomer_typically_sees_a_collapse_within_a_minute():
     runs = [simulate(preset("episodes"), 60 * Display.speed, seed=seed) for seed in range(200)]
     assert np.mean([len(run.transitions) > 0 for run in runs]) > 0.5 + 3 * math.sqrt(0.25 / 200)
+
+
+def test_a_reset_replays_the_protocol_of_a_resumed_session():
+    session = session_at(600, "standard", protocol=[Change(500, {"k_cap": 5})])
+    saved = Saved([session.to_data()])
+    playback = Playback(Job(saved.setup, None, Outputs(), saved=saved), 40)
+    playback.reset()
+    assert playback.session.simulation.setup == saved.setup.replace(burn_in=0)

@@ -105,9 +105,15 @@ async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, a
 async def test_nudging_presets_geometry_and_undo(pilot, app):
     assert (await press(pilot, "p", "right", "right", "left")).parameters.c_e_total == 1.72
     assert (await press(pilot, "P", "down", "enter")).parameters == preset("fast-capping")
-    frame = await press(pilot, *["up"] * 6, "right")
-    assert (frame.parameters.length, frame.time) == (3.25, 0)
+    frame = await press(pilot, *["up"] * 6, "right", "right")
+    assert (frame.parameters.length, frame.time) == (3.5, 0)
     assert (await press(pilot, "u")).time == 3e4
+
+
+@scenario()
+async def test_tab_applies_a_value_and_ctrl_c_only_cancels_it(pilot, app):
+    assert (await press(pilot, "p", "2", "ctrl+c")).parameters.c_e_total == 1.7
+    assert (await press(pilot, "2", "tab")).parameters.c_e_total == 2
 
 
 @scenario()
