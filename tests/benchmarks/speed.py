@@ -82,10 +82,13 @@ def command(line):
 def cores():
     for line in (
         "run --headless --replicates 16 --duration 3e8",
-        "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 2e7",
+        "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 1e7",
     ):
-        one, two = (seconds(command, f"{line} --seed 1 --jobs {jobs}") for jobs in (1, 2))
+        lines = [f"{line} --seed 1 --jobs {jobs}" for jobs in (1, 2)]
+        rounds = [[seconds(command, one) for one in lines] for _ in range(ROUNDS)]
+        one, two = map(min, zip(*rounds, strict=True))
         print(f"{line}: {one:.1f} s on one core, {two:.1f} s on two ({one / two:.2f}x)")
+        print("  each round:", *(f"{one / two:.2f}x" for one, two in rounds))
 
 
 def memory():
