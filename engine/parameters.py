@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -138,6 +138,11 @@ def check_values(values: Mapping[str, object]) -> dict[str, Value]:
             raise InputError(f"{name} is given twice. Keep one.")
         checked[name] = check_value(name, value)
     return checked
+
+
+def restarts_run(names: Iterable[str]) -> bool:
+    """Whether a change of these parameters makes another cell, which starts from the beginning."""
+    return any(SPECS[name].geometry for name in names)
 
 
 def nudged(name: str, value: Value, direction: int) -> Value:

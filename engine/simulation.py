@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import check_number
-from engine.parameters import SPECS, Parameters
+from engine.parameters import Parameters, restarts_run
 from engine.plain import Data, pack, unpack
 from engine.protocol import LONGEST_RUN, Change
 from engine.setup import Setup
@@ -132,7 +132,7 @@ class Simulation:
         """Change parameters from this instant. A change of geometry restarts the run."""
         parameters = self.parameters.replace(**values)
         changes = parameters.changes_from(self.parameters)
-        if any(SPECS[name].geometry for name in changes):
+        if restarts_run(changes):
             self._begin(self.setup.replace(parameters=parameters, protocol=()))
         elif changes:
             self.plan(Change(self.time, changes))

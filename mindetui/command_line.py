@@ -2,6 +2,7 @@
 
 import dataclasses
 import shlex
+from pathlib import Path
 
 from engine.errors import exact_text
 from engine.parameters import Parameters
@@ -52,3 +53,8 @@ def command_for(setup: Setup, duration: float, *extra: str) -> str:
         if value != default:
             words += [f"--{flag}", exact_text(value)]
     return shlex.join([*words, *extra])
+
+
+def resume_command(path: Path) -> str:
+    """The command that goes on from a saved session."""
+    return shlex.join(["mindetui", "--resume", str(path)])

@@ -63,9 +63,9 @@ class Headless:
 
     def _simulate(self, report: Callable[[float], None]) -> None:
         job = self._job
-        numbers = iter(range(job.replicates))
+        runs = map(self._begin, range(job.replicates))
         # Rows of event files come in order of replicate, so those runs take turns.
-        crew = Crew(map(self._begin, numbers), self._steps, 1 if job.outputs.streamed else job.jobs)
+        crew = Crew(runs, self._steps, 1 if job.outputs.streamed else job.jobs)
         resting: dict[int, _Run] = {}
         reached: dict[int, float] = {}
         total, due = 0.0, 0.0

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import shlex
 from typing import TYPE_CHECKING
 
 import typer
@@ -17,6 +16,7 @@ from mindetui.cli.console import (
     tell,
 )
 from mindetui.cli.summary import print_summary
+from mindetui.command_line import resume_command
 from mindetui.display import Display, terminal_problem
 from mindetui.files.session_file import Saved
 from mindetui.files.tables import write_table
@@ -80,7 +80,7 @@ def run_explorer(job: Job, display: Display, data: "Measurements | None" = None)
 
         if interrupted or app.return_code:
             path = rescue(session, job.outputs.checkpoint)
-            tell(f"The session is saved. Go on with: mindetui --resume {shlex.quote(str(path))}")
+            tell(f"The session is saved. Go on with: {resume_command(path)}")
         elif job.outputs.checkpoint:
             save_session(session, job.outputs.checkpoint)
         _write_files(job, session)

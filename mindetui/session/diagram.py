@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.parameters import SPECS, Parameters
 from engine.sweep.grid import Axis
 from mindetui.charts.chart import round_step
+from mindetui.charts.heat_map import Position
 
 if TYPE_CHECKING:
     from engine.sweep.phase import Reading
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
 COLUMNS, ROWS = 24, 16
 PASSES = (2, 16)
 """Blocks of events from each start: a quick look, and then a longer one."""
-
-Position = tuple[int, int]
 
 
 def axis_around(name: str, value: float, count: int) -> Axis:

@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.parameters import SPECS, nudged
+from engine.parameters import nudged, restarts_run
 from engine.protocol import LONGEST_RUN
 from engine.setup import draw_seed
 from engine.simulator.rates import Rates
+from mindetui.command_line import resume_command
 from mindetui.display import Display
 from mindetui.job import Job
 from mindetui.session import exports, kymograph
@@ -139,7 +140,7 @@ class Playback:
         before = self.session.simulation.parameters
         parameters = before.replace(**values)
         changes = parameters.changes_from(before)
-        if any(SPECS[name].geometry for name in changes):
+        if restarts_run(changes):
             self._restart(parameters=parameters, protocol=())
             return "A new geometry restarts the run. u brings the old one back."
         if changes:
@@ -176,7 +177,7 @@ class Playback:
     def save(self) -> str:
         """Write the session."""
         path = exports.save_session(self.session, self._job.outputs.checkpoint)
-        return f"Saved. Go on later with: mindetui --resume {path}"
+        return f"Saved. Go on later with: {resume_command(path)}"
 
     # The window
 
@@ -234,9 +235,9 @@ class Playback:
         self.window = dataclasses.replace(self.window, focus=moment)
 
     def _restart(self, **changes: Any) -> None:
-        setup = self.session.simulation.setup.replace(burn_in=self._job.setup.burn_in, **changes)
         old, older = self.session.simulation, self._replaced
-        self._show(Session.begin(setup.replace(burn_in=0.0) if self._job.saved else setup))
+        burn_in = 0.0 if self._job.saved else self._job.setup.burn_in
+        self._show(Session.begin(old.setup.replace(burn_in=burn_in, **changes)))
         # Nudging the geometry restarts many times over, and must not cost the run before that.
         barely_begun = 5 * Rates.of(old.parameters).period_scale
         if older and old.time < min(barely_begun, older.simulation.time):

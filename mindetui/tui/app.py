@@ -115,7 +115,8 @@ class Explorer(App[None]):
 
     def show(self, frame: Frame) -> None:
         """Offer a frame. One that has not been drawn yet is dropped."""
-        importlib.import_module("mindetui.charts.terminal")  # here, it does not hold up a key
+        if self._newest is None:
+            importlib.import_module("mindetui.charts.terminal")  # here, it does not hold up a key
         self._newest = frame
         self.post_message(self.FrameReady())
 
