@@ -204,14 +204,25 @@ async def test_the_phase_diagram_fills_in_and_loads_a_point(pilot, app):
 async def test_every_panel_can_be_maximised(pilot, app):
     seen = set()
     for view in "1234":
-        await press(pilot, view)
-        for panel in set(app.screen.focus_chain) - seen:
-            panel.focus()
-            await pilot.press("m")
+        await press(pilot, "escape", view)  # in the form, a digit would begin a value
+        for panel in [one for one in app.screen.focus_chain if one not in seen]:
+            app.screen.set_focus(panel)
+            await press(pilot, "m")
             assert panel.outer_size == (120, 38)
             seen.add(panel)
-            await pilot.press("m")
+            await press(pilot, "m")
+            assert panel.outer_size.width < 120
     assert seen == set(app.query(Panel))
+
+
+@scenario()
+async def test_a_digit_begins_a_value_in_the_form_and_chooses_a_view_outside_it(pilot, app):
+    await press(pilot, "p", "2")
+    assert app.panels.form.editing
+    assert "Period (s)" in text(app)
+    await press(pilot, "escape", "escape", "2")
+    assert not app.panels.form.editing
+    assert "Period (s)" not in text(app)
 
 
 @scenario()

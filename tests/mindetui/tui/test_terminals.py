@@ -17,9 +17,9 @@ PAUSED = "run --preset episodes --seed 3 --speed max --duration 30000"
 
 def arrive(terminal):
     terminal.expect("KS")
-    terminal.expect("Reached")
+    terminal.expect("paused")
     terminal.type("f")
-    terminal.expect("quit")
+    terminal.expect("q quit ")  # the keys, in place of the notice of arrival
     terminal.settle()
 
 
@@ -111,9 +111,15 @@ def test_seven_bit_output(flag, locale):
     with Terminal(f"{PAUSED} {flag}", **locale) as terminal:
         arrive(terminal)
         assert ": MinD  # MinE ring  ^ left tip  v right tip" in terminal.text
-        for key in "23?q:":
+        for key, shown in [
+            ("2", "next amplitude"),
+            ("3", "share of time covered"),
+            ("?", "esc close"),
+            ("q", "share of time covered"),
+            (":", "Pause or go on (space)"),
+        ]:
             terminal.type(key)
-            terminal.read_for(0.3)
+            terminal.expect(shown)
         assert terminal.received.isascii()
         assert b"\\u" not in terminal.received
 
@@ -143,6 +149,7 @@ def test_resizing_and_suspending_leave_the_same_screen():
         for size in [(80, 24), (3, 2), (150, 50), (120, 40)]:
             terminal.resize(*size)
             terminal.read_for(0.3)
+        terminal.expect(before)
         terminal.settle()
         assert terminal.text == before
 
@@ -152,7 +159,7 @@ def test_resizing_and_suspending_leave_the_same_screen():
         assert terminal.text == before
         terminal.screen.reset()
         process.resume()
-        terminal.expect("quit")
+        terminal.expect(before)
         terminal.settle()
         assert terminal.text == before
         terminal.type("q")
