@@ -1,6 +1,5 @@
 """Running replicates with no screen, and writing their files."""
 
-import contextlib
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -12,8 +11,9 @@ from engine.simulation import Row, Simulation
 from engine.simulator.states import CAPPING, TRACE
 from engine.statistics.episodes import TRANSITION
 from engine.statistics.profile import Profile
+from mindetui.files.file_set import FileSet
 from mindetui.files.session_file import Saved, write_session
-from mindetui.files.tables import AddRows, table_writer
+from mindetui.files.tables import write_table
 from mindetui.job import Job
 
 HISTOGRAM_BINS = 256
@@ -36,30 +36,45 @@ class _Run:
 class Headless:
     """Carries out one job."""
 
-    def __init__(self, job: Job, stop: threading.Event) -> None:
-        self._job, self._stop = job, stop
+    def __init__(self, job: Job, stop: threading.Event, files: FileSet) -> None:
+        self._job, self._stop, self._files = job, stop, files
         self._until = job.setup.check_duration(job.duration)
-        self._tables: dict[str, AddRows] = {}
         self._resumable = [] if job.saved is None or job.replays else job.saved.runs
         self._kept: list[_Run] = []
         self._rows: list[Row] = []
 
-    def run(self, report: Callable[[float], None], deliver: Callable[[list[Row]], None]) -> None:
+    def run(self, report: Callable[[float], None]) -> list[Row]:
         """Run until done or stopped, telling `report` the share that is done.
 
-        `deliver` gets one row for each replicate that was begun, before the other files are
-        completed, so that a failure of theirs cannot cost the statistics.
+        Returns one row for each replicate that was begun, or none if the run was given up.
         """
-        job = self._job
-        with contextlib.ExitStack() as files:
-            extra = ("replicate",) if job.replicates > 1 else ()
-            for name, columns in _COLUMNS.items():
-                if path := getattr(job.outputs, name):
-                    writer = table_writer(path, (*(columns or ()), *extra))
-                    self._tables[name] = files.enter_context(writer)
+        job, files = self._job, self._files
+        extra = ("replicate",) if job.replicates > 1 else ()
+        tables = {
+            path: (*(columns or ()), *extra)
+            for name, columns in _COLUMNS.items()
+            if (path := getattr(job.outputs, name))
+        }
+        with files.tables(tables):
             self._simulate(report)
-            deliver(self._rows)
+            if self._futile:
+                return []
+            if job.outputs.out:  # first, since on a full disk it is the one to keep
+                with files.attempt(job.outputs.out):
+                    write_table(job.outputs.out, self._rows)
         self._save(self._kept)
+        return self._rows
+
+    @property
+    def _futile(self) -> bool:
+        """Whether all files have failed for good, as when the only one is a closed pipe."""
+        outputs = self._job.outputs
+        lost = self._files.failed - {outputs.checkpoint}
+        return outputs.streamed and lost == set(outputs.paths.values())
+
+    @property
+    def _goes_on(self) -> bool:
+        return len(self._rows) < self._job.replicates and not (self._stop.is_set() or self._futile)
 
     def _simulate(self, report: Callable[[float], None]) -> None:
         job = self._job
@@ -71,9 +86,9 @@ class Headless:
         total, due = 0.0, 0.0
 
         def pause() -> bool:
-            return self._stop.is_set() or time.monotonic() > due
+            return not self._goes_on or time.monotonic() > due
 
-        while not self._stop.is_set() and len(self._rows) < job.replicates:
+        while self._goes_on:
             due = time.monotonic() + job.checkpoint_every
             for run, done in crew.work(pause):
                 number = run.simulation.setup.replicate - job.setup.replicate
@@ -84,7 +99,7 @@ class Headless:
                     resting[number] = run
                 while len(self._rows) in resting:
                     self._finish(resting.pop(len(self._rows)))
-            if not self._stop.is_set() and len(self._rows) < job.replicates:
+            if self._goes_on:
                 self._save([*self._kept, *resting.values(), *crew.unfinished])
 
         rest = sorted([*resting.values(), *crew.unfinished], key=_replicate)
@@ -136,7 +151,7 @@ class Headless:
         if self._job.replicates > 1:
             number = _replicate(run)
             rows = [(*row, number) for row in rows]
-        self._tables[table](rows)
+        self._files.add(getattr(self._job.outputs, table), rows)
 
     def _save(self, runs: list[_Run]) -> None:
         job = self._job
@@ -150,7 +165,8 @@ class Headless:
             for run in sorted(runs, key=_replicate)
         ]
         states += self._resumable[len(states) :]
-        write_session(job.outputs.checkpoint, Saved(states, job.replicates, job.duration))
+        with self._files.attempt(job.outputs.checkpoint):
+            write_session(job.outputs.checkpoint, Saved(states, job.replicates, job.duration))
 
 
 def _replicate(run: _Run) -> int:

@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Numbers and errors as people read them."""
 
 import math
 
@@ -31,3 +31,10 @@ def with_error(value: float | None, error: float | None) -> str:
 def counted(number: int, noun: str) -> str:
     """Such as `1 collapse` or `2,000 cappings`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def failure(error: OSError) -> str:
+    """Which file failed, and why."""
+    name = "standard output" if error.filename == "-" else error.filename
+    place = f"{name}: " if name else ""
+    return f"{place}{error.strerror or error}."

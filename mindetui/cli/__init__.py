@@ -16,6 +16,7 @@ from engine.errors import InputError
 from mindetui import glyphs
 from mindetui.cli import compare, explore, fit, maps, params, predict, reproduce, run, sbml, sweep
 from mindetui.cli.help import Command, Group
+from mindetui.words import failure
 
 app = typer.Typer(
     cls=Group,
@@ -54,8 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except InputError as error:
         code = _complain(str(error), 2)
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        code = _complain(f"{place}{error.strerror or error}.", 1)
+        code = _complain(failure(error), 1)
     except MemoryError:
         code = _complain("Out of memory. Ask for less, or for more memory.", 1)
     _exit(code)

@@ -13,8 +13,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from mindetui.files.atomic import STDOUT
+from mindetui.words import failure
 
-INTERRUPTED = 130
+FAILED, INTERRUPTED = 1, 130
 
 
 def results(outputs: Iterable[Path | None] = ()) -> Console:
@@ -26,6 +27,11 @@ def tell(message: str) -> None:
     """A message, on standard error. It is lost if the terminal is gone."""
     with contextlib.suppress(OSError):
         sys.stderr.write(message + "\n")
+
+
+def complain(error: OSError) -> None:
+    """Report a failure that does not end the command."""
+    tell(f"Error: {failure(error)}")
 
 
 def table(*headings: str) -> Table:

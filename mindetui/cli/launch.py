@@ -8,8 +8,10 @@ import typer
 
 from engine.errors import InputError
 from mindetui.cli.console import (
+    FAILED,
     INTERRUPTED,
     compile_kernels,
+    complain,
     progress_bar,
     results,
     stop_requests,
@@ -18,8 +20,8 @@ from mindetui.cli.console import (
 from mindetui.cli.summary import print_summary
 from mindetui.command_line import resume_command
 from mindetui.display import Display, terminal_problem
+from mindetui.files.file_set import FileSet
 from mindetui.files.session_file import Saved
-from mindetui.files.tables import write_table
 from mindetui.job import Job
 
 if TYPE_CHECKING:
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
 def run_headless(job: Job) -> None:
     """Run to the end or until interrupted, then write and summarise what there is."""
     with stop_requests() as stop:
-        from engine.simulation import Row
         from mindetui.headless import Headless
 
         if not compile_kernels(job.setup.method, stop) and job.saved:
@@ -41,25 +42,18 @@ def run_headless(job: Job) -> None:
                 tell(f"Warning: the change {change} comes after the end of the run.")
         if job.replays:
             tell("The saved run is repeated from its start, so that every file is whole.")
-        finished: list[Row] = []
-
-        def deliver(rows: list[Row]) -> None:
-            finished.extend(rows)
-            if job.outputs.out:
-                write_table(job.outputs.out, rows)
-
-        try:
-            with progress_bar("Simulating", 1.0) as report:
-                Headless(job, stop).run(report, deliver)
-        finally:
-            if finished:  # even if a file has failed, the numbers are shown
-                with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
-                    print_summary(results(job.outputs.paths.values()), job.setup, finished)
+        files = FileSet(complain)
+        with progress_bar("Simulating", 1.0) as report:
+            rows = Headless(job, stop, files).run(report)
+        if rows:  # even if a file has failed, the numbers are shown
+            with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
+                print_summary(results(job.outputs.paths.values()), job.setup, rows)
         if stop.is_set():
-            counted = any(row["oscillating_fraction"] is not None for row in finished)
+            counted = any(row["oscillating_fraction"] is not None for row in rows)
             cover = "the time reached" if counted else "nothing, since counting had not begun"
             tell(f"Interrupted. The results cover {cover}.")
-            raise typer.Exit(INTERRUPTED)
+        if files.failed or stop.is_set():
+            raise typer.Exit(FAILED if files.failed else INTERRUPTED)
 
 
 def run_explorer(job: Job, display: Display, data: "Measurements | None" = None) -> None:
@@ -75,16 +69,20 @@ def run_explorer(job: Job, display: Display, data: "Measurements | None" = None)
     app.run(mouse=display.mouse)
     session = app.player.finish()
     interrupted = app.interrupted or terminal_problem() is not None
+    code = INTERRUPTED if interrupted else app.return_code or 0
     if session is not None:
-        from mindetui.session.exports import rescue, save_session
+        from mindetui.session.exports import rescue
 
-        if interrupted or app.return_code:
-            path = rescue(session, job.outputs.checkpoint)
-            tell(f"The session is saved. Go on with: {resume_command(path)}")
-        elif job.outputs.checkpoint:
-            save_session(session, job.outputs.checkpoint)
-        _write_files(job, session)
-    raise typer.Exit(INTERRUPTED if interrupted else app.return_code or 0)
+        checkpoint = job.outputs.checkpoint
+        try:
+            if code or checkpoint:
+                path = rescue(session, checkpoint, complain)
+                if code or path != checkpoint:
+                    tell(f"The session is saved. Go on with: {resume_command(path)}")
+                    code = code or FAILED
+        finally:
+            _write_files(job, session)
+    raise typer.Exit(code)
 
 
 def _write_files(job: Job, session: "Session") -> None:

@@ -12,6 +12,7 @@ from engine.sweep.grid import Sweep
 from engine.sweep.workers import Workers
 from engine.version import __version__
 from mindetui.cli.console import (
+    FAILED,
     INTERRUPTED,
     compile_kernels,
     progress_bar,
@@ -103,7 +104,7 @@ def carry_out(
         tell(f"Failed at {point}, replicate {index % sweep.replicates}: {failures[index]}")
     if failures:
         tell(f"{counted(len(failures), 'run')} of {sweep.size:,} failed.")
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def _run_the_rest(

@@ -1,5 +1,6 @@
 """Files that the explorer writes at a key press. None replaces a file that was not named for it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import platformdirs
@@ -37,11 +38,12 @@ def save_session(session: Session, path: Path | None = None, folder: Path = Path
     return path
 
 
-def rescue(session: Session, path: Path | None) -> Path:
+def rescue(session: Session, path: Path | None, complain: Callable[[OSError], None]) -> Path:
     """Save when nobody can be asked where: if the usual place fails, in the user's state folder."""
     try:
         return save_session(session, path)
-    except OSError:
+    except OSError as error:
+        complain(error)
         return save_session(
             session, folder=platformdirs.user_state_path("mindetui", ensure_exists=True)
         )

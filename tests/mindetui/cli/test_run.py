@@ -10,7 +10,7 @@ import pytest
 from engine import Parameters, Setup, __version__, preset, simulate
 from mindetui.command_line import command_for
 from mindetui.files.journal import read_finished
-from tests.processes import Terminal, rows_of, running, wait_until
+from tests.processes import PATIENCE, Terminal, rows_of, running, wait_until
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "stop-restart-freeze.toml"
 RUN = "run --headless --duration 2e4"
@@ -191,11 +191,60 @@ def test_a_failed_write_leaves_the_earlier_file(folder, flag):
     assert [(path.name, path.read_text()) for path in folder.iterdir()] == [("old.csv", "earlier")]
 
 
-def test_a_closed_pipe_gives_no_traceback(folder):
-    with running("run --headless --cappings -") as process:
+FILES = ("out", "cappings", "transitions", "trace", "histograms", "profile", "checkpoint")
+
+
+@pytest.mark.skipif(not Path("/dev/full").is_char_device(), reason="needs a device that is full")
+@pytest.mark.parametrize("failing", FILES)
+def test_a_file_that_fails_costs_no_other(cli, folder, failing):
+    def run(place, code):
+        flags = " ".join(f"--{name} {place.name}/{name}.json" for name in FILES)
+        result = cli(f"{RUN} --preset episodes --seed 1 --trace-step 20 {flags}", code=code)
+        return result, {path.stem: path.read_text() for path in place.iterdir() if path.is_file()}
+
+    sound, full = folder / "sound", folder / "full"
+    sound.mkdir()
+    full.mkdir()
+    (full / f"{failing}.json").symlink_to("/dev/full")
+    (expected, wanted), (result, written) = run(sound, 0), run(full, 1)
+    del wanted[failing]
+    assert written == wanted
+    assert result.out == expected.out
+    assert result.err == f"Error: full/{failing}.json: No space left on device.\n"
+
+
+def test_a_checkpoint_that_failed_is_tried_again(folder):
+    place = folder / "place"
+    place.mkdir()
+    line = "run --headless --duration 1e12 --checkpoint place/c.json --checkpoint-every 0.2"
+    with running(line) as process:
+        wait_until((place / "c.json").exists)
+        place.rename("away")
+        assert "place/c.json: No such file" in process.stderr.readline()
+        place.mkdir()
+        wait_until((place / "c.json").exists)
+        process.terminate()
+        assert process.wait() == 130
+
+
+def into_a_closed_pipe(line):
+    with running(f"{line} --cappings -") as process:
         process.stdout.readline()
         process.stdout.close()
-        assert "Traceback" not in process.stderr.read()
+        assert process.wait(PATIENCE) == 1
+        return process.stderr.read()
+
+
+def test_a_closed_pipe_ends_a_run_that_has_no_other_file(folder):
+    assert (
+        into_a_closed_pipe("run --headless --duration 1e12")
+        == "Error: standard output: Broken pipe.\n"
+    )
+
+
+def test_a_closed_pipe_does_not_cost_the_statistics(cli):
+    into_a_closed_pipe("run --headless --seed 1 --out s.csv")
+    assert rows_of("s.csv") == cli("run --headless --seed 1 --out -").rows
 
 
 def test_progress_shows_on_a_terminal(folder):

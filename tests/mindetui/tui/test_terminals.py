@@ -8,6 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from mindetui.files.session_file import read_session
 from tests.processes import Terminal, rows_of, running, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -56,6 +57,19 @@ def test_files_are_written_on_leaving_and_equal_the_headless_ones(cli):
         assert terminal.exit_code() == 0
     assert rows_of("shown.csv") == cli(f"{PAUSED} --headless --out -").rows
     assert rows_of("caps.csv") == cli(f"{PAUSED} --headless --cappings -").rows
+
+
+def test_a_checkpoint_that_fails_on_leaving_is_saved_elsewhere(folder):
+    Path("place").mkdir()
+    line = f"{PAUSED} --checkpoint place/c.json --out s.csv"
+    with Terminal(line, XDG_STATE_HOME=str(folder / "state")) as terminal:
+        arrive(terminal)
+        Path("place").rmdir()
+        terminal.type("q")
+        assert terminal.exit_code() == 1
+        assert b"place/c.json: No such file" in terminal.received
+    (rescued,) = Path("state/mindetui").iterdir()
+    assert read_session(rescued).time == float(rows_of("s.csv")[0]["duration"]) == 3e4
 
 
 def test_paused_nothing_is_sent():
