@@ -29,9 +29,13 @@ class Change:
                     "Set it before the run."
                 )
 
+    @property
+    def settings(self) -> list[str]:
+        """Each value as `NAME=VALUE`."""
+        return [f"{name}={exact_text(value)}" for name, value in self.values.items()]
+
     def __str__(self) -> str:
-        values = ",".join(f"{name}={exact_text(value)}" for name, value in self.values.items())
-        return f"{exact_text(self.time)}:{values}"
+        return f"{exact_text(self.time)}:{','.join(self.settings)}"
 
     @classmethod
     def parse(cls, text: str) -> "Change":

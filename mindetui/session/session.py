@@ -159,8 +159,8 @@ class Session:
             self.entries += len(stretch.switches)
 
     def _note_change(self, change: Change) -> None:
-        self.log.append(Entry(change.time, "change", str(change).partition(":")[2], 0.0))
-        self.entries += 1
+        self.log.extend(Entry(change.time, "change", setting, 0.0) for setting in change.settings)
+        self.entries += len(change.settings)
         if change.time > self.simulation.setup.burn_in:
             self.simulation.restart_statistics()
             self.profile = self._new_profile()
