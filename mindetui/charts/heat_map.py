@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rich.segment import Segment
 from rich.style import Style
@@ -26,6 +27,23 @@ def axis_label(axis: Axis) -> str:
 def value_label(value: Value) -> str:
     """Short enough for an axis."""
     return value if isinstance(value, str) else brief(value)
+
+
+class Grid(NamedTuple):
+    """Where a heat map's positions stand: `size` columns by `tall` lines each, after the gutter."""
+
+    gutter: int
+    size: int
+    tall: int
+    columns: list[int]
+    rows: list[int]
+
+    def position_at(self, column: int, line: int) -> Position | None:
+        """None on the axes and beyond."""
+        across, down = (column - self.gutter) // self.size, line // self.tall
+        if 0 <= across < len(self.columns) and 0 <= down < len(self.rows):
+            return self.columns[across], self.rows[-1 - down]
+        return None
 
 
 @dataclass(frozen=True)
@@ -65,22 +83,24 @@ class HeatMap:
             for i in reversed(range(5 if span else 1))
         ]
 
+    def grid(self, width: int, height: int, *needed: Position) -> Grid:
+        """What does not fit is left out evenly, but not a position that is `needed`."""
+        gutter = max(len(value_label(value)) for value in self.y.values) + 2
+        size = min(max((width - gutter) // len(self.x.values), 1), 12)
+        columns = _spread(len(self.x.values), (width - gutter) // size, [x for x, _ in needed])
+        rows = _spread(len(self.y.values), height - 2, [y for _, y in needed])
+        return Grid(gutter, size, min(max((height - 2) // len(rows), 1), 3), columns, rows)
+
     def draw(
         self,
-        width: int,
-        height: int,
+        grid: Grid,
         colour: Style,
         faint: Style,
         over: Mapping[Position, Segment] | None = None,
     ) -> list[list[Segment]]:
-        """With both axes. What does not fit is left out evenly, but never a position in `over`."""
+        """With both axes, and with `over` written on its positions."""
         over, edges = over or {}, self.levels()[1:-1]
-        gutter = max(len(value_label(value)) for value in self.y.values) + 2
-        size = min(max((width - gutter) // len(self.x.values), 1), 12)
-        last = list(over)[-1:]
-        columns = _spread(len(self.x.values), (width - gutter) // size, [x for x, _ in last])
-        rows = _spread(len(self.y.values), height - 2, [y for _, y in last])
-        tall = min(max((height - 2) // max(len(rows), 1), 1), 3)
+        gutter, size, tall, columns, rows = grid
 
         def cell(position: Position, middle: bool) -> list[Segment]:
             value = self.values.get(position)

@@ -45,7 +45,9 @@ def print_heat_map(console: Console, picture: HeatMap) -> None:
     """With its title, the names of its axes and its key."""
     width = min(console.width, WIDEST)
     console.print(Text.assemble((picture.title, "bold"), f"\n{axis_label(picture.y)}"))
-    lines = picture.draw(width, min(len(picture.y.values), 30) + 2, COLOURS[0], COLOURS[-1])
+    lines = picture.draw(
+        picture.grid(width, min(len(picture.y.values), 30) + 2), COLOURS[0], COLOURS[-1]
+    )
     console.print(SegmentLines(lines, new_lines=True))
     console.print(axis_label(picture.x).rjust(Segment.get_line_length(lines[0])))
     key = picture.key(COLOURS[0])[::-1] if picture.values else []

@@ -118,9 +118,9 @@ class Form(Panel):
             self._open_editor(character)
 
     def on_click(self, event: events.Click) -> None:
-        offset = event.get_content_offset(self)
-        if offset and not self.editing and offset.y < self._visible_rows(self.size.height):
-            self._row = self._top + offset.y
+        place, rows = self.place_of(event), self._visible_rows(self.size.height)
+        if place is not None and place.y < rows and not self.editing:
+            self._row = self._top + place.y
             self.redraw()
 
     def on_input_changed(self) -> None:

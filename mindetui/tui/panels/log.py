@@ -14,6 +14,8 @@ from mindetui.tui.scene import Scene
 from mindetui.tui.themes import CHOSEN, PLAIN
 from mindetui.words import brief
 
+TIME_HEADING = "time (s)"
+
 
 class Log(Panel):
     """The newest entry is on top. Moving the cursor takes the kymograph to that moment."""
@@ -43,9 +45,12 @@ class Log(Panel):
         cursor, rows = self._cursor(frame), max(height - 1, 1)
         self._top = min(max(self._top, cursor - rows + 1), cursor)
         entries = frame.log[::-1][self._top : self._top + rows]
-        lines = [[Segment(f"{'time (s)':>11}{'after (s)':>{width - 12}}", faint)]]
+        margin = max(len(TIME_HEADING), *(len(_time(entry)) for entry in entries)) + 1
+        lines = [
+            [Segment(TIME_HEADING.rjust(margin) + "after (s)".rjust(width - margin - 1), faint)]
+        ]
         for row, entry in enumerate(entries, self._top):
-            line = self._line(entry, width, entry.time < frame.earliest)
+            line = self._line(entry, margin, width, entry.time < frame.earliest)
             if row == cursor and self.has_focus:
                 line = [Segment("".join(part.text for part in line).ljust(width), CHOSEN)]
             lines.append(line)
@@ -59,8 +64,9 @@ class Log(Panel):
             self.redraw()
 
     def on_click(self, event: events.Click) -> None:
-        if (frame := self.scene.frame) and (offset := event.get_content_offset(self)) and offset.y:
-            self.action_move(self._top + offset.y - 1 - self._cursor(frame))
+        frame, place = self.scene.frame, self.place_of(event)
+        if frame and place is not None and place.y > 0:
+            self.action_move(self._top + place.y - 1 - self._cursor(frame))
 
     def on_mouse_scroll_down(self) -> None:
         self.action_move(1)
@@ -74,10 +80,9 @@ class Log(Panel):
             return 0
         return min(max(frame.entries - 1 - self._chosen, 0), len(frame.log) - 1)
 
-    def _line(self, entry: Entry, width: int, forgotten: bool) -> Line:
+    def _line(self, entry: Entry, margin: int, width: int, forgotten: bool) -> Line:
         glyph, colour = mark(entry.kind, self.scene.inks)
-        style, room = self.scene.inks.faint if forgotten else PLAIN, max(width - 15, 9)
-        time = f"{entry.time:,.0f}" if entry.time < 1e8 else brief(entry.time, 5)
+        style, room = self.scene.inks.faint if forgotten else PLAIN, max(width - margin - 4, 9)
         if entry.kind == "change":
             text = entry.detail if len(entry.detail) <= room else entry.detail[: room - 1] + "…"
         else:
@@ -85,4 +90,12 @@ class Log(Panel):
             text = entry.kind.ljust(8) + (
                 f"{length:,.0f}" if length < 1e7 else brief(length)
             ).rjust(room - 8)
-        return [Segment(f"{time:>11} ", style), Segment(glyph, colour), Segment(f" {text}", style)]
+        return [
+            Segment(f"{_time(entry):>{margin}} ", style),
+            Segment(glyph, colour),
+            Segment(f" {text}", style),
+        ]
+
+
+def _time(entry: Entry) -> str:
+    return f"{entry.time:,.0f}" if entry.time < 1e8 else brief(entry.time, 5)

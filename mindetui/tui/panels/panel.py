@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
-from textual.geometry import Region
+from textual import events
+from textual.geometry import Offset, Region
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -92,6 +93,11 @@ class Panel(Canvas, can_focus=True):
             for glyph, style in (key or {}).items():
                 text.highlight_words([glyph], style)
             self.border_title, self.border_subtitle = Text(title), text
+
+    def place_of(self, event: events.MouseEvent) -> Offset | None:
+        """The mouse's cell inside the frame. The event's own offset may be that within a child."""
+        inside, mouse = self.content_region, event.screen_offset
+        return mouse - inside.offset if inside.contains_point(mouse) else None
 
     def dots_over(self, bars: Series, y: "Floats") -> list[Series]:
         """A curve of dots that cuts no holes into the bars under it."""

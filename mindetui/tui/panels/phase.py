@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.segment import Segment
+from textual import events
 from textual.binding import Binding, BindingType
 
 from engine.parameters import SPECS, Parameters, Value
 from engine.sweep.grid import Axis
-from mindetui.charts.heat_map import HeatMap, Position, value_label
+from mindetui.charts.heat_map import Grid, HeatMap, Position, value_label
 from mindetui.session.diagram import COLUMNS, PASSES, ROWS, Diagram, axis_around
 from mindetui.session.frame import Frame
 from mindetui.tui.dialogs import Choice
@@ -31,7 +32,7 @@ REDRAW_INTERVAL = 0.5
 
 
 class PhasePanel(Panel):
-    """Arrows move a cursor, and Enter loads its point into the live cell."""
+    """Arrows or a click move a cursor. Enter or a double click loads its point into the cell."""
 
     heading = "Phase diagram"
     slow = True
@@ -49,6 +50,7 @@ class PhasePanel(Panel):
         self._names = ["c_d_total", "c_e_total"]
         self._colouring = "oscillating_fraction"
         self._cursor = COLUMNS // 2, ROWS // 2
+        self._grid: Grid | None = None
         self._redraw_due = 0.0
         self.diagram: Diagram | None = None
 
@@ -81,6 +83,14 @@ class PhasePanel(Panel):
         if self.diagram:
             self._change(self.diagram.values_at(self._cursor))
 
+    def on_click(self, event: events.Click) -> None:
+        place = self.place_of(event)
+        if self._grid and place is not None and (position := self._grid.position_at(*place)):
+            self._cursor = position
+            self.redraw()
+            if event.chain == 2:
+                self.action_load()
+
     def on_hide(self) -> None:
         if self.diagram:
             self.diagram.keep_filling(False)
@@ -103,7 +113,6 @@ class PhasePanel(Panel):
                 over[position] = Segment("•", inks.min_e + BOLD)
         if live := _position_of(frame.parameters, diagram):
             over[live] = Segment("◆", inks.accent)
-        over.pop(self._cursor, None)  # the last entry is kept in view
         over[self._cursor] = Segment("◆]" if self._cursor == live else "[]", CHOSEN)
 
         passes = diagram.progress * len(PASSES)
@@ -114,7 +123,8 @@ class PhasePanel(Panel):
         )
         picture = HeatMap("", diagram.x, diagram.y, values, marks)
         plot = width - LEGEND if width >= LEGEND + 30 else width
-        lines = picture.draw(plot, height, inks.min_d, inks.faint, over)
+        self._grid = picture.grid(plot, height, self._cursor)
+        lines = picture.draw(self._grid, inks.min_d, inks.faint, over)
         return beside(lines, plot, self._legend(diagram, picture))
 
     def _legend(self, diagram: Diagram, picture: HeatMap) -> list[Line]:

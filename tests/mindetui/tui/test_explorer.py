@@ -157,6 +157,46 @@ async def test_the_log_leads_back_in_time(pilot, app):
     assert (await press(pilot, "f")).picture.window.focus is None
 
 
+@scenario(name="deterministic")
+async def test_the_log_shows_every_changed_parameter_in_full(pilot, app):
+    await press(pilot, "P", "home", "enter")
+    assert "30,000 ◆ nucleation=stochastic" in text(app)
+    assert "30,000 ◆ capping=stochastic" in text(app)
+
+
+async def click(pilot, words, beyond=0, times=1):
+    """On the first place where the screen has these words, or some columns beyond it."""
+    lines = text(pilot.app).splitlines()
+    row = next(row for row, line in enumerate(lines) if words in line)
+    await pilot.click(offset=(lines[row].index(words) + beyond, row), times=times)
+    return await press(pilot)
+
+
+@scenario()
+async def test_the_mouse_chooses_views_parameters_and_entries(pilot, app):
+    await click(pilot, "3 Profile")
+    assert "share of time covered" in text(app)
+    await click(pilot, "k_off")
+    assert (await press(pilot, "7", "0", "enter")).parameters.k_off == 70
+    await click(pilot, "│ preset", beyond=1)
+    assert app.panels.form.has_focus
+    assert (await press(pilot, "down", "5", "enter")).parameters.c_d_total == 5
+    await click(pilot, "2 Map")
+    assert "next amplitude" in text(app)
+    wanted = app.scene.frame.log[-4].time
+    assert (await click(pilot, f"{wanted:,.0f}")).picture.window.focus == wanted
+
+
+@scenario()
+async def test_a_double_click_loads_the_point_under_the_mouse(pilot, app):
+    await press(pilot, "4")
+    diagram = app.panels.phase.diagram
+    label = f"{diagram.y.values[3]:g}┤"
+    assert (await click(pilot, label, len(label))).parameters == preset("episodes")
+    loaded = (await click(pilot, label, len(label) + 2, times=2)).parameters
+    assert (loaded.c_d_total, loaded.c_e_total) == (diagram.x.values[1], diagram.y.values[3])
+
+
 @scenario()
 async def test_pan_and_zoom(pilot, app):
     live = app.scene.frame.picture
