@@ -1,6 +1,7 @@
 import json
 import resource
 import signal
+import time
 from pathlib import Path
 
 import numpy as np
@@ -263,6 +264,7 @@ def test_memory_does_not_grow_with_the_run(folder):
             most = 0
             while child.poll() is None:
                 most = max(most, psutil.Process(child.pid).memory_info().rss)
+                time.sleep(0.005)
         return most
 
     assert peak(6e7) < peak(3e6) + 20e6 < 400e6

@@ -1,6 +1,7 @@
 """The explorer under Textual's pilot."""
 
 import asyncio
+import itertools
 import math
 import threading
 from pathlib import Path
@@ -12,6 +13,7 @@ from mindetui.display import Display
 from mindetui.files.outputs import Outputs
 from mindetui.files.protocol_file import read_protocol
 from mindetui.job import Job
+from mindetui.session.diagram import Diagram
 from mindetui.tui.app import Explorer
 from mindetui.tui.keys import ALL_KEYS
 from mindetui.tui.panels.panel import Panel
@@ -19,6 +21,13 @@ from tests.engine.simulated_data import measurements
 from tests.processes import rows_of
 
 pytestmark = pytest.mark.usefixtures("folder")
+
+
+@pytest.fixture(autouse=True)
+def coarse_diagram(monkeypatch):
+    """The pilot waits for an idle processor after every key, so the diagram stops early."""
+    fill = Diagram._fill
+    monkeypatch.setattr(Diagram, "_fill", lambda diagram: itertools.islice(fill(diagram), 24))
 
 
 def explorer(duration=3e4, name="episodes", data=None, **display):
