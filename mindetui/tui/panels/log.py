@@ -58,6 +58,7 @@ class Log(Panel):
 
     def action_move(self, rows: int) -> None:
         if (frame := self.scene.frame) and frame.log:
+            self.screen.set_focus(self)  # the wheel brings no focus, and the cursor needs it
             row = min(max(self._cursor(frame) + rows, 0), len(frame.log) - 1)
             self._chosen = frame.entries - 1 - row
             self._jump(frame.log[-1 - row].time)
@@ -75,7 +76,7 @@ class Log(Panel):
         self.action_move(-1)
 
     def _cursor(self, frame: Frame) -> int:
-        if self._chosen is None or not self.has_focus:
+        if self._chosen is None or self.screen.focused is not self:
             self._chosen = None
             return 0
         return min(max(frame.entries - 1 - self._chosen, 0), len(frame.log) - 1)

@@ -78,6 +78,17 @@ def test_paused_nothing_is_sent():
         assert terminal.read_for(2) == 0
 
 
+def test_the_wheel_moves_through_the_log():
+    with Terminal(PAUSED) as terminal:
+        arrive(terminal)
+        times = re.findall(r"([\d,]+) [●✕] (?:recovery|collapse)", terminal.text)
+        down, up = "\x1b[<65;100;30M", "\x1b[<64;100;30M"
+        terminal.type(down * 3)
+        terminal.expect(f"Looking back at {times[3]} s")
+        terminal.type(up)
+        terminal.expect(f"Looking back at {times[2]} s")
+
+
 @pytest.mark.parametrize("controlling", [True, False], ids=["with SIGHUP", "without SIGHUP"])
 def test_a_dropped_connection_saves_the_session(controlling):
     with Terminal(PAUSED, controlling=controlling) as terminal:
