@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import InputError, check_number, match_name
+from engine.errors import InputError, check_number, exact_text, match_name
 
 Value = float | str
 
@@ -138,6 +138,11 @@ def check_values(values: Mapping[str, object]) -> dict[str, Value]:
             raise InputError(f"{name} is given twice. Keep one.")
         checked[name] = check_value(name, value)
     return checked
+
+
+def assignments(values: Mapping[str, Value]) -> list[str]:
+    """Each value as `NAME=VALUE`."""
+    return [f"{name}={exact_text(value)}" for name, value in values.items()]
 
 
 def restarts_run(names: Iterable[str]) -> bool:

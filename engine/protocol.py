@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError, check_number, exact_text
-from engine.parameters import SPECS, Parameters, Value, check_values
+from engine.parameters import SPECS, Parameters, Value, assignments, check_values
 
 LONGEST_RUN = 1e12
 """In s. Event times still resolve a ten-thousandth of a second there."""
@@ -29,13 +29,8 @@ class Change:
                     "Set it before the run."
                 )
 
-    @property
-    def settings(self) -> list[str]:
-        """Each value as `NAME=VALUE`."""
-        return [f"{name}={exact_text(value)}" for name, value in self.values.items()]
-
     def __str__(self) -> str:
-        return f"{exact_text(self.time)}:{','.join(self.settings)}"
+        return f"{exact_text(self.time)}:{','.join(assignments(self.values))}"
 
     @classmethod
     def parse(cls, text: str) -> "Change":

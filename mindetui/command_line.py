@@ -5,14 +5,9 @@ import shlex
 from pathlib import Path
 
 from engine.errors import exact_text
-from engine.parameters import Parameters
+from engine.parameters import Parameters, assignments
 from engine.presets import nearest_preset, preset
 from engine.setup import EpisodeRule, Setup
-
-
-def assignments(parameters: Parameters, base: Parameters) -> list[str]:
-    """`NAME=VALUE` for each difference from `base`."""
-    return [f"{name}={exact_text(value)}" for name, value in parameters.changes_from(base).items()]
 
 
 def _base_of(parameters: Parameters) -> str:
@@ -24,7 +19,7 @@ def _base_of(parameters: Parameters) -> str:
 def describe(parameters: Parameters) -> str:
     """The name of a preset, or else such as `standard with k_cap=0.2`."""
     name = _base_of(parameters)
-    changes = assignments(parameters, preset(name))
+    changes = assignments(parameters.changes_from(preset(name)))
     return f"{name} with {', '.join(changes)}" if changes else name
 
 
@@ -32,7 +27,7 @@ def command_for(setup: Setup, duration: float, *extra: str) -> str:
     """The `mindetui run` command with the same events and statistics up to `duration`."""
     name = _base_of(setup.parameters)
     words = ["mindetui", "run", "--preset", name]
-    for assignment in assignments(setup.parameters, preset(name)):
+    for assignment in assignments(setup.parameters.changes_from(preset(name))):
         words += ["--set", assignment]
     for change in setup.protocol:
         words += ["--at", str(change)]

@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.errors import InputError, check_number, match_name
-from engine.theory.half_period import Floats
-
-Indices = NDArray[np.intp]
+from engine.theory.half_period import Floats, Indices
 
 QUANTITIES = ("period", "amplitude")
 POLES = ("auto", "one", "both")

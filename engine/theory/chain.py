@@ -11,12 +11,9 @@ This needs no inverse of the growth law, and so none of the paper's Lambert W fu
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.simulator.rates import Rates
-from engine.theory.half_period import Floats, Rundown, grown_length
-
-Indices = NDArray[np.intp]
+from engine.theory.half_period import Floats, Indices, Rundown, grown_length
 
 CERTAIN = 200.0
 """An integrated hazard that nothing survives."""

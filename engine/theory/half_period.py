@@ -11,6 +11,7 @@ from engine.parameters import Parameters
 from engine.simulator.rates import Rates, Trigger
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 
 def grown_length(rates: Rates, other: ArrayLike, remaining: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from engine.errors import exact_text
-from engine.parameters import SPECS, Parameters
+from engine.parameters import SPECS, Parameters, assignments
 from engine.presets import PRESETS
 from mindetui.cli import options
 
@@ -25,7 +25,6 @@ def params(
 ) -> None:
     """List the parameters, their units and ranges, and the presets."""
     from mindetui.cli.console import results, table, tell
-    from mindetui.command_line import assignments
     from mindetui.files.atomic import STDOUT, check_outputs
     from mindetui.files.parameter_file import ENDINGS, write_parameters
 
@@ -45,5 +44,5 @@ def params(
         values.add_row(name, value, spec.unit, spec.allowed, spec.meaning)
     presets = table("Preset", "Changes", "Shows")
     for name, (changed, shows) in PRESETS.items():
-        presets.add_row(name, " ".join(assignments(changed, Parameters())), shows)
+        presets.add_row(name, " ".join(assignments(changed.changes_from(Parameters()))), shows)
     results().print(values, "", presets)

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from engine.parameters import assignments
 from engine.protocol import LONGEST_RUN, Change
 from engine.setup import Setup
 from engine.simulation import Simulation, Stretch
@@ -159,8 +160,10 @@ class Session:
             self.entries += len(stretch.switches)
 
     def _note_change(self, change: Change) -> None:
-        self.log.extend(Entry(change.time, "change", setting, 0.0) for setting in change.settings)
-        self.entries += len(change.settings)
+        self.log.extend(
+            Entry(change.time, "change", one, 0.0) for one in assignments(change.values)
+        )
+        self.entries += len(change.values)
         if change.time > self.simulation.setup.burn_in:
             self.simulation.restart_statistics()
             self.profile = self._new_profile()

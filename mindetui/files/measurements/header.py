@@ -6,6 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from engine.errors import InputError, match_name
+from engine.fitting.measurements import QUANTITIES
 from mindetui.files.measurements.grid import UNSPLIT, Grid, Row
 from mindetui.files.measurements.hints import ROLES, Hints
 from mindetui.files.measurements.numbers import is_number
@@ -110,7 +111,7 @@ def _header_in(top: list[Row], hints: Hints) -> Row | None:
         cells = row[1]
         if any(place < len(cells) and is_number(cells[place]) for place in places):
             return header
-        named = [p for role in ROLES[:2] for p in _places(role, cells, hints)]
+        named = [p for role in QUANTITIES for p in _places(role, cells, hints)]
         if named and not any(map(is_number, cells)):
             header, places = row, named
     return None
@@ -183,7 +184,7 @@ def _why_no_header(tops: list[list[Row]], hints: Hints) -> str:
         return "it has no header. For one column of numbers, add --bare period or --bare amplitude."
     for top in tops:
         for (_, cells), (number, below) in itertools.pairwise([*top, (0, [])]):
-            places = [place for role in ROLES[:2] for place in _places(role, cells, hints)]
+            places = [place for role in QUANTITIES for place in _places(role, cells, hints)]
             if places and not any(map(is_number, cells)):
                 found = "".join(
                     f"; row {number} has {text[:40]!r}" for text in below[places[0] :][:1]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.errors import InputError, match_name
+from engine.fitting.measurements import QUANTITIES
 
 ROLES = ("period", "amplitude", "cell", "cell_length")
 MEASURED = ("period", "amplitude", "cell_length")
@@ -34,7 +35,7 @@ class Hints:
         return cls(
             _by_role("--column", columns, ROLES, "period='T [min]'"),
             _by_role("--unit", units, MEASURED, "period=min"),
-            bare and match_name(bare, ROLES[:2], "quantity"),
+            bare and match_name(bare, QUANTITIES, "quantity"),
             decimal and DECIMAL_MARKS[match_name(decimal, DECIMAL_MARKS, "decimal mark")],
             sheet,
         )

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError
-from engine.fitting.measurements import QUANTITIES, Indices, Measurements
+from engine.fitting.measurements import QUANTITIES, Measurements
 from engine.parameters import SPECS
-from engine.theory.half_period import Floats
+from engine.theory.half_period import Floats, Indices
 from mindetui.files.measurements.column import read_column
 from mindetui.files.measurements.grid import grids_of
 from mindetui.files.measurements.header import Layout, find_layout
