@@ -48,7 +48,7 @@ def run_headless(job: Job) -> None:
         if rows:  # even if a file has failed, the numbers are shown
             with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
                 print_summary(results(job.outputs.paths.values()), job.setup, rows)
-        if stop.is_set():
+        if rows and stop.is_set():
             counted = any(row["oscillating_fraction"] is not None for row in rows)
             cover = "the time reached" if counted else "nothing, since counting had not begun"
             tell(f"Interrupted. The results cover {cover}.")

@@ -243,6 +243,16 @@ def test_a_closed_pipe_ends_a_run_that_has_no_other_file(folder):
     )
 
 
+def test_interrupting_a_whole_pipeline_claims_no_results(folder):
+    with running("run --headless --duration 1e12 --cappings -") as process:
+        process.stdout.readline()
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        process.stdout.close()
+        assert process.wait(PATIENCE) == 1
+        assert process.stderr.read() == "Error: standard output: Broken pipe.\n"
+
+
 def test_a_closed_pipe_does_not_cost_the_statistics(cli):
     into_a_closed_pipe("run --headless --seed 1 --out s.csv")
     assert rows_of("s.csv") == cli("run --headless --seed 1 --out -").rows
