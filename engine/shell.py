@@ -10,12 +10,12 @@ from pathlib import Path
 
 
 def shell_line(words: Sequence[str]) -> str:
-    """`words`, quoted for this system's shell."""
+    """Join `words` into a command line, quoted for this system's shell."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def install_command(package: str) -> str:
-    """What adds a package to this installation, whichever tool made it."""
+    """Return the pip, pipx or uv command that adds `package` to this installation."""
     if Path(sys.prefix, "pipx_metadata.json").exists():
         return shell_line(["pipx", "inject", Path(sys.prefix).name, package])
     if importlib.util.find_spec("pip") is None:
