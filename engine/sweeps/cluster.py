@@ -24,7 +24,11 @@ LOST = "The connection to the Dask scheduler was lost"
 
 
 class Cluster(Workers):
-    """`scheduler` is an address, or a `Client`, which is left open. `tell` takes a message."""
+    """The workers of a Dask cluster.
+
+    `scheduler` is an address, or a `distributed.Client`, which is left open afterwards. `tell` is
+    called with messages for the user.
+    """
 
     def __init__(self, scheduler: object, tell: Callable[[str], None]) -> None:
         try:
@@ -80,6 +84,7 @@ class Cluster(Workers):
                 self._client.close(timeout=1)
 
     def _approve(self, addresses: list[str]) -> None:
+        """Raise an `InputError` unless the workers at `addresses` have this release of mindetui."""
         if not addresses:
             return
         versions = self._client.run(
@@ -98,7 +103,7 @@ class Cluster(Workers):
 
 @dataclass(frozen=True)
 class _Sealed:
-    """A task that is done by unpickling it.
+    """A wrapper that runs its task when it is unpickled, and so turns into the task's rows.
 
     Dask unpickles its own tasks on the scheduler and in a worker's event loop, where a missing
     mindetui hangs the work. Sealed, a task is plain bytes until it runs, and fails in plain sight.
@@ -111,7 +116,10 @@ class _Sealed:
 
 
 def _do(task: Task) -> Rows:
-    """Dask cannot end a running task. It only marks it once nobody waits for the result."""
+    """Run a task on a Dask worker and return its rows, giving up if Dask marks it as cancelled.
+
+    Dask cannot end a running task itself. It only marks it once nobody waits for the result.
+    """
     from distributed import Reschedule, get_worker
 
     worker = get_worker()

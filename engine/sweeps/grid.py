@@ -18,7 +18,7 @@ MOST_RUNS = 1_000_000
 
 @dataclass(frozen=True)
 class Axis:
-    """The values that one parameter takes."""
+    """The values that one parameter takes in a sweep. `log` says that they have even ratios."""
 
     name: str
     values: tuple[Value, ...]
@@ -26,7 +26,7 @@ class Axis:
 
     @classmethod
     def of(cls, name: str, values: object) -> "Axis":
-        """From a list, a range, an array, a single value, or text as `parse` takes it."""
+        """Make an axis from a list, a range, an array, one value, or text that `parse` takes."""
         if isinstance(values, str):
             return cls.parse(name, values)
         name = match_name(name, SPECS, "parameter")
@@ -42,7 +42,7 @@ class Axis:
 
     @classmethod
     def parse(cls, name: str, text: str) -> "Axis":
-        """From `A,B,C`, `START:STOP:COUNT` or `START:STOP:COUNT:log`."""
+        """Make an axis from the text `A,B,C`, `START:STOP:COUNT` or `START:STOP:COUNT:log`."""
         name, parts = match_name(name, SPECS, "parameter"), text.split(":")
         if len(parts) == 1:
             values = tuple(check_value(name, value) for value in text.split(","))
@@ -63,7 +63,7 @@ class Axis:
 
     @classmethod
     def spanning(cls, name: str, start: float, stop: float, count: int, log: bool) -> "Axis":
-        """Evenly spaced from `start` to `stop`, without the noise of binary fractions."""
+        """Make an axis of `count` even steps or ratios, rounded to 12 significant digits."""
         shares = [step / max(count - 1, 1) for step in range(count)]
         values = (
             start * (stop / start) ** x if log else start + (stop - start) * x for x in shares
@@ -77,9 +77,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Sweep:
-    """Every combination of the axes, in their order with the replicates varying fastest.
+    """The runs of a sweep: some replicates at every combination of the axes' values.
 
-    All points share the seed, so a point's result does not depend on the grid around it.
+    Runs are indexed from 0, with the first axis varying slowest and the replicates fastest. All
+    points share the seed of `base`, so a point's result does not depend on the grid around it.
     """
 
     base: Setup
@@ -103,11 +104,11 @@ class Sweep:
 
     @property
     def size(self) -> int:
-        """The number of runs."""
+        """The number of runs in the sweep, replicates included."""
         return math.prod(len(axis.values) for axis in self.axes) * self.replicates
 
     def point(self, index: int) -> dict[str, Value]:
-        """The varied values of one run."""
+        """Return the values of the varied parameters in run `index`, by name."""
         rest, values = index // self.replicates, {}
         for axis in reversed(self.axes):
             rest, position = divmod(rest, len(axis.values))
@@ -115,33 +116,36 @@ class Sweep:
         return dict(reversed(values.items()))
 
     def index(self, positions: Mapping[str, int]) -> int:
-        """Of the first run at these positions on the axes, and at the start of any other axis."""
+        """Return the index of the first run at a point of the grid.
+
+        `positions` counts from 0 along each axis that it names. Other axes are at their start.
+        """
         number = 0
         for axis in self.axes:
             number = number * len(axis.values) + positions.get(axis.name, 0)
         return number * self.replicates
 
     def corners(self) -> Iterator[int]:
-        """The first runs at which every axis is at one of its ends."""
+        """Yield the index of the first run at each corner of the grid."""
         names = [axis.name for axis in self.axes]
         for ends in itertools.product(*({0, len(axis.values) - 1} for axis in self.axes)):
             yield self.index(dict(zip(names, ends, strict=True)))
 
     def place(self, index: int) -> str:
-        """The varied values of one run, in words."""
+        """Describe the point of run `index` for a message, as in `k_cap=0.2, n_cap=3`."""
         return ", ".join(assignments(self.point(index)))
 
     def replicate(self, index: int) -> int:
-        """The number of one run among those of its point, which begin with that of `base`."""
+        """Return the replicate number of run `index`. Each point begins with that of `base`."""
         return self.base.replicate + index % self.replicates
 
     def setup(self, index: int) -> Setup:
-        """Of one run. Values that are each in range may still be refused together."""
+        """Return the setup of run `index`, or raise `InputError` if its values conflict."""
         parameters = self.base.parameters.replace(**self.point(index))
         return self.base.replace(parameters=parameters, replicate=self.replicate(index))
 
     def idle_axes(self) -> list[str]:
-        """For each axis that the switching modes ignore, the reason."""
+        """Return a sentence for each varied parameter that the switching modes ignore."""
         names = [axis.name for axis in self.axes]
         reasons = (
             {} if {"nucleation", "capping"} & {*names} else self.base.parameters.without_effect()
@@ -149,7 +153,7 @@ class Sweep:
         return [reasons[name] for name in names if name in reasons]
 
     def settings(self) -> dict[str, object]:
-        """All that the results depend on, as plain data."""
+        """Return everything that the sweep's results depend on, as data that JSON can hold."""
         varied = {axis.name: ",".join(map(exact_text, axis.values)) for axis in self.axes}
         return {
             **self.work.columns(self.base),

@@ -22,28 +22,33 @@ serve()
 """
 
 ATTEMPTS = 2
+"""How often a task may kill its process before it counts as failed."""
 
 
 class Workers:
-    """Where tasks are done."""
+    """The interface of whatever does a sweep's tasks: threads, processes or a cluster."""
 
     backlog: int
-    """How many unfinished tasks to keep here."""
+    """The number of unfinished tasks that keeps all workers busy."""
 
     def submit(self, task: Task) -> Future[Rows]:
-        """Add a task."""
+        """Queue a task, and return the future of its rows."""
         raise NotImplementedError
 
     def watch(self, suspicious: bool) -> None:
-        """Called often, and at once if a task has failed. Raises if the work cannot go on."""
+        """Check on the workers, and raise an error if the sweep cannot go on.
+
+        The sweep calls this often. `suspicious` says that a task has just failed, so that the
+        check must not be put off.
+        """
 
     def close(self) -> None:
-        """End all tasks now."""
+        """Abandon all unfinished tasks, and release the workers."""
         raise NotImplementedError
 
 
 class Threads(Workers):
-    """They start at once, but share one interpreter and its lock."""
+    """Workers in `jobs` threads, which start at once but share the interpreter's lock."""
 
     def __init__(self, jobs: int) -> None:
         self.backlog = 4 * jobs
@@ -61,10 +66,10 @@ class Threads(Workers):
 
 
 class Processes(Threads):
-    """Each thread hands its tasks to a process, which ends when this one does, however it ends.
+    """Workers in `jobs` child processes, which end when this process does, however it ends.
 
-    The pools of `multiprocessing` would run the user's script again in every process, and lose
-    all their tasks when one process dies.
+    One thread feeds each child. The pools of `multiprocessing` would run the user's script again
+    in every process, and lose all their tasks when one process dies.
     """
 
     def __init__(self, jobs: int) -> None:
@@ -79,7 +84,7 @@ class Processes(Threads):
                 child.kill()
         super().close()
         for child in self._children.values():
-            _bury(child)
+            _kill_and_reap(child)
 
     def _do(self, task: Task) -> Rows:
         for _ in range(ATTEMPTS):
@@ -90,7 +95,7 @@ class Processes(Threads):
                 _send(task, child.stdin)
                 answer: Rows | Exception = pickle.load(child.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
-                _bury(child)
+                _kill_and_reap(child)
                 continue
             if isinstance(answer, Exception):
                 raise answer
@@ -98,6 +103,7 @@ class Processes(Threads):
         raise ChildProcessError(f"Its process died twice, with exit code {child.returncode}.")
 
     def _child(self) -> "subprocess.Popen[bytes]":
+        """Return the calling thread's child process, starting one if it has none that lives."""
         with self._lock:
             if self._closed.is_set():
                 raise ChildProcessError("The sweep has ended.")
@@ -117,7 +123,7 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _bury(child: "subprocess.Popen[bytes]") -> None:
+def _kill_and_reap(child: "subprocess.Popen[bytes]") -> None:
     child.kill()
     with contextlib.suppress(OSError), child:  # leaving it closes the pipes
         child.wait()
@@ -126,7 +132,11 @@ def _bury(child: "subprocess.Popen[bytes]") -> None:
 def serve() -> None:
     """Answer each task on standard input with its rows or its exception, until the input ends."""
     tasks = queue.SimpleQueue[Task]()
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading NumPy or SciPy hangs while another thread waits on standard input. A task
+    # may load them at any time, so the waiting is done on a descriptor that they do not look at.
+    with open(os.devnull, "rb") as nothing:  # noqa: PTH123
+        os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
 
     def work() -> None:
@@ -144,6 +154,6 @@ def serve() -> None:
     threading.Thread(target=work).start()
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(requests))
     finally:
         os._exit(1)
