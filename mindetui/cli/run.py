@@ -1,6 +1,5 @@
 """`mindetui run`."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -22,28 +21,8 @@ EXAMPLES = options.examples(
 RUN, FILES = options.RUN, f"Files ({options.TABLES}; - is standard output)"
 
 
-@dataclass(frozen=True)
-class Files:
-    """The fields of `Outputs`."""
-
-    out: Annotated[Path | None, option(FILES, "Statistics, a row per run.", metavar="FILE")] = None
-    cappings: Annotated[Path | None, option(FILES, "Every capping.", metavar="FILE")] = None
-    transitions: Annotated[
-        Path | None, option(FILES, "Every collapse, recovery and freeze.", metavar="FILE")
-    ] = None
-    histograms: Annotated[
-        Path | None, option(FILES, "Of amplitude and period.", metavar="FILE")
-    ] = None
-    profile: Annotated[
-        Path | None, option(FILES, "Mean occupancy along the cell.", metavar="FILE")
-    ] = None
-    trace: Annotated[
-        Path | None, option(FILES, "Lengths and concentrations over time.", metavar="FILE")
-    ] = None
-    checkpoint: Annotated[
-        Path | None,
-        option(FILES, "A .json session; give --resume the same file to requeue.", metavar="FILE"),
-    ] = None
+def _file(text: str) -> object:
+    return option(FILES, text, metavar="FILE")
 
 
 def run(
@@ -53,7 +32,7 @@ def run(
         float | None,
         option(RUN, "Simulated time; 1e6 if headless, else without end.", metavar="SECONDS"),
     ] = None,
-    course: options.Course,
+    setup: options.SetupOptions,
     replicates: Annotated[int | None, option(RUN, "Independent runs.", metavar="N")] = None,
     first_replicate: Annotated[
         int | None, option(RUN, "The number of the first; 0 if left out.", metavar="N")
@@ -67,14 +46,22 @@ def run(
         str | None,
         option(options.MODEL, "Run a row of results again; the first is 1.", metavar="FILE:ROW"),
     ] = None,
-    files: Files,
+    out: Annotated[Path | None, _file("Statistics, a row per run.")] = None,
+    cappings: Annotated[Path | None, _file("Every capping.")] = None,
+    transitions: Annotated[Path | None, _file("Every collapse, recovery and freeze.")] = None,
+    histograms: Annotated[Path | None, _file("Histograms of amplitude and period.")] = None,
+    profile: Annotated[Path | None, _file("Mean occupancy along the cell.")] = None,
+    trace: Annotated[Path | None, _file("Lengths and concentrations over time.")] = None,
+    checkpoint: Annotated[
+        Path | None, _file("A .json session; give --resume the same file to requeue.")
+    ] = None,
     trace_step: Annotated[
         float, option(FILES, "Time between rows of the trace.", metavar="SECONDS")
     ] = 1.0,
     checkpoint_every: Annotated[
         float, option(FILES, "Real time between headless checkpoints.", metavar="SECONDS")
     ] = 60.0,
-    episodes: options.Episodes,
+    episodes: options.EpisodeOptions,
     screen: options.Screen,
     data: measured.Data = None,
     reading: measured.Reading,
@@ -86,31 +73,31 @@ def run(
     from mindetui.cli.common.batch import run_headless
     from mindetui.cli.common.launch import run_explorer
     from mindetui.files.outputs import Outputs
-    from mindetui.jobs.planning import Request, planned
+    from mindetui.jobs.planning import planned
 
     if headless and data:
         raise InputError(f"--data is for the explorer. For figures, use '{command('compare')}'.")
-    request = Request(
-        settings={
-            "parameters": model.parameters() if model.chosen else None,
-            "protocol": options.protocol_from(protocol, at) or None,
-            "replicate": first_replicate,
-            **vars(course),
-            **vars(episodes),
-        },
+    settings = {
+        "parameters": model.parameters() if model.chosen else None,
+        "protocol": options.protocol_from(protocol, at) or None,
+        "replicate": first_replicate,
+        **vars(setup),
+        **vars(episodes),
+    }
+    display = screen.display()
+    with planned(
+        settings,
+        Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint),
+        inputs=[model.file, protocol, data],
         headless=headless,
+        resume=resume,
+        repeat=repeat,
         duration=duration,
         replicates=replicates,
         jobs=cores_for(jobs),
-        resume=resume,
-        repeat=repeat,
-        inputs=[model.file, protocol, data],
-        outputs=Outputs(**vars(files)),
         trace_step=trace_step,
         checkpoint_every=checkpoint_every,
-    )
-    display = screen.display()
-    with planned(request) as job:
+    ) as job:
         if headless:
             run_headless(job)
         else:

@@ -34,7 +34,7 @@ def sweep(
     duration: Annotated[
         float | None, option(GRID, "Of each run; 1e6 if left out.", metavar="SECONDS")
     ] = None,
-    course: options.Course,
+    setup: options.SetupOptions,
     replicates: Annotated[int, option(GRID, "Runs at each point.", metavar="N")] = 1,
     time_limit: Annotated[
         float | None,
@@ -66,7 +66,7 @@ def sweep(
         str | None, option(None, "Run on this Dask scheduler's workers.", metavar="ADDRESS")
     ] = None,
     model: options.Model,
-    episodes: options.Episodes,
+    episodes: options.EpisodeOptions,
 ) -> None:
     """Run a grid of parameters, on this machine or a cluster."""
     from engine.errors import match_name
@@ -79,7 +79,7 @@ def sweep(
     axes = [
         Axis.parse(*options.split_assignment("--vary", text, "k_cap=0.1:1:10")) for text in vary
     ]
-    base, _ = setup_from(None, parameters=model.parameters(), **vars(course), **vars(episodes))
+    base, _ = setup_from(None, parameters=model.parameters(), **vars(setup), **vars(episodes))
     check_outputs({"--out": out}, inputs=[model.file])
     check_outputs({"--figure": figure}, figures.ENDINGS, stdout=False)
     if figure:
@@ -90,7 +90,7 @@ def sweep(
     work = choose_work(duration, dwell, precision, window)
     grid, means = Sweep(base, axes, work, replicates), Means(jobs, scheduler, time_limit)
     shown = [match_name(name, work.statistics, "statistic") for name in show or work.usually_shown]
-    with open_sweep(grid, means, tell, out=out, resume=resume, any_seed=course.seed is None) as job:
+    with open_sweep(grid, means, tell, out=out, resume=resume, any_seed=setup.seed is None) as job:
         if job.missing.size:
             _run(job)
         if out:

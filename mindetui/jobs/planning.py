@@ -1,8 +1,7 @@
-"""From what the user asked for to a job, which may go on from a session or repeat a row."""
+"""Turning the options of `mindetui run` into a job, which may resume or repeat a run."""
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,58 +17,53 @@ MOST_REPLICATES = 100_000
 MOST_CHECKPOINTED = 1000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """The options of `mindetui run`, with None where the user gave nothing."""
-
-    settings: Mapping[str, Any]
-    """Fields of `Setup` or of its rule."""
-    headless: bool
-    duration: float | None
-    replicates: int | None
-    jobs: int
-    resume: Path | None
-    repeat: str | None
-    inputs: Sequence[Path | None]
-    """Files that were read, and that no output may replace."""
-    outputs: Outputs
-    trace_step: float
-    checkpoint_every: float
-
-
 @contextlib.contextmanager
-def planned(request: Request) -> Iterator[Job]:
-    """The checked job, which has its checkpoint to itself until the block ends."""
-    original = None if request.repeat is None else Original.read(request.repeat)
-    request.outputs.check([*request.inputs, original.path if original else None], request.resume)
-    with claimed(request.outputs.checkpoint, request.resume, request.headless) as resume:
-        yield _job(request, original, resume)
+def planned(
+    settings: Mapping[str, Any],
+    outputs: Outputs,
+    *,
+    inputs: Sequence[Path | None],
+    headless: bool,
+    resume: Path | None,
+    repeat: str | None,
+    duration: float | None,
+    replicates: int | None,
+    jobs: int,
+    trace_step: float,
+    checkpoint_every: float,
+) -> Iterator[Job]:
+    """Check the options of `mindetui run`, fill in the defaults, and yield the job.
 
-
-def _job(request: Request, original: Original | None, resume: Path | None) -> Job:
-    setup, saved = setup_from(resume, original, **request.settings)
-    duration, replicates = request.duration, request.replicates
-    if duration is None and original:
-        duration = original.duration
-    if duration is None and request.headless:
-        duration = (saved and saved.duration) or HEADLESS_DURATION
-    if replicates is None:
-        replicates = saved.replicates if saved and request.headless else 1
-    most = MOST_CHECKPOINTED if request.outputs.checkpoint else MOST_REPLICATES
-    check_integer("replicates", replicates, 1, most)
-    if replicates > 1 and not request.headless:
-        raise InputError("The explorer shows one cell. Add --headless to run --replicates.")
-    if saved and request.headless:
-        before, now = {"replicates": saved.replicates}, {"replicates": replicates}
-        refuse_changes(f"{resume} was saved", before, now)
-    return Job(
-        setup,
-        duration,
-        request.outputs,
-        replicates,
-        request.trace_step,
-        request.jobs,
-        check_number("checkpoint-every", request.checkpoint_every, 0.1, 1e6, "s"),
-        saved,
-        original,
-    )
+    The job has its checkpoint to itself until the block ends. `settings` are fields of `Setup` or
+    of its rule, and `inputs` are the files that were read for them, which no output may replace.
+    The other arguments are the flags of the same names, with None where the user gave nothing.
+    """
+    original = None if repeat is None else Original.read(repeat)
+    outputs.check([*inputs, original.path if original else None], resume)
+    check_number("checkpoint-every", checkpoint_every, 0.1, 1e6, "s")
+    with claimed(outputs.checkpoint, resume, headless) as session:
+        setup, saved = setup_from(session, original, **settings)
+        if duration is None and original:
+            duration = original.duration
+        if duration is None and headless:
+            duration = (saved and saved.duration) or HEADLESS_DURATION
+        if replicates is None:
+            replicates = saved.replicates if saved and headless else 1
+        most = MOST_CHECKPOINTED if outputs.checkpoint else MOST_REPLICATES
+        check_integer("replicates", replicates, 1, most)
+        if replicates > 1 and not headless:
+            raise InputError("The explorer shows one cell. Add --headless to run --replicates.")
+        if saved and headless:
+            before, now = {"replicates": saved.replicates}, {"replicates": replicates}
+            refuse_changes(f"{resume} was saved", before, now)
+        yield Job(
+            setup,
+            duration,
+            outputs,
+            replicates=replicates,
+            trace_step=trace_step,
+            jobs=jobs,
+            checkpoint_every=checkpoint_every,
+            saved=saved,
+            original=original,
+        )

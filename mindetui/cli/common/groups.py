@@ -8,7 +8,10 @@ from typing import Any
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """`command` as typer needs it: with the fields of each dataclass in place of that argument."""
+    """Wrap `command` so that typer sees the fields of each dataclass argument as options.
+
+    The wrapper puts the values back into their dataclasses before it calls `command`.
+    """
     arguments = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: argument.annotation

@@ -24,23 +24,23 @@ def _seconds(text: str) -> float:
 
 
 def option(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
-    """An option that `--help` lists under the heading `panel`."""
+    """Declare a typer option that `--help` lists with `text` under the heading `panel`."""
     if settings.get("metavar") == "SECONDS":
         settings["parser"] = _seconds
     return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
 
 
 def examples(*commands: str) -> str:
-    """The end of a command's help."""
+    """Format command lines as the section of examples that ends a command's help."""
     lines = [line.replace("mindetui", command(), 1) for line in commands]
     return "\n  ".join(["\b\nExamples:", *lines])
 
 
-def _presets(incomplete: str) -> list[str]:
+def _complete_preset(incomplete: str) -> list[str]:
     return [name for name in PRESETS if name.startswith(incomplete)]
 
 
-def _assignments(incomplete: str) -> list[str]:
+def _complete_assignment(incomplete: str) -> list[str]:
     return [f"{name}=" for name in SPECS if name.startswith(incomplete)]
 
 
@@ -55,9 +55,9 @@ At = Annotated[
     option(MODEL, "One timed change. Repeatable.", "--at", metavar="TIME:NAME=VALUE"),
 ]
 Seed = Annotated[
-    int | None, option(MODEL, "Of the random numbers; drawn if left out.", "--seed", metavar="N")
+    int | None, option(MODEL, "The random seed; drawn if left out.", "--seed", metavar="N")
 ]
-FixedSeed = Annotated[int, option(None, "Of the random numbers.", "--seed", metavar="N")]
+FixedSeed = Annotated[int, option(None, "The random seed.", "--seed", metavar="N")]
 Start = Annotated[
     str | None, option(MODEL, "oscillating (default) or cytosolic.", "--start", metavar="STATE")
 ]
@@ -77,7 +77,10 @@ Jobs = Annotated[
 
 
 def split_assignment(flag: str, text: str, example: str) -> tuple[str, str]:
-    """The parameter's proper name and the text after the equals sign."""
+    """Split `NAME=VALUE` into the parameter's proper name and the text of the value.
+
+    `flag` and `example` go into the error message if there is no equals sign.
+    """
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"{flag} {text!r} has no value. Write it like {flag} {example}.")
@@ -86,7 +89,7 @@ def split_assignment(flag: str, text: str, example: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Model:
-    """Which parameters."""
+    """The options that choose the model's parameters: `--preset`, `--params` and `--set`."""
 
     preset: Annotated[
         str | None,
@@ -95,7 +98,7 @@ class Model:
             f"Start from this parameter set; '{command('params')}' lists them.",
             "--preset",
             metavar="NAME",
-            autocompletion=_presets,
+            autocompletion=_complete_preset,
         ),
     ] = None
     file: Annotated[
@@ -108,17 +111,17 @@ class Model:
             "Then set one parameter. Repeatable.",
             "--set",
             metavar="NAME=VALUE",
-            autocompletion=_assignments,
+            autocompletion=_complete_assignment,
         ),
     ] = None
 
     @property
     def chosen(self) -> bool:
-        """Whether the user gave any of these."""
+        """Whether the user gave any of `--preset`, `--params` and `--set`."""
         return bool(self.preset is not None or self.file or self.settings)
 
     def parameters(self, default: str = "standard") -> Parameters:
-        """The preset, overridden by the file, overridden by each `--set` in turn."""
+        """Return the preset (or `default`), overridden by the file and then by each `--set`."""
         from mindetui.files.parameter_file import read_parameters
 
         base = preset(default if self.preset is None else self.preset)
@@ -130,8 +133,8 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Course:
-    """How a run goes. The fields are those of `Setup`, and None where the user gave nothing."""
+class SetupOptions:
+    """The options that set fields of `Setup`. Each is None where the user gave nothing."""
 
     start: Start = None
     seed: Seed = None
@@ -148,8 +151,8 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Episodes:
-    """The fields of `EpisodeRule`, likewise."""
+class EpisodeOptions:
+    """The options that set fields of `EpisodeRule`. Each is None where the user gave nothing."""
 
     collapse_level: Annotated[
         float | None,
@@ -167,6 +170,9 @@ class Episodes:
         int | None,
         option(EPISODES, "Long cappings in a recovery; 3.", "--recovery-streak", metavar="N"),
     ] = None
+
+
+Episodes = EpisodeOptions
 
 
 @dataclass(frozen=True)
@@ -195,7 +201,7 @@ class Screen:
 
 
 def protocol_from(file: Path | None, changes: list[str] | None) -> tuple[Change, ...]:
-    """The changes of `--protocol` and `--at` together."""
+    """Return the timed changes in the file of `--protocol`, followed by those of `--at`."""
     from mindetui.files.protocol_file import read_protocol
 
     return (*(read_protocol(file) if file else ()), *map(Change.parse, changes or ()))
