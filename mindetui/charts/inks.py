@@ -6,17 +6,15 @@ An ink is a number, so that pictures can be arrays: an `Ink`, plus steps of fadi
 import functools
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from rich.color import Color
 from rich.style import Style
 
-from mindetui.terminal.display import THEMES
-
 STEPS = 20
-"""From an ink's full strength to none."""
+"""The number of steps in which an ink fades from full strength to none."""
 
 BOLD, REVERSE = 1 << 10, 1 << 11
 _FADE = 31
@@ -44,45 +42,110 @@ class Ink(IntEnum):
 
 
 REGIME_INKS = np.array([Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN])
-"""By `Regime`."""
+"""The ink of each regime, indexed by `Regime`."""
+
+
+class InkLook(NamedTuple):
+    """How one ink looks on each kind of terminal.
+
+    The palette of 256 has no dark or pale tints, and the nearest colour is often a loud one of
+    another hue. So each ink has a ramp for each theme, chosen by eye, which fades to grey.
+    A ramp maps the least strength of each step to its number in that palette.
+    """
+
+    dark: str
+    light: str
+    """These two are the true colours, as `#rrggbb`, in the dark and the light theme."""
+    named: str
+    """The nearest of the terminal's own 16 colours."""
+    dark_ramp: dict[float, int]
+    light_ramp: dict[float, int]
+
 
 # MinD is much lighter than MinE in both themes, so that they differ in grey too.
-_COLOURS = {
-    #                dark       light      16 colours
-    Ink.PAPER: ("#131417", "#fafafa", "default"),
-    Ink.PLOT: ("#1d1f25", "#ecedef", "default"),
-    Ink.TEXT: ("#e2e4e9", "#202329", "default"),
-    Ink.FAINT: ("#8f96a3", "#636973", "default"),
-    Ink.RULE: ("#3c3f47", "#c3c6cc", "default"),
-    Ink.MIN_D: ("#ffb83d", "#e39400", "yellow"),
-    Ink.MIN_E: ("#3d86f0", "#1a50b4", "bright_blue"),
-    Ink.OSCILLATING: ("#35c795", "#0b8a60", "green"),
-    Ink.CYTOSOLIC: ("#f566a3", "#c9286f", "magenta"),
-    Ink.FROZEN: ("#a48cff", "#6a48d7", "cyan"),
-    Ink.SWITCHING: ("#d9d5c3", "#7d7560", "default"),
-    Ink.THEORY: ("#ffffff", "#000000", "default"),
-    Ink.DATA: ("#ff6a45", "#d93a10", "red"),
-    Ink.VALUE: ("#62d0e0", "#0a7b8c", "cyan"),
+LOOKS = {
+    Ink.PAPER: InkLook("#131417", "#fafafa", "default", {0: 233}, {0: 231}),
+    Ink.PLOT: InkLook("#1d1f25", "#ecedef", "default", {0: 234}, {0: 255}),
+    Ink.TEXT: InkLook(
+        "#e2e4e9",
+        "#202329",
+        "default",
+        {0: 237, 0.3: 241, 0.5: 245, 0.7: 249, 0.9: 254},
+        {0: 252, 0.3: 248, 0.5: 244, 0.7: 240, 0.9: 235},
+    ),
+    Ink.FAINT: InkLook(
+        "#8f96a3",
+        "#636973",
+        "default",
+        {0: 236, 0.3: 239, 0.5: 242, 0.8: 246},
+        {0: 253, 0.3: 250, 0.5: 247, 0.8: 242},
+    ),
+    Ink.RULE: InkLook("#3c3f47", "#c3c6cc", "default", {0: 236, 0.6: 238}, {0: 253, 0.6: 251}),
+    Ink.MIN_D: InkLook(
+        "#ffb83d",
+        "#e39400",
+        "yellow",
+        {0: 236, 0.2: 237, 0.25: 238, 0.35: 239, 0.45: 94, 0.6: 130, 0.8: 172, 0.95: 214},
+        {0: 254, 0.35: 223, 0.6: 215, 0.8: 179, 0.95: 172},
+    ),
+    Ink.MIN_E: InkLook(
+        "#3d86f0",
+        "#1a50b4",
+        "bright_blue",
+        {0: 237, 0.3: 24, 0.6: 26, 0.85: 33},
+        {0: 253, 0.3: 153, 0.55: 110, 0.7: 68, 0.85: 25},
+    ),
+    Ink.OSCILLATING: InkLook(
+        "#35c795",
+        "#0b8a60",
+        "green",
+        {0: 237, 0.3: 23, 0.55: 29, 0.7: 36, 0.85: 79},
+        {0: 253, 0.3: 152, 0.55: 115, 0.7: 72, 0.85: 29},
+    ),
+    Ink.CYTOSOLIC: InkLook(
+        "#f566a3",
+        "#c9286f",
+        "magenta",
+        {0: 237, 0.3: 95, 0.55: 132, 0.7: 168, 0.85: 175, 0.95: 211},
+        {0: 224, 0.3: 181, 0.55: 175, 0.7: 168, 0.85: 132, 0.95: 161},
+    ),
+    Ink.FROZEN: InkLook(
+        "#a48cff",
+        "#6a48d7",
+        "cyan",
+        {0: 239, 0.3: 60, 0.55: 97, 0.7: 104, 0.85: 141},
+        {0: 189, 0.3: 146, 0.55: 140, 0.7: 98, 0.85: 62},
+    ),
+    Ink.SWITCHING: InkLook(
+        "#d9d5c3",
+        "#7d7560",
+        "default",
+        {0: 237, 0.3: 240, 0.55: 101, 0.7: 144, 0.85: 187},
+        {0: 254, 0.3: 187, 0.55: 144, 0.7: 137, 0.85: 101},
+    ),
+    Ink.THEORY: InkLook(
+        "#ffffff",
+        "#000000",
+        "default",
+        {0: 238, 0.3: 243, 0.55: 248, 0.8: 231},
+        {0: 251, 0.3: 246, 0.55: 241, 0.8: 16},
+    ),
+    Ink.DATA: InkLook(
+        "#ff6a45",
+        "#d93a10",
+        "red",
+        {0: 237, 0.3: 95, 0.55: 131, 0.7: 167, 0.85: 209},
+        {0: 224, 0.3: 217, 0.55: 209, 0.7: 202, 0.85: 160},
+    ),
+    Ink.VALUE: InkLook(
+        "#62d0e0",
+        "#0a7b8c",
+        "cyan",
+        {0: 237, 0.3: 23, 0.55: 30, 0.7: 37, 0.85: 80},
+        {0: 253, 0.3: 152, 0.55: 73, 0.7: 30, 0.85: 23},
+    ),
 }
-
-# With 256 colours, the nearest to a tint is often of another hue. So each ink has its own steps,
-# from the faintest, for the dark and the light theme.
-_RAMPS = {
-    Ink.PAPER: ((233,), (231,)),
-    Ink.PLOT: ((234,), (255,)),
-    Ink.TEXT: ((254,), (235,)),
-    Ink.FAINT: ((240, 240, 246), (248, 248, 242)),
-    Ink.RULE: ((238,), (251,)),
-    Ink.MIN_D: ((236, 238, 94, 94, 136, 172, 214), (230, 230, 223, 222, 221, 215, 214)),
-    Ink.MIN_E: ((17, 18, 25, 26, 26, 33), (189, 153, 111, 68, 26, 25)),
-    Ink.OSCILLATING: ((236, 22, 23, 29, 35, 36, 42), (194, 194, 158, 115, 72, 36, 29)),
-    Ink.CYTOSOLIC: ((53, 53, 89, 96, 132, 168, 205), (225, 225, 218, 211, 205, 168, 161)),
-    Ink.FROZEN: ((17, 17, 55, 61, 98, 141), (189, 189, 183, 141, 98, 56)),
-    Ink.SWITCHING: ((240, 101, 144, 187), (253, 187, 144, 101)),
-    Ink.THEORY: ((231,), (16,)),
-    Ink.DATA: ((202,), (160,)),
-    Ink.VALUE: ((236, 17, 24, 31, 38, 45, 87), (195, 195, 159, 116, 74, 31, 24)),
-}
+assert LOOKS.keys() == set(Ink), "each ink needs its entry in LOOKS"
 
 EIGHTHS = " ▁▂▃▄▅▆▇█"
 
@@ -93,27 +156,28 @@ _SHADES = ((0.12, " "), (0.3, "·"), (0.45, "░"), (0.65, "▒"), (0.9, "▓"),
 
 
 def tint(ink: ArrayLike, strength: ArrayLike) -> Any:
-    """`ink` faded towards the ground of a picture. Both may be arrays."""
+    """Return `ink` faded towards a picture's ground, to a strength from 0 to 1. Takes arrays."""
     return np.add(ink, np.rint((1 - np.clip(strength, 0, 1)) * STEPS).astype(int))
 
 
 def strength_of(ink: int) -> float:
-    """From 0 for a bare ground to 1."""
+    """Return how strong an ink is, from 0 for a bare ground to 1 for an ink that is not faded."""
     return 0.0 if ink < Ink.TEXT else 1 - (ink & _FADE) / STEPS
 
 
 def colour_of(ink: Ink, theme: str) -> str:
-    """As `#rrggbb`, or for the terminal's own theme as a name."""
-    return _COLOURS[ink][THEMES.index(theme)]
+    """Return an ink's colour in a theme: `#rrggbb`, or a name in the theme `terminal`."""
+    look = LOOKS[ink]
+    return {"dark": look.dark, "light": look.light, "terminal": look.named}[theme]
 
 
 @dataclass(frozen=True)
 class Palette:
-    """A theme on one terminal."""
+    """Turns inks into the styles and glyphs with which one terminal shows one theme."""
 
     theme: str = "dark"
     glyphs: str = "unicode"
-    """`unicode`, `console` or `ascii`."""
+    """The set of characters that the terminal shows: `unicode`, `console` or `ascii`."""
     colours: int = 2**24
     reverses: bool = True
     """Whether reverse video arrives, which it does not in a file or a pipe."""
@@ -125,7 +189,7 @@ class Palette:
 
     @functools.cached_property
     def paper(self) -> Style:
-        """The theme's own background and text, or the terminal's."""
+        """The style of plain text: the theme's colours, or none where the terminal's are kept."""
         if self.theme == "terminal" or not self.colours:
             return Style()
         own = self if self._own_colours else Palette(self.theme)
@@ -138,17 +202,17 @@ class Palette:
 
     @property
     def rising(self) -> str:
-        """By the eighths of a cell that are filled from below."""
+        """The nine glyphs for a cell that is filled from below by 0 to 8 eighths."""
         return _RISING[self.glyphs]
 
     def hanging(self, eighths: int, ink: int) -> tuple[str, int]:
-        """The same from above, with the ink to draw it in."""
+        """Return the glyph and its ink for a cell filled with `ink` from above, by `eighths`."""
         if self.glyphs == "unicode" and self.reverses:
             return self.rising[8 - eighths], ink | REVERSE
         return _HANGING[self.glyphs][eighths], ink
 
     def texture(self, ink: int) -> str:
-        """The glyph that fills a cell with `ink`."""
+        """Return the glyph that fills a cell with `ink`: a shade, where colour cannot fade."""
         if self.fine:
             return "█"
         if ink & ~_FADE == Ink.MIN_E:
@@ -156,14 +220,16 @@ class Palette:
         return next(glyph for most, glyph in _SHADES if strength_of(ink) <= most + 1e-9)
 
     def style(self, ink: int, ground: int = Ink.PAPER) -> Style:
-        """For a glyph in `ink` on `ground`."""
+        """Return the rich style of a glyph in `ink` on a background in the ink `ground`."""
         return _style(self, ink, ground)
 
     @property
     def _own_colours(self) -> bool:
+        """Whether the theme's own colours are used, and not the terminal's 16."""
         return self.theme != "terminal" and self.colours >= 256
 
     def _colour(self, ink: int) -> Color:
+        """Return the colour in which this terminal shows an ink, faded if it can be."""
         pure = Ink(ink & ~(_FADE | BOLD | REVERSE))
         if not self._own_colours:
             name = colour_of(pure, "terminal") if self.colours else "default"
@@ -171,8 +237,8 @@ class Palette:
             return Color.parse(name) if name != "default" else self.paper.color or Color.default()
         strength = strength_of(ink) if self.fine and pure >= Ink.TEXT else 1.0
         if self.colours == 256:
-            ramp = _RAMPS[pure][THEMES.index(self.theme)]
-            return Color.from_ansi(ramp[min(int(strength * len(ramp)), len(ramp) - 1)])
+            ramp = LOOKS[pure].dark_ramp if self.theme == "dark" else LOOKS[pure].light_ramp
+            return Color.from_ansi(ramp[max(least for least in ramp if least <= strength + 1e-9)])
         full, ground = (_rgb(colour_of(one, self.theme)) for one in (pure, Ink.PLOT))
         return Color.from_rgb(*(ground + (full - ground) * strength))
 
@@ -190,4 +256,5 @@ def _style(palette: Palette, ink: int, ground: int) -> Style:
 
 
 def _rgb(code: str) -> Any:
+    """Return the red, green and blue of `#rrggbb` as an array of numbers from 0 to 255."""
     return np.array(list(bytes.fromhex(code[1:])), float)

@@ -7,6 +7,7 @@ from mindetui.terminal.display import THEMES
 
 
 def _theme(name: str) -> Theme:
+    """Return the Textual theme whose background, text and frames are those of the theme `name`."""
     background, foreground, frame, focus = (
         "ansi_default" if name == "terminal" else colour_of(ink, name)
         for ink in (Ink.PAPER, Ink.TEXT, Ink.RULE, Ink.FAINT)
