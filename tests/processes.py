@@ -9,6 +9,7 @@ import select
 import struct
 import subprocess
 import sys
+import tempfile
 import termios
 import time
 from pathlib import Path
@@ -55,23 +56,29 @@ class Screen(pyte.Screen):
 
 
 class Terminal:
-    """The program in a pseudo-terminal, and what it has drawn there."""
+    """The program in a pseudo-terminal, and what it has drawn there.
+
+    The terminal answers each question in `answers`, which at first holds the roll call alone.
+    """
 
     def __init__(self, line="", size=(120, 40), controlling=True, program=PROGRAM, **variables):
         self.master, slave = os.openpty()
         self.screen, self.received = Screen(*size), bytearray()
         self._stream, self._shown = pyte.ByteStream(self.screen), 0
+        self.answers, self._answered = {b"\x1b[5n": b"\x1b[0n"}, 0
+        self._state = tempfile.TemporaryDirectory()  # so that no other test's session is offered
         self.resize(*size)
         unwanted = ("COLUMNS", "LINES", "COLORTERM", "COLORFGBG", "NO_COLOR", "STY", "TMUX", "UV")
         unwanted += ("TMUX_PANE",)
         environment = {name: value for name, value in os.environ.items() if name not in unwanted}
-        environment |= {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8", **variables}
+        environment |= {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}
+        environment |= {"XDG_STATE_HOME": self._state.name, **variables}
         self.process = subprocess.Popen(
             [*program, *line.split()],
             stdin=slave,
             stdout=slave,
             stderr=slave,
-            env=environment,
+            env={name: value for name, value in environment.items() if value is not None},
             start_new_session=True,
             preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controlling else None,
         )
@@ -84,6 +91,7 @@ class Terminal:
         self.process.kill()
         self.process.wait()
         self.hang_up()
+        self._state.cleanup()
 
     def hang_up(self):
         if self.master is not None:
@@ -106,7 +114,16 @@ class Terminal:
         except OSError:  # the program has closed its side
             return 0
         self.received += data
+        self._answer()
         return len(data)
+
+    def _answer(self):
+        start = self._answered
+        questions = re.compile(b"|".join(map(re.escape, self.answers)) or b"(?!)")
+        for question in questions.finditer(bytes(self.received[start:])):
+            self.type(self.answers[question[0]])
+            self._answered = start + question.end()
+        self._answered = max(self._answered, len(self.received) - 32)
 
     def read_for(self, seconds):
         deadline, count = time.monotonic() + seconds, 0
@@ -117,7 +134,7 @@ class Terminal:
     def emulate(self):
         """Bring `screen` up to date."""
         # pyte would print the tail of the keyboard protocol's sequences.
-        self._stream.feed(re.sub(rb"\x1b\[[<>]\d*u", b"", self.received[self._shown :]))
+        self._stream.feed(re.sub(rb"\x1b\[[<>=][\d;]*u", b"", self.received[self._shown :]))
         self._shown = len(self.received)
 
     @property

@@ -11,11 +11,12 @@ NAME = "mindetui"
 
 
 def command(*arguments: str) -> str:
-    """The command line that gives these arguments to the program."""
+    """Return the shell command that runs this program with `arguments`, as it was started."""
     return shell_line([*_program(), *arguments])
 
 
 def _program() -> list[str]:
+    """Return the words that start this program from the user's shell."""
     # `uv run` and `uvx`, which set UV, lend a PATH that the user's shell has not.
     lent_path = "UV" in os.environ
     main = getattr(sys.modules["__main__"], "__spec__", None)

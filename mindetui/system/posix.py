@@ -9,12 +9,12 @@ from pathlib import Path
 
 
 def is_posix() -> bool:
-    """Whether terminals here have a TERM, a locale and job control. On Windows they have not."""
+    """Return whether terminals here have a TERM, a locale and job control, unlike on Windows."""
     return os.name == "posix"
 
 
 def stop_signals() -> list[signal.Signals]:
-    """The signals that ask the program to end, less those that `nohup` or a shell has muted."""
+    """Return the signals that ask the program to end, less any that `nohup` or a shell mutes."""
     posix = [getattr(signal, name) for name in ("SIGHUP", "SIGQUIT") if hasattr(signal, name)]
     heard = [number for number in posix if signal.getsignal(number) != signal.SIG_IGN]
     return [signal.SIGINT, signal.SIGTERM, *heard]
@@ -40,7 +40,7 @@ def suspend_job() -> None:
 
 
 def in_background() -> bool:
-    """Whether the terminal belongs to another job just now. POSIX only."""
+    """Return whether the terminal belongs to another job just now. POSIX only."""
     try:
         return os.tcgetpgrp(0) != os.getpgrp()
     except OSError:  # it is gone, or does not control this process
@@ -48,7 +48,7 @@ def in_background() -> bool:
 
 
 def try_lock(descriptor: int) -> bool:
-    """Lock an open file until it is closed. False if another has the lock.
+    """Lock an open file until it is closed. Returns False if another process has the lock.
 
     Windows and some cluster file systems have no such locks, and there it is always True.
     """
@@ -63,8 +63,23 @@ def try_lock(descriptor: int) -> bool:
     return True
 
 
+def user_id() -> int:
+    """Return the number of the user that this process runs as, or 0 on Windows."""
+    return os.geteuid() if is_posix() else 0
+
+
+def is_private_folder(path: Path) -> bool:
+    """Return whether `path` is a real folder that nobody but this user can write to."""
+    status = path.lstat()
+    shared = status.st_uid != user_id() or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return stat.S_ISDIR(status.st_mode) and not (is_posix() and shared)
+
+
 def may_replace(path: Path) -> bool:
-    """False for another user's file in a sticky folder, such as /tmp, even if it is writable."""
+    """Return whether the folder of the file `path` lets this user put another in its place.
+
+    A sticky folder, such as /tmp, refuses that for another user's file, even a writable one.
+    """
     folder = path.parent.stat()
     if not (hasattr(os, "geteuid") and folder.st_mode & stat.S_ISVTX):
         return True

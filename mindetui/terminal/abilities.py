@@ -1,73 +1,97 @@
-"""Which glyphs and how many colours the terminal shows, as far as the environment tells."""
+"""Which glyphs and how many colours the terminal shows, as far as can be told without asking it."""
 
 import os
 import subprocess
-import sys
 from typing import Literal
 
+from mindetui.system.code_set import locale_is_utf8
 from mindetui.system.posix import is_posix
 
 Glyphs = Literal["unicode", "console", "ascii"]
-"""`console` is code page 437, the font of the Linux console."""
+"""A set of characters. `console` is code page 437, the font of the Linux console."""
 
 TRUE_COLOUR = 1 << 24
 
 _ALWAYS_TRUE_COLOUR = ("direct", "kitty", "ghostty", "alacritty", "foot", "wezterm")
-"""Words in TERM, which SSH passes on while it drops COLORTERM."""
+"""Words in TERM that promise true colour. SSH passes on TERM, while it drops COLORTERM."""
 
 
 def glyphs_shown() -> Glyphs:
-    """The characters that may be sent."""
-    if not _locale_is_utf8():
+    """Return the set of characters that the terminal can be sent."""
+    if not locale_is_utf8():
         return "ascii"
     return "console" if _on_linux_console() else "unicode"
 
 
 def colours_shown() -> int:
-    """0 under NO_COLOR, or else 8, 16, 256 or `TRUE_COLOUR`."""
+    """Return how many colours the environment promises: 0, 8, 16, 256 or `TRUE_COLOUR`."""
     term = os.environ.get("TERM", "")
-    if "NO_COLOR" in os.environ:
+    if os.environ.get("NO_COLOR"):
         return 0
     if _on_linux_console():
         return 8
-    # GNU screen drops true colour, and inherits COLORTERM from the terminal around it.
-    in_screen = "STY" in os.environ or (term.startswith("screen") and "TMUX" not in os.environ)
     promised = (
         os.environ.get("COLORTERM", "").lower() in ("truecolor", "24bit")
-        or any(word in term for word in _ALWAYS_TRUE_COLOUR)
+        or _is_always_true_colour(term)
         or not (term or is_posix())
     )
-    if promised and not in_screen:
+    # GNU screen drops true colour, and inherits COLORTERM from the terminal around it.
+    if promised and not _in_gnu_screen():
         return TRUE_COLOUR
     return 256 if "256" in term else 16
 
 
+def colours_through_tmux() -> int | None:
+    """Return how many colours tmux passes on to its terminal, or None if no tmux tells.
+
+    tmux accepts true colour from any program, and rounds it if the terminal around it has less.
+    """
+    term, _, features = _ask_tmux("#{client_termname} #{client_termfeatures}").partition(" ")
+    if not features:  # nobody is attached, or tmux is older than 3.2
+        return None
+    if "RGB" in features.split(",") or _is_always_true_colour(term):
+        return TRUE_COLOUR
+    return 256 if "256" in term + features else 16
+
+
+def speaks_for_itself() -> bool:
+    """Return whether a question reaches the terminal, which it does not in tmux or GNU screen."""
+    return not (_in_gnu_screen() or os.environ.get("TMUX"))
+
+
 def colour_system(colours: int) -> Literal["standard", "256", "truecolor"]:
-    """What rich calls that many colours."""
+    """Return rich's name for the colour system that has this many colours."""
     return "standard" if colours < 256 else "256" if colours == 256 else "truecolor"
 
 
 def shifts_are_cheap() -> bool:
-    """Not in a tmux pane with another beside it, seen over SSH: there tmux resends shifted rows."""
+    """Return whether having the terminal move cells sideways saves bytes on the link.
+
+    It does not in a tmux pane with another beside it, seen over SSH: tmux resends the rows there.
+    """
+    return _ask_tmux("#{&&:#{SSH_CONNECTION},#{!=:#{pane_width},#{window_width}}}") != "1"
+
+
+def _ask_tmux(question: str) -> str:
+    """Return what tmux makes of a format string for this pane, or "" outside tmux."""
     if not (pane := os.environ.get("TMUX_PANE")):
-        return True
-    question = "#{&&:#{SSH_CONNECTION},#{!=:#{pane_width},#{window_width}}}"
+        return ""
     try:
         command = ["tmux", "display-message", "-p", "-t", pane, question]
         answer = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=1)
     except (OSError, subprocess.TimeoutExpired):
-        return True
-    return answer.stdout.strip() != b"1"
+        return ""
+    return answer.stdout.decode(errors="replace").strip()
+
+
+def _is_always_true_colour(term: str) -> bool:
+    return any(word in term for word in _ALWAYS_TRUE_COLOUR)
+
+
+def _in_gnu_screen() -> bool:
+    term = os.environ.get("TERM", "")
+    return "STY" in os.environ or (term.startswith("screen") and "TMUX" not in os.environ)
 
 
 def _on_linux_console() -> bool:
     return os.environ.get("TERM", "").startswith(("linux", "screen.linux"))
-
-
-def _locale_is_utf8() -> bool:
-    """By the locale's name, which tells of the terminal even if this host lacks that locale."""
-    names = [os.environ.get(variable, "") for variable in ("LC_ALL", "LC_CTYPE", "LANG")]
-    if sys.flags.utf8_mode and names[1] == "C.UTF-8":
-        del names[1]  # Python put it there itself, in place of C or of a missing locale
-    name = next(filter(None, names), "C" if is_posix() else "UTF-8")
-    return "utf8" in name.lower().replace("-", "")

@@ -1,6 +1,7 @@
 """A Textual app that is at home on any terminal, and notices when that is gone."""
 
 import contextlib
+import dataclasses
 import io
 import signal
 import sys
@@ -17,9 +18,10 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
 from textual.filter import LineFilter
+from textual.message import Message
 
 from mindetui.system import posix
-from mindetui.terminal.abilities import colour_system
+from mindetui.terminal.abilities import TRUE_COLOUR, colour_system
 from mindetui.terminal.display import Display, terminal_problem
 from mindetui.terminal.filters import filters_for
 
@@ -42,7 +44,7 @@ _KEYPAD = {
     "equal": ("equals_sign", "="),
     **{digit: (digit, digit) for digit in "0123456789"},
 }
-"""The kitty protocol has names of its own for these, and may send digits without their text."""
+"""The ordinary name and the character of each keypad key, by its name in the kitty protocol."""
 
 
 class TerminalApp(App[None]):
@@ -53,20 +55,27 @@ class TerminalApp(App[None]):
         Binding("ctrl+l,ctrl+q", "repaint", show=False, priority=True),
     ]
 
+    class ColoursChanged(Message):
+        """`settings.colours` has changed, since the terminal answered that it has true colour."""
+
     def __init__(self, display: Display) -> None:
         self.settings = display
         self.interrupted = False
-        """Whether it was ended from outside: by a signal, or by losing the terminal."""
+        """Whether the app was ended from outside: by a signal, or by losing the terminal."""
         self.link: LinkDriver | None = None
-        """The driver, unless that is Textual's own."""
+        """The driver, or None while Textual's own is used."""
         self.crashed = False
-        """Whether an error ended it, in any thread."""
+        """Whether an error ended the app, in any thread."""
         self._line_filters = filters_for(display)
         self._resting_until, self._draw_waits = 0.0, False
         super().__init__()
         self.animation_level = "none"
+        self.no_color = not display.colours  # Textual would obey an empty NO_COLOR too
+        # Textual caches what it renders, so it cannot change its colours later. Where the terminal
+        # will be asked, it renders true colour from the start, and the wire rounds that till then.
+        asks = display.asks_for_true_colour and self.driver_class is not super().get_driver_class()
         self.console = Console(
-            color_system=colour_system(display.colours),
+            color_system=colour_system(TRUE_COLOUR if asks else display.colours),
             file=io.StringIO(),
             force_terminal=True,
             no_color=False,
@@ -141,7 +150,7 @@ class TerminalApp(App[None]):
         super().panic(*renderables)
 
     def _fatal_error(self) -> None:
-        """Textual's version of the traceback lists every variable, for pages on end."""
+        """End with a plain traceback. Textual's own lists every variable, for pages on end."""
         self.panic(Text(traceback.format_exc()))
 
     def exit(
@@ -155,7 +164,7 @@ class TerminalApp(App[None]):
             self.set_interval(WATCH_INTERVAL, self._watch_terminal)
 
     def _watch_terminal(self) -> None:
-        """A terminal can go without a SIGHUP, and Textual would then spin for ever."""
+        """End the app after a signal, or if the terminal is gone, which may bring no SIGHUP."""
         if self.interrupted or terminal_problem():
             self.interrupted = True
             self.exit()
@@ -167,6 +176,14 @@ class TerminalApp(App[None]):
             key, character = _KEYPAD[event.key]
             event = events.Key(key, character).set_sender(self)
         await super().on_event(event)
+
+    def on_true_colour_confirmed(self) -> None:
+        if self.settings.asks_for_true_colour:
+            self.settings = dataclasses.replace(
+                self.settings, colours=TRUE_COLOUR, asks_for_true_colour=False
+            )
+            self.post_message(self.ColoursChanged())
+            self.call_after_refresh(self.action_repaint)
 
     def on_resize(self, event: events.Resize) -> None:
         if self.link:

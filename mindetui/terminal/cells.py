@@ -6,28 +6,32 @@ from array import array
 from typing import NamedTuple
 
 from rich.cells import cell_len
+from rich.color import Color, ColorSystem
 
 _CODES = re.compile(r"[34]8;5;\d+|[34]8;2;\d+;\d+;\d+|\d+")
 _STYLE = re.compile(r"\x1b\[([\d;]*)m")
 
 
 class Pen(NamedTuple):
-    """SGR codes. Sorted, pens that are quick to swap lie together."""
+    """The style of a cell, as the codes that set it. Sorting brings similar pens together."""
 
     attributes: str = ""
     background: str = "49"
     foreground: str = "39"
-    """Empty for a blank, which looks the same in any."""
+    """This is empty for a blank cell, which looks the same in any foreground colour."""
 
 
 PLAIN = Pen()
 
 BLANK = 0
-"""Cells of ordinary width have even numbers, and parts of wide or combined characters odd ones."""
+"""The number of an empty cell."""
 
 
-class Cells:
-    """Gives each pair of a pen and a character its number."""
+class CellNumbers:
+    """Gives each pair of a pen and a character its own number.
+
+    Cells of ordinary width get even numbers, and parts of wide or combined characters odd ones.
+    """
 
     def __init__(self) -> None:
         self._known = [(Pen(foreground=""), " ")]
@@ -35,14 +39,18 @@ class Cells:
         self._read_run = functools.lru_cache(maxsize=1 << 14)(self._run)
 
     def __getitem__(self, number: int) -> tuple[Pen, str]:
-        """The second cell of a wide character holds no text."""
+        """Return the pen and text of a cell. The second cell of a wide character has no text."""
         return self._known[number >> 1]
 
     def read(self, styled: str) -> bytes:
-        """C ints, from text in which each style is stated in full and then reset."""
+        """Return the cell numbers of a line of text, packed as C ints.
+
+        In `styled`, each style is stated in full and then reset, as Textual writes it.
+        """
         return b"".join(map(self._read_run, styled.split("\x1b[0m")))
 
     def _run(self, run: str) -> bytes:
+        """Return the packed cell numbers of the text between two resets of the style."""
         parts = ["", *_STYLE.split(run)]
         cells: list[tuple[Pen, str]] = []
         for style, text in zip(parts[::2], parts[1::2], strict=True):
@@ -56,6 +64,7 @@ class Cells:
         return array("i", map(self._number, cells)).tobytes()
 
     def _number(self, cell: tuple[Pen, str]) -> int:
+        """Return the number of a cell, and give it one if it is new."""
         if cell not in self._numbers:
             ordinary = len(cell[1]) == cell_len(cell[1]) == 1
             self._numbers[cell] = 2 * len(self._known) + (not ordinary)
@@ -65,6 +74,7 @@ class Cells:
 
 @functools.lru_cache(maxsize=4096)
 def _pen(style: str) -> Pen:
+    """Return the pen that the codes of one style sequence set, such as `1;38;5;214`."""
     pen = PLAIN
     for code in _CODES.findall(style):
         number = int(code.partition(";")[0])
@@ -78,8 +88,22 @@ def _pen(style: str) -> Pen:
 
 
 @functools.lru_cache(maxsize=4096)
+def in_256_colours(pen: Pen) -> Pen:
+    """Return `pen` with any true colour in it rounded to the palette of 256."""
+
+    def rounded(code: str) -> str:
+        layer, is_true_colour, rgb = code.partition(";2;")
+        if not is_true_colour:
+            return code
+        colour = Color.from_rgb(*map(int, rgb.split(";"))).downgrade(ColorSystem.EIGHT_BIT)
+        return f"{layer};5;{colour.number}"
+
+    return Pen(pen.attributes, rounded(pen.background), rounded(pen.foreground))
+
+
+@functools.lru_cache(maxsize=4096)
 def swap(held: Pen, wanted: Pen) -> tuple[str, Pen]:
-    """What changes from one pen to another, and the pen that the terminal then holds."""
+    """Return the sequence that changes `held` to `wanted`, and the pen that is then held."""
     codes = []
     if held.attributes != wanted.attributes:
         codes, held = [f"0{wanted.attributes}"], PLAIN

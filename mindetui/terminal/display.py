@@ -6,9 +6,16 @@ from dataclasses import dataclass
 
 from engine.errors import check_number, match_name
 from mindetui.system.posix import is_posix
-from mindetui.terminal.abilities import TRUE_COLOUR, Glyphs, colours_shown, glyphs_shown
+from mindetui.terminal import abilities
+from mindetui.terminal.abilities import TRUE_COLOUR, Glyphs
 
 THEMES = ("dark", "light", "terminal")
+
+COLOUR_COUNTS = {"true": TRUE_COLOUR, "256": 256, "16": 16, "none": 0}
+"""The number of colours for each value of `--colours` but `auto`."""
+
+BUDGET, LOW_BUDGET = 20_000, 8_000
+"""The most bytes a second that the explorer sends, as a rule and with `--low-bandwidth`."""
 
 
 @dataclass(frozen=True)
@@ -20,23 +27,34 @@ class Display:
     theme: str = "dark"
     glyphs: Glyphs = "unicode"
     colours: int = TRUE_COLOUR
-    """How many the terminal shows: 0, 8, 16, 256 or `TRUE_COLOUR`."""
+    """How many colours are used: 0, 8, 16, 256 or `TRUE_COLOUR`."""
     mouse: bool = True
     low_bandwidth: bool = False
+    asks_for_true_colour: bool = False
+    """Whether the terminal is asked if it has more than `colours`."""
 
     @classmethod
     def of(
-        cls, speed: str, theme: str, ascii_only: bool, no_mouse: bool, low_bandwidth: bool
+        cls,
+        speed: str,
+        theme: str,
+        ascii_only: bool,
+        no_mouse: bool,
+        low_bandwidth: bool,
+        colours: str = "auto",
     ) -> "Display":
-        """From the flags and the environment."""
+        """Check the explorer's flags, and settle from the environment what they leave open."""
         theme = match_name(theme, ("auto", *THEMES), "theme")
+        colours = match_name(colours, ("auto", *COLOUR_COUNTS), "number of colours")
+        count = _fitting_colours() if colours == "auto" else COLOUR_COUNTS[colours]
         return cls(
             math.inf if speed.lower() == "max" else check_number("speed", speed, 0.01, 1e9),
-            _fitting_theme() if theme == "auto" else theme,
-            "ascii" if ascii_only else glyphs_shown(),
-            colours_shown(),
+            _fitting_theme(count) if theme == "auto" else theme,
+            "ascii" if ascii_only else abilities.glyphs_shown(),
+            count,
             not no_mouse,
             low_bandwidth,
+            colours == "auto" and count == 256 and abilities.speaks_for_itself(),
         )
 
     @property
@@ -46,24 +64,30 @@ class Display:
 
     @property
     def frames_per_second(self) -> float:
-        """At most."""
+        """The highest frame rate, which is reached if the frames fit the byte budget."""
         return 4 if self.low_bandwidth else 12
 
     @property
     def bytes_per_second(self) -> float:
-        """At most. With what a burst may add, it stays within 8 and 20 kB/s over 10 s."""
-        return 7_500 if self.low_bandwidth else 19_000
+        """The steady rate of output. It leaves room for a burst within the budget for 10 s."""
+        return LOW_BUDGET - 500 if self.low_bandwidth else BUDGET - 1000
 
 
-def _fitting_theme() -> str:
-    """With few colours or none, the terminal's own are the ones that are sure to be readable."""
-    if colours_shown() < 256:
+def _fitting_colours() -> int:
+    """Return the number of colours to start with. Inside tmux, its word outweighs COLORTERM."""
+    promised = abilities.colours_shown()
+    return (promised >= 16 and abilities.colours_through_tmux()) or promised
+
+
+def _fitting_theme(colours: int) -> str:
+    """Return the default theme. With few colours, only the terminal's own are surely readable."""
+    if colours < 256:
         return "terminal"
     return "light" if os.environ.get("COLORFGBG", "").endswith((";7", ";15")) else "dark"
 
 
 def terminal_problem() -> str | None:
-    """Why the explorer cannot be shown, if it cannot."""
+    """Return why the explorer cannot be shown, as the end of a sentence, or None if it can."""
     for descriptor, name in enumerate(["input", "output", "error"]):
         if not os.isatty(descriptor):
             return f"standard {name} is not one"

@@ -6,36 +6,50 @@ import os
 import select
 import threading
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, cast
 
 from textual import events
+from textual.app import App
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
 from textual.message_pump import MessagePump
 
-from mindetui.terminal import glyphs
+from mindetui.terminal import glyphs, kitty
 from mindetui.terminal.abilities import shifts_are_cheap
+from mindetui.terminal.display import Display
 from mindetui.terminal.keyboard import Keyboard
+from mindetui.terminal.questions import TRUE_COLOUR_QUESTION
 from mindetui.terminal.wire import Wire
 
-if TYPE_CHECKING:
-    from mindetui.terminal.app import TerminalApp
-
 KEYBOARD, SCREEN = 0, 2
-"""Textual draws on standard error."""
+"""The file descriptors of the terminal. Textual draws on standard error."""
 
 BURST = 0.3
 """How far ahead of its budget the output may run, in s."""
 
 ANSWER_TIME = 0.15
 ANSWER_BURST = 16_000
-"""For this long after a key, the output may run this many bytes ahead, so that the key is felt."""
+"""For these seconds after a key, the output may run these bytes ahead, so that the key is felt."""
 
 DIGEST_TIME = 10.0
-"""The longest that a key waits for the one before it."""
+"""The most seconds that a key waits for the app to handle the one before it."""
+
+LAST_ANSWER_TIME = 1.5
+"""On leaving, the terminal's answers are awaited until this many seconds after the question."""
 
 DRAIN_TIME = 0.4
 POLL_TIME = 0.1
+
+
+class LinkOwner(Protocol):
+    """What `LinkDriver` needs of its app, beyond what every Textual app has."""
+
+    settings: Display
+    interrupted: bool
+    link: "LinkDriver | None"
+
+    def fail(self, error: BaseException) -> None:
+        """End the app with an error, from any thread."""
 
 
 class LinkDriver(LinuxDriver):
@@ -44,23 +58,25 @@ class LinkDriver(LinuxDriver):
     A budget is needed because SSH buffers megabytes before a write would block.
     """
 
-    def __init__(self, app: "TerminalApp", **options: Any) -> None:
+    def __init__(self, app: App[Any], **options: Any) -> None:
         super().__init__(app, **options)
-        app.link = self
-        self._owner, self._event_loop = app, asyncio.get_running_loop()
+        self._textual_app, self._owner = app, cast(LinkOwner, app)
+        self._owner.link = self
+        self._event_loop = asyncio.get_running_loop()
         self._wire = Wire(*app.size)
+        self._wire.true_colour = self._owner.settings.colours > 256
         self._changed = threading.Condition()
         self._digested = threading.Event()
         self._digested.set()
         self._started = self._listening = self._sending = self._broken = False
-        self._paid_until = self._last_key = 0.0
+        self._paid_until = self._last_key = self._last_question = 0.0
         threading.Thread(target=self._send_for_ever, name="terminal-output", daemon=True).start()
 
     @classmethod
     def fits_textual(cls) -> bool:
-        """Whether this Textual still has the undocumented parts that are used or replaced here."""
+        """Return whether Textual still has the undocumented parts that this driver relies on."""
         replaced = ("run_input_thread", "process_message", "write", "disable_input", "close")
-        understood = [type(one) for one in Keyboard().feed(b"a\x1b[A")] == [events.Key] * 2
+        understood = [type(one) for one in Keyboard().feed(b"a\x1b[A", 0)] == [events.Key] * 2
         return understood and all(hasattr(LinuxDriver, name) for name in replaced)
 
     def start_application_mode(self) -> None:
@@ -86,22 +102,36 @@ class LinkDriver(LinuxDriver):
     # Input
 
     def run_input_thread(self) -> None:
-        keyboard, heard = Keyboard(), time.monotonic()
-        while self._listening:
-            data, patience = b"", keyboard.patience
-            if select.select([KEYBOARD], [], [], min(patience or POLL_TIME, POLL_TIME))[0]:
+        """Put the opening questions to the terminal, and then pass its input on to the app."""
+        keyboard = Keyboard(self._ask)
+        self._ask(kitty.REPORT_US_KEYS)
+        if self._owner.settings.asks_for_true_colour:
+            self._ask(TRUE_COLOUR_QUESTION)
+        keyboard.call_roll()
+        # An answer that came after the end would be typed into the shell.
+        while self._listening or (
+            keyboard.awaits_answer and time.monotonic() < self._last_question + LAST_ANSWER_TIME
+        ):
+            data = b""
+            if select.select([KEYBOARD], [], [], POLL_TIME)[0]:
                 with contextlib.suppress(OSError):
-                    data, heard = os.read(KEYBOARD, 1 << 16), time.monotonic()
+                    data = os.read(KEYBOARD, 1 << 16)
                 if not data:
                     self._owner.interrupted = True
                     return
-            elif patience is None or time.monotonic() < heard + patience:
-                continue
-            for message in keyboard.feed(data):
+            for message in keyboard.feed(data, time.monotonic()):
                 if self._listening:
                     self.process_message(message)
 
+    def _ask(self, question: str) -> None:
+        """Send an escape sequence to the terminal at once, ahead of any drawing that waits."""
+        with self._changed:
+            self._last_question = time.monotonic()
+            self._wire.pass_on(question)
+            self._changed.notify_all()
+
     def process_message(self, message: Message) -> None:
+        """Hand an event to the app. A key, click or paste waits until the last one is handled."""
         if not isinstance(message, events.Key | events.MouseDown | events.Paste):
             super().process_message(message)
             return
@@ -120,7 +150,7 @@ class LinkDriver(LinuxDriver):
 
     async def _digest(self) -> None:
         """Wait until a key has bubbled up to the app, and then any message that it caused."""
-        app = self._owner
+        app = self._textual_app
         for _ in range(2):
             await _caught_up(app)
             for node in (app.focused or app.screen).ancestors_with_self:
@@ -137,11 +167,12 @@ class LinkDriver(LinuxDriver):
         """Send every cell again, to a terminal of this size."""
         self._wire.shifting = shifts_are_cheap()
         with self._changed:
+            self._wire.true_colour = self._owner.settings.colours > 256
             self._wire.resize(width, height)
             self._changed.notify_all()
 
     def _delay(self) -> float | None:
-        """How long the next frame must wait for the budget, if there is one to send."""
+        """Return the seconds until the budget allows the next output, or None if none waits."""
         if self._wire.urgent:
             return 0.0
         if self._broken or not self._wire.pending:
@@ -151,6 +182,7 @@ class LinkDriver(LinuxDriver):
         return max(self._paid_until - allowance - now, 0.0)
 
     def _take(self) -> str:
+        """Return all output that waits. After an error in drawing, only controls are sent."""
         controls = self._wire.take_controls()
         try:
             return controls + ("" if self._broken else self._wire.take_drawing())
@@ -160,6 +192,7 @@ class LinkDriver(LinuxDriver):
             return controls
 
     def _send_for_ever(self) -> None:
+        """Write to the terminal whenever output waits and the budget allows. It has a thread."""
         settings = self._owner.settings
         while True:
             with self._changed:

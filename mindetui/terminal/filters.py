@@ -15,7 +15,7 @@ from mindetui.terminal.glyphs import to_ascii, to_console
 
 
 def filters_for(display: Display) -> list[LineFilter]:
-    """What a terminal with few glyphs or colours needs."""
+    """Return the filters that replace the glyphs and colours that this display lacks."""
     filters: list[LineFilter] = []
     if display.colours < 16:
         filters.append(_EightColours() if display.colours else NoColor())
@@ -40,6 +40,8 @@ class _EightColours(LineFilter):
 
 @functools.lru_cache(maxsize=1024)
 def _in_eight(style: Style) -> Style:
+    """Return `style` with its colours reduced to the eight of the Linux console."""
+
     def dull(colour: RichColor | None, grey: int) -> RichColor | None:
         number = colour.downgrade(ColorSystem.STANDARD).number if colour else None
         return (

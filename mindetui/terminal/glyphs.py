@@ -54,11 +54,11 @@ _CONSOLE_TABLE = {
 }
 
 ERRORS = "mindetui-ascii"
-"""An error handler for `str.encode`."""
+"""The name of an error handler for `str.encode`, which writes 7-bit stand-ins."""
 
 
 def to_ascii(text: str) -> str:
-    """`text` in 7-bit characters, and just as wide."""
+    """Return `text` in 7-bit characters, with the same width on the screen."""
     if text.isascii():
         return text
     text = text.translate(_TABLE)
@@ -66,7 +66,7 @@ def to_ascii(text: str) -> str:
 
 
 def to_console(text: str) -> str:
-    """`text` in code page 437, which is all that the Linux console's font has, and just as wide."""
+    """Return `text` in the Linux console's font, code page 437, with the same width."""
     if text.isascii():
         return text
     text = text.translate(_CONSOLE_TABLE)
@@ -74,6 +74,7 @@ def to_console(text: str) -> str:
 
 
 def _plain(character: str) -> str:
+    """Return a character without its accent, or question marks of its width if it is not Latin."""
     if character.isascii():
         return character
     base = unicodedata.normalize("NFKD", character)[0]
@@ -81,6 +82,7 @@ def _plain(character: str) -> str:
 
 
 def _on_error(error: UnicodeError) -> tuple[str, int]:
+    """Return stand-ins for the text that could not be encoded, and where to go on."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return to_ascii(error.object[error.start : error.end].replace("±", "+/-")), error.end

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Grid = NDArray[np.intc]
+CellGrid = NDArray[np.intc]
+"""The cell numbers of a screen, with the shape (rows, columns)."""
 
 UNKNOWN = -2
-"""A cell that the terminal may show in any way."""
+"""The number of a cell whose content on the terminal is not known."""
 
 REACH = 24
 """The longest shift that is looked for, in columns."""
@@ -20,15 +21,18 @@ CELL, EDGE, SHIFT = 2, 7, 24
 
 
 class Shift(NamedTuple):
-    """Deleting `distance` cells of a row, and then inserting as many, moves those in between."""
+    """A sideways move of part of a row.
+
+    Deleting `distance` cells at one column and inserting as many at another moves those between.
+    """
 
     row: int
     delete_at: int
     insert_at: int
     distance: int
 
-    def apply(self, grid: Grid) -> None:
-        """Do what the terminal does. Terminals differ in the colour of the gap."""
+    def apply(self, grid: CellGrid) -> None:
+        """Make this shift in `grid`. The gap is unknown, since terminals differ in its colour."""
         line, gone = grid[self.row], slice(self.delete_at, self.delete_at + self.distance)
         kept = np.delete(line, gone)
         line[: self.insert_at] = kept[: self.insert_at]
@@ -36,8 +40,8 @@ class Shift(NamedTuple):
         line[self.insert_at + self.distance :] = kept[self.insert_at :]
 
 
-def find_shifts(shown: Grid, wanted: Grid) -> list[Shift]:
-    """For each row, a shift that saves bytes, if there is one."""
+def find_shifts(shown: CellGrid, wanted: CellGrid) -> list[Shift]:
+    """Return at most one shift a row, each of which saves bytes from `shown` to `wanted`."""
     changed, edge = wanted != shown, np.zeros(wanted.shape, bool)
     edge[:, 1:] = wanted[:, 1:] != wanted[:, :-1]
     price = CELL + EDGE * edge

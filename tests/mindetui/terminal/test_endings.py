@@ -59,7 +59,7 @@ def test_a_crash_of_the_screen_or_the_worker_saves_the_session_and_exits_with_1(
 CRASHES = {
     "any thread": "threading.Thread(target=lambda: 1 / 0).start()",
     "output": "setattr(wire, 'find_shifts', lambda *_: 1 / 0) or app.link.repaint(9, 9)",
-    "input": "setattr(keyboard.Keyboard, 'patience', property(lambda _: 1 / 0))",
+    "input": "setattr(keyboard.Keyboard, 'deadline', property(lambda _: 1 / 0))",
 }
 
 

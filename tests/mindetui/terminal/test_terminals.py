@@ -139,6 +139,27 @@ def test_no_color_leaves_glyphs_and_reverse_video():
         assert b"\x1b[?1000h" not in terminal.received
 
 
+def test_an_answer_that_is_still_on_its_way_at_the_end_does_not_reach_the_shell():
+    code = """
+import os, select, tty
+from mindetui.terminal import app, display, driver
+
+driver.LAST_ANSWER_TIME = 60
+quick = app.TerminalApp(display.Display())
+type(quick).on_ready = lambda *_: quick.exit()
+quick.take_over()
+tty.setcbreak(0, 0)
+print("left:", os.read(0, 99) if select.select([0], [], [], 1)[0] else None)
+"""
+    with Terminal(program=[sys.executable, "-c", code]) as terminal:
+        terminal.answers.clear()
+        terminal.expect_bytes(b"\x1b[?1000l")  # it has begun to leave
+        terminal.read_for(0.3)
+        terminal.type(b"\x1bP0$r\x1b\\\x1b[0n")
+        terminal.expect("left: None")
+        assert b"$r" not in terminal.received  # as an echo
+
+
 def test_paused_nothing_is_sent_and_whatever_spoils_the_screen_is_mended():
     with Terminal(PAUSED) as terminal:
         terminal.arrive()
