@@ -12,6 +12,7 @@ from mindetui.cli.common.console import (
     complain,
     tell,
 )
+from mindetui.files import last_session
 from mindetui.files.session_file import Saved
 from mindetui.jobs.job import Job
 from mindetui.system.invocation import command
@@ -26,7 +27,10 @@ if TYPE_CHECKING:
 def run_explorer(
     job: Job, display: Display, data: "Measurements | None" = None, under_way: bool = False
 ) -> None:
-    """Open the explorer. When it is closed, write the job's files for the run on screen."""
+    """Open the explorer on a job, and exit when it closes, with its session and files written.
+
+    `data` is laid over the histograms. With `under_way`, the run opens shortly before a collapse.
+    """
     if problem := terminal_problem():
         raise InputError(
             f"The explorer needs a terminal, and {problem}. For numbers without one, use "
@@ -34,10 +38,13 @@ def run_explorer(
         )
     from mindetui.tui.app import Explorer
 
+    offer = last_session.find_offer()
     app = Explorer(job, display, data, under_way)
     app.take_over()
     session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0
+    if offer and not code:
+        last_session.withdraw(offer)
     if session is not None:
         from mindetui.session.exports import rescue
 
@@ -46,6 +53,7 @@ def run_explorer(
             if code or checkpoint:
                 path = rescue(session, checkpoint, complain)
                 if code or path != checkpoint:
+                    last_session.note_cut_off(path)
                     tell(f"The session is saved. Go on with: {resume_command(path)}")
                     code = code or FAILED
         finally:
@@ -54,7 +62,7 @@ def run_explorer(
 
 
 def _write_files(job: Job, session: "Session") -> None:
-    """As a headless run with the same flags and the changes made on the way would."""
+    """Write the job's output files for the run on screen, as the same run would if headless."""
     from mindetui.cli.common.batch import run_headless
 
     outputs = dataclasses.replace(job.outputs, checkpoint=None)
