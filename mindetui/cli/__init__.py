@@ -16,14 +16,14 @@ from engine.errors import InputError
 from mindetui.cli import compare, dwell, explore, fit, params, predict, reproduce, run, sbml, sweep
 from mindetui.cli import map as amplitude_map
 from mindetui.cli.common.groups import with_groups
-from mindetui.cli.common.help import Command, Group
+from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
 from mindetui.system import invocation
 from mindetui.terminal import glyphs
 from mindetui.terminal.abilities import glyphs_shown
 from mindetui.words.numbers import failure
 
 app = typer.Typer(
-    cls=Group,
+    cls=ProgramWithShortHelp,
     rich_markup_mode=None,  # importing rich would double the time that --help takes
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -41,12 +41,13 @@ for module, name, command in (
     (compare, "compare", compare.compare),
     (fit, "fit", fit.fit),
 ):
-    app.command(name, cls=Command, epilog=module.EXAMPLES)(with_groups(command))
+    app.command(name, cls=CommandWithSections, epilog=module.EXAMPLES)(with_groups(command))
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit: 0 done, 1 failure, 2 wrong input, 130 interrupted."""
     _fill_closed_streams()
+    _forget_exported_size()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             encoding = stream.encoding if glyphs_shown() != "ascii" else "ascii"
@@ -68,7 +69,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _fill_closed_streams() -> None:
-    """A job may be started with `>&-`. In this order, each gets its own descriptor back."""
+    """Open the null device for each standard stream that is closed, as after `>&-`.
+
+    In this order, each stream gets its own descriptor back.
+    """
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             descriptor = os.open(os.devnull, os.O_RDWR)
@@ -76,14 +80,26 @@ def _fill_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8"))
 
 
+def _forget_exported_size() -> None:
+    """Drop COLUMNS and LINES from the environment if the terminal knows its own size.
+
+    Many cluster profiles export them, and libraries would believe them over the terminal.
+    """
+    with contextlib.suppress(OSError, ValueError):  # the output is no terminal
+        if all(os.get_terminal_size(sys.stdout.fileno())):
+            os.environ.pop("COLUMNS", None)
+            os.environ.pop("LINES", None)
+
+
 def _complain(message: str, code: int) -> int:
+    """Print an error message if standard error is still there, and return the exit code `code`."""
     with contextlib.suppress(OSError):
         sys.stderr.write(f"Error: {message}\n")
     return code
 
 
 def _exit(code: str | int | None) -> NoReturn:
-    """Leave at once if a thread is still compiling, or the terminal is gone."""
+    """End the process, without waiting for a thread that still compiles or a lost terminal."""
     hurry = any(thread.name.startswith("mindetui") for thread in threading.enumerate())
     for stream in (sys.stdout, sys.stderr):
         try:

@@ -1,4 +1,4 @@
-"""Bare `mindetui`."""
+"""The command `mindetui` alone, which opens the explorer."""
 
 from typing import Annotated
 
@@ -7,9 +7,9 @@ import typer
 from engine.errors import InputError
 from engine.version import __version__
 from mindetui.cli.common import measured, options
+from mindetui.cli.common.screen import DisplayOptions
 
 EXAMPLES = options.examples(
-    "mindetui",
     "mindetui --preset standard --set c_d_total=3.5",
     "mindetui run --headless --out stats.csv",
 )
@@ -28,7 +28,7 @@ def explore(
     protocol: options.Protocol = None,
     seed: options.Seed = None,
     resume: options.Resume = None,
-    screen: options.Screen,
+    screen: DisplayOptions,
     data: measured.Data = None,
     reading: measured.Reading,
     version: Annotated[

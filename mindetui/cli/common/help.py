@@ -1,31 +1,51 @@
-"""Plain help pages with their options in sections."""
+"""Plain help pages: each command's with its options in sections, and a short one for the whole."""
 
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from mindetui.cli.common.options import EXPLORER, MODEL
 
-class Command(TyperCommand):
+OTHER_OPTIONS = "Options"
+_COMPLETION = ("install_completion", "show_completion")
+
+
+class CommandWithSections(TyperCommand):
     """A command whose help has a section for each heading that its options name."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        _write_sections(self, ctx, formatter)
+        for heading, records in _sections(self, ctx).items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
 
 
-class Group(TyperGroup):
-    """The same for the program, with its commands first."""
+class ProgramWithShortHelp(TyperGroup):
+    """The program, whose help fits on one screen: the commands, and the explorer's main options.
+
+    The options under any other heading work all the same, and the help of `run` lists them.
+    """
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         self.format_commands(ctx, formatter)
-        _write_sections(self, ctx, formatter)
+        sections = _sections(self, ctx)
+        with formatter.section("Options of the explorer"):
+            formatter.write_dl(
+                [one for name in (MODEL, EXPLORER, OTHER_OPTIONS) for one in sections[name]]
+            )
+        formatter.write_paragraph()
+        with formatter.indentation():
+            formatter.write_text(
+                "'run --help' lists the rest: --data FILE, which shows measurements, and the "
+                "options that read it. For your shell there are --install-completion and "
+                "--show-completion."
+            )
 
 
-def _write_sections(command: Command | Group, ctx: Any, formatter: Any) -> None:
+def _sections(command: TyperCommand | TyperGroup, ctx: Any) -> dict[str, list[tuple[str, str]]]:
+    """Return the flags and the help text of a command's options, by the heading that each names."""
     sections: dict[str, list[tuple[str, str]]] = {}
     for parameter in command.get_params(ctx):
-        if record := parameter.get_help_record(ctx):
-            heading = getattr(parameter, "rich_help_panel", None) or "Options"
+        if parameter.name not in _COMPLETION and (record := parameter.get_help_record(ctx)):
+            heading = getattr(parameter, "rich_help_panel", None) or OTHER_OPTIONS
             sections.setdefault(heading, []).append(record)
-    for heading, records in sections.items():
-        with formatter.section(heading):
-            formatter.write_dl(records)
+    return sections
