@@ -19,7 +19,7 @@ _SPELLINGS = {
 
 
 def named_columns(table: object) -> dict[str, Any]:
-    """The columns of a dict or a data frame, under the keys of `_SPELLINGS`."""
+    """Return the columns of a dict or a data frame under standard names, such as `period`."""
     if (given := as_mapping(table)) is None or getattr(table, "ndim", 2) == 1:
         raise InputError("The values need a name. Pass them like {'period': [45, 48, 42]}.")
     columns = {}
@@ -36,7 +36,10 @@ def named_columns(table: object) -> dict[str, Any]:
 
 
 def numbers(name: str, column: Any, rows: int | None = None) -> Floats:
-    """With NaN for missing values. Given `rows`, one number may stand for all."""
+    """Convert a column to floats, with NaN for missing values. Errors call the column `name`.
+
+    If `rows` is given the column must be that long, or be one number that stands for all rows.
+    """
     items = _items(name, column, rows)
     try:
         if items.dtype.kind not in "iuf":
@@ -49,7 +52,7 @@ def numbers(name: str, column: Any, rows: int | None = None) -> Floats:
 
 
 def cell_numbers(identifiers: Any, rows: int) -> Indices:
-    """From 0, and one more wherever the identifier changes."""
+    """Number the cell of each row from 0, with a new cell wherever the identifier changes."""
     items = _items("cells", identifiers, rows)
     if items.dtype.kind not in "iu":
         if any(map(is_empty, items)):
@@ -67,6 +70,7 @@ def cell_numbers(identifiers: Any, rows: int) -> Indices:
 
 
 def _items(name: str, column: Any, rows: int | None) -> np.ndarray:
+    """Return a column as a flat array of `rows` items, if given. A lone number is repeated."""
     try:
         items = np.asarray(column)
     except ValueError:

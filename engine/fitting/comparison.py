@@ -1,4 +1,4 @@
-"""Whether the measurements could have come from the model."""
+"""Testing whether measurements could have come from the model."""
 
 from dataclasses import dataclass
 
@@ -33,34 +33,34 @@ class Side:
 
     @property
     def mean(self) -> float:
-        """Weighted."""
+        """The weighted mean of the values, in s or µm."""
         return float(self.weights @ self.values)
 
     @property
     def sd(self) -> float:
-        """Weighted, with Bessel's correction."""
+        """The weighted standard deviation of the values in s or µm, with Bessel's correction."""
         spread = self.weights @ np.square(self.values - self.mean)
         return float(np.sqrt(spread / (1 - self.weights @ self.weights)))
 
 
 @dataclass(frozen=True)
 class Match:
-    """How one quantity compares."""
+    """How the measured periods, or the measured amplitudes, compare with the model's."""
 
     measured: Side
     model: Side
     distance: float
-    """Kolmogorov–Smirnov, each value being ranked among the model's at its cell's length."""
+    """The Kolmogorov–Smirnov distance, with each value ranked at its own cell's length."""
     p_value: float
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The result of `compare`."""
+    """The result of `compare`: a verdict, and the figures for each measured quantity."""
 
     matches: dict[str, Match]
     p_value: float
-    """Of all quantities together."""
+    """The p-value of periods and amplitudes together, on which the verdict rests."""
     microscope: Microscope
     data: Measurements
     seed: int
@@ -71,29 +71,36 @@ class Comparison:
             f"p = {one.p_value:.3f}"
             for name, one in self.matches.items()
         }
-        return f"{listing(self.data.outline, self.data.condition | lines)}\n{self.verdict}"
+        figures = listing(self.data.outline, self.data.condition | lines)
+        return "\n".join([figures, self.verdict, *(f"Warning: {text}" for text in self.warnings)])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about how the table was read, which may undo the verdict."""
+        return self.data.warnings
 
     @property
     def verdict(self) -> str:
-        """In one sentence."""
+        """A sentence that says whether the measurements fit the model, with the p-value."""
         verdict = "do not fit the model" if self.rejected else "are consistent with the model"
         return f"The measurements {verdict} (p = {self.p_value:.3f})."
 
     @property
     def rejected(self) -> bool:
-        """At the 5% level."""
+        """Whether the test rejects the model at the 5% level."""
         return self.p_value <= LEVEL
 
     def condition_columns(self) -> dict[str, str]:
-        """The condition, under names that no figure and no parameter has."""
+        """Return the condition as columns of a file, renamed where a name is already taken."""
         taken = {*SPECS, *vars(self.microscope), "time_scale", "version", "seed", "cells", "beats"}
+        taken.add("warnings")
         return {
             f"condition_{name}" if name in taken else name: value
             for name, value in self.data.condition.items()
         }
 
     def row(self) -> dict[str, object]:
-        """The figures, as the columns of a file."""
+        """Return the figures and the warnings as the row that `compare --out` writes."""
         row: dict[str, object] = {**self.condition_columns(), "seed": self.seed}
         row |= {**vars(self.microscope), "p_value": self.p_value}
         for name in QUANTITIES:
@@ -104,7 +111,8 @@ class Comparison:
                     row[f"{name}_{side}_{figure}"] = match and getattr(getattr(match, side), figure)
             row[f"{name}_distance"] = match and match.distance
             row[f"{name}_p_value"] = match and match.p_value
-        return row | {"cells": int(self.data.cells[-1]) + 1, "beats": self.data.total_beats}
+        row |= {"cells": int(self.data.cells[-1]) + 1, "beats": self.data.total_beats}
+        return row | {"warnings": " ".join(self.warnings) or None}
 
 
 def compare(
@@ -114,7 +122,22 @@ def compare(
     seed: int | None = 1,
     jobs: int = 1,
 ) -> Comparison:
-    """A Monte Carlo test: the measured distance among those of simulated data sets like it."""
+    """Test whether measured periods and amplitudes could have come from the model.
+
+    The distance between the measured and the model's distribution is ranked among the distances
+    of 999 simulated data sets that have the same cells and gaps.
+
+    Args:
+        data: The measurements, from `read_measurements` or `Measurements`.
+        parameters: The model's parameters or a preset's name. The default is `standard`.
+        microscope: The frame interval and the errors of measurement to apply to the model.
+        seed: The seed of the simulations, or None to draw one.
+        jobs: The number of threads that simulate.
+
+    Returns:
+        A `Comparison`, with the `verdict`, its `p_value`, any `warnings` about the table, and
+        under `matches` the means and standard deviations in s and µm.
+    """
     parameters, (seed, jobs) = as_parameters(parameters), check_effort(seed, jobs)
     microscope = settled(check_arguments(data, microscope), data, parameters)
     size = max(BEATS_PER_ROW * min(data.total_beats, MOST_ROWS), FEWEST_IN_POOL)
@@ -141,17 +164,18 @@ def compare(
 
 
 def check_effort(seed: object, jobs: object) -> tuple[int, int]:
-    """The seed, which is drawn if it is None, and the number of threads."""
+    """Check a seed and a number of threads, and return both. A seed of None is drawn anew."""
     seed = draw_seed() if seed is None else seed
     return check_integer("seed", seed, 0, 2**63 - 1), cores_for(jobs)
 
 
 def _p_value(null: Floats, found: float) -> float:
+    """Return the share of simulated distances, and `found` itself, that are at least `found`."""
     return float((1 + np.sum(null >= found)) / (1 + len(null)))
 
 
 class _Ranking:
-    """Each value's place in the model's distribution for its group, from 0 to `RANKS`."""
+    """The rank of each value, from 0 to `RANKS`, among the model's values for the same length."""
 
     def __init__(self, pool: Pool, data: Measurements, name: str, microscope: Microscope) -> None:
         measured, groups = data.present(name), pool.row_groups[~np.isnan(data.values[name])]
@@ -175,11 +199,12 @@ class _Ranking:
         self._expected = np.cumsum(np.bincount(self.of_pool, pool.weights(name), RANKS + 1))
 
     def distance(self, ranks: Indices) -> float:
+        """Return the Kolmogorov–Smirnov distance between these ranks and the model's."""
         below = np.cumsum(np.bincount(ranks, minlength=RANKS + 1)) / max(len(ranks), 1)
         return float(np.abs(below - self._expected).max())
 
 
 def _ranks(ordered: Floats, values: Floats) -> Indices:
-    """Ties get their middle rank."""
+    """Rank `values` among the sorted `ordered`, from 0 to `RANKS`. Ties get their middle rank."""
     twice = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
     return np.asarray(twice * RANKS // (2 * len(ordered)))

@@ -1,4 +1,4 @@
-"""Measured beats, and how they were measured."""
+"""Measured periods and amplitudes, and the microscope that they were measured with."""
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,13 +21,20 @@ MOST_AVERAGED = 10_000
 
 @dataclass(frozen=True)
 class Microscope:
-    """What measuring does to the model's beats, in s and µm."""
+    """How the cells were filmed. `compare` and `fit` apply this to the model's beats.
+
+    Args:
+        frame_interval: The time between frames in s, or 0 if times were measured exactly.
+        period_noise: The standard deviation of the error in one period, in s.
+        amplitude_noise: The standard deviation of the error in one amplitude, in µm.
+        poles: Whether a cell's successive rows are from `one` pole, or from `both` in turn. With
+            `auto`, the correlation of neighbouring rows decides.
+    """
 
     frame_interval: float = 0.0
     period_noise: float = 0.0
     amplitude_noise: float = 0.0
     poles: str = "auto"
-    """Whether a cell's successive rows are from `one` pole, or from `both` in turn."""
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -47,30 +54,44 @@ class Microscope:
             )
 
     def noise(self, quantity: str) -> float:
-        """The standard deviation of the error in one beat's value."""
+        """Return the standard deviation of the error in one period (s) or amplitude (µm)."""
         return self.period_noise if quantity == "period" else self.amplitude_noise
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Measurements:
-    """One row for each beat, with the rows of a cell together and in the order of time.
+    """Measured periods and amplitudes, as `compare` and `fit` take them.
 
-    With `beats`, each row is instead the mean of one cell over that many beats. `values` is a dict
-    or a data frame, and may also hold the other columns as `cell`, `cell_length` and `beats`.
+    Each row is one beat. The rows of a cell stand together, in the order of time.
+
+    Args:
+        values: A dict or a data frame with the column `period` in s, `amplitude` in µm, or both.
+            It may also hold the next three arguments, as `cell`, `cell_length` and `beats`.
+        cells: The name or number of each row's cell. Without it, all rows are of one cell.
+        lengths: The length of each row's cell in µm. Without it, the model's length applies.
+        beats: If each row is instead the mean of one cell, the number of beats in each mean.
+
+    `read_measurements` fills in the other arguments, which become the attributes of their names.
     """
 
     values: dict[str, Floats]
-    """`period` in s, `amplitude` in µm, or both. NaN where a value is missing."""
+    """The columns `period` in s, `amplitude` in µm, or both, with NaN for missing values."""
     cells: Indices
-    """A number that changes from each cell to the next."""
+    """The number of each row's cell, counted from 0."""
     lengths: Floats | None
-    """Of the cell, in µm."""
+    """The length of each row's cell in µm, or None if it was not measured."""
     beats: Indices | None
-    """How many each row is the mean of. None if the rows are single beats."""
+    """The number of beats that each row is the mean of, or None if rows are single beats."""
     condition: dict[str, str]
-    """What sets these apart from the others of their table, such as the temperature."""
+    """The labels that set these rows apart in their table, such as `{"strain": "WT"}`."""
     account: tuple[str, ...]
-    """Sentences on what they were read from, and how."""
+    """Sentences that say which file was read, and how."""
+    warnings: tuple[str, ...]
+    """Doubts about the reading, each with the option that settles it."""
+    options: dict[str, Any]
+    """The keywords with which `read_measurements` gives this reading outright."""
+    ordered: bool
+    """False if the rows are known not to be in the order of time, which then tells nothing."""
 
     def __init__(
         self,
@@ -81,8 +102,12 @@ class Measurements:
         *,
         condition: Mapping[str, str] | None = None,
         account: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+        options: Mapping[str, Any] | None = None,
+        ordered: bool = True,
     ) -> None:
         vars(self).update(condition=dict(condition or {}), account=tuple(account))
+        vars(self).update(warnings=tuple(warnings), options=dict(options or {}), ordered=ordered)
         others = {"cells": cells, "lengths": lengths, "beats": beats}
         given = named_columns(values) | {k: v for k, v in others.items() if v is not None}
         if not (names := [name for name in given if name in QUANTITIES]):
@@ -109,11 +134,12 @@ class Measurements:
         means = {
             name: f"mean {self.present(name).mean():.4g} {UNITS[name]}" for name in self.values
         }
-        return "\n".join([listing(self.outline, self.condition | means), *self.account])
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join([listing(self.outline, self.condition | means), *self.account, *warnings])
 
     @property
     def outline(self) -> str:
-        """What the rows are, such as `60 cells, one mean of 10 beats each`."""
+        """A phrase that says what the rows are, such as `60 cells, one mean of 10 beats each`."""
         counts = np.bincount(self.cells) if self.beats is None else self.beats
         low, high = counts.min(), counts.max()
         each = f"{low:,} to {high:,}" if low < high else f"{low:,}"
@@ -124,39 +150,46 @@ class Measurements:
 
     @property
     def total_beats(self) -> int:
-        """Those behind the means too."""
+        """The number of beats that were measured. A mean of ten beats counts as ten."""
         return len(self) if self.beats is None else int(self.beats.sum())
 
     def labelled(self, text: str) -> str:
-        """With the condition before it, if there is one."""
+        """Return `text` with the condition, if there is one, before it: `strain=WT: text`."""
         which = ", ".join(f"{name}={value}" for name, value in self.condition.items())
         return f"{which}: {text}" if which else text
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:
-        """An `InputError` in this block names the condition."""
+        """Put the condition before the message of any `InputError` raised in this block."""
         try:
             yield
         except InputError as error:
             raise type(error)(self.labelled(str(error))) from None
 
     def present(self, quantity: str) -> Floats:
-        """The values that are not missing."""
+        """Return the periods (s) or the amplitudes (µm) without the missing ones."""
         values = self.values[quantity]
         return values[~np.isnan(values)]
 
     def length_groups(self, most: int, default: float) -> tuple[Floats, Indices]:
-        """Up to `most` lengths at which to run the model, and each row's index into them."""
+        """Sort the rows into at most `most` classes of cell length, to run the model once for each.
+
+        Returns each class's length in µm and each row's class. The length is `default` if the
+        cells were not measured.
+        """
         return _classes(np.full(len(self), default) if self.lengths is None else self.lengths, most)
 
     def count_groups(self, most: int) -> tuple[Indices, Indices]:
-        """Up to `most` numbers of beats over which to average the model, and each row's index."""
+        """Sort the rows into at most `most` classes by the number of beats in their means.
+
+        Returns each class's number of beats and each row's class.
+        """
         counts, groups = _classes(np.ones(len(self)) if self.beats is None else self.beats, most)
         return np.rint(counts).astype(np.intp), groups
 
 
 def check_arguments(data: object, microscope: object) -> Microscope:
-    """The microscope, if it and `data` are what `compare` and `fit` need."""
+    """Check the data and microscope given to `compare` or `fit`, and return the microscope."""
     if not isinstance(data, Measurements):
         raise InputError(
             f"The data are of type {type(data).__name__}. Pass one Measurements, as made by "
@@ -169,6 +202,7 @@ def check_arguments(data: object, microscope: object) -> Microscope:
 
 
 def _classes(values: Floats | Indices, most: int) -> tuple[Floats, Indices]:
+    """Bin values into at most `most` classes. Returns each class's mean and each value's class."""
     centres, groups = np.unique(values.astype(float), return_inverse=True)
     if len(centres) > most:
         edges = np.geomspace(centres[0], centres[-1], most + 1)[1:-1]
@@ -178,12 +212,14 @@ def _classes(values: Floats | Indices, most: int) -> tuple[Floats, Indices]:
 
 
 def _counts(beats: Floats) -> Indices | None:
+    """Check the number of beats in each row, and return them as integers, or None if all are 1."""
     for count in np.unique(beats):
         check_integer("beats", count, 1, MOST_AVERAGED)
     return beats.astype(np.intp) if beats.max() > 1 else None
 
 
 def _lengths(column: object, rows: int) -> Floats:
+    """Return a column of cell lengths in µm, which must be in the range that the model allows."""
     lengths, spec = numbers("lengths", column, rows), SPECS["length"]
     for length in (lengths.min(), lengths.max()):
         check_number("A cell's length", length, spec.low, spec.high, spec.unit)

@@ -17,7 +17,7 @@ def compare(
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.Reading,
+    reading: measured.TableFlags,
     optics: measured.Optics,
 ) -> None:
     """Test measured periods or zone lengths against the model."""

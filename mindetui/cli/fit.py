@@ -33,7 +33,7 @@ def fit(
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.Reading,
+    reading: measured.TableFlags,
     optics: measured.Optics,
 ) -> None:
     """Estimate parameters from measurements, with 95% intervals."""

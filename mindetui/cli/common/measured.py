@@ -25,7 +25,7 @@ Data = Annotated[
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableFlags:
     """What a table of measurements does not say itself."""
 
     column: Annotated[
@@ -106,6 +106,9 @@ class Reading:
 
         found = read_measurements(path, **vars(self) | {"by": self.by or ()})
         return list(found.values())
+
+
+Reading = TableFlags
 
 
 def introduce(console: "Console", parts: "list[Measurements]") -> None:
