@@ -36,6 +36,9 @@ class AmplitudeMap:
     It has three branches: zero up to `zero_below`, a rise up to `flat_above`, and a constant.
     """
 
+    parameters: Parameters
+    kind: str
+    """`deterministic` or `limiting`."""
     rates: Rates
     at_nucleation: float
     """The length of the shrinking polymer at which MinD passes its threshold."""
@@ -143,7 +146,7 @@ def deterministic_map(parameters: ParametersLike = None) -> AmplitudeMap:
     """The map with both switches as thresholds, whatever the switching modes in `parameters`."""
     parameters = as_parameters(parameters)
     rates, threshold = Rates.of(parameters), parameters.c_e_threshold
-    result = _map_for(parameters, threshold)
+    result = _map_for(parameters, "deterministic", threshold)
     if result.at_nucleation > 0 and parameters.c_e_total <= threshold:
         return _stopped(
             result, "MinE never exceeds c_e_threshold, so the cell freezes", frozen=True
@@ -171,7 +174,7 @@ def limiting_map(parameters: ParametersLike = None) -> AmplitudeMap:
     capping = Rundown.capping(rates)
     start = max(Rundown.nucleation(rates).length_at(parameters.c_d_threshold), 0.0)
     median = capping.median_length(start)
-    result = _map_for(parameters, float(capping.concentration(median)))
+    result = _map_for(parameters, "limiting", float(capping.concentration(median)))
     if start == 0:
         return _explained(result)
     if parameters.k_cap * parameters.c_e_total**parameters.n_cap == 0:
@@ -196,11 +199,12 @@ def fitting_map(parameters: Parameters) -> AmplitudeMap:
     return (limiting_map if parameters.capping == "stochastic" else deterministic_map)(parameters)
 
 
-def _map_for(parameters: Parameters, c_e_threshold: float) -> AmplitudeMap:
+def _map_for(parameters: Parameters, kind: str, c_e_threshold: float) -> AmplitudeMap:
     rates = Rates.of(parameters)
     at_nucleation = Rundown.nucleation(rates).length_at(parameters.c_d_threshold)
     at_capping = Rundown.capping(rates).length_at(c_e_threshold)
-    return AmplitudeMap(rates, max(at_nucleation, 0.0), max(at_capping, 0.0), c_e_threshold)
+    lengths = max(at_nucleation, 0.0), max(at_capping, 0.0)
+    return AmplitudeMap(parameters, kind, rates, *lengths, c_e_threshold)
 
 
 def _stopped(result: AmplitudeMap, cause: str, frozen: bool = False) -> AmplitudeMap:

@@ -19,14 +19,16 @@ class Distribution:
 
     step: float
     mass: Floats
+    quantity: str = ""
+    """What is distributed, such as `period`."""
 
     def __repr__(self) -> str:
         return f"Distribution with mean {self.mean:.6g} and sd {self.sd:.6g}"
 
     @classmethod
-    def normalised(cls, step: float, weights: Floats) -> "Distribution":
-        """From weights with a positive sum."""
-        return cls(step, weights / weights.sum())
+    def normalised(cls, step: float, weights: Floats, quantity: str = "") -> "Distribution":
+        """Make a distribution with masses in proportion to `weights`, whose sum is positive."""
+        return cls(step, weights / weights.sum(), quantity)
 
     @property
     def values(self) -> Floats:

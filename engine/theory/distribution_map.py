@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.dynamics.rates import Rates
 from engine.errors import check_integer
+from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
 from engine.table import listing
 from engine.theory.caveats import Caveat, caveats
@@ -25,6 +26,7 @@ QUANTITIES = ("l_n", "amplitude", "half_period", "period", "paper_half_period", 
 class Prediction:
     """The fixed point of the distribution map and what follows from it, in µm and s."""
 
+    parameters: Parameters
     mesh: int
     iterates: tuple[Distribution, ...]
     """P(l^n) from a uniform start, half a period apart."""
@@ -72,32 +74,36 @@ class Prediction:
 
 def predict(parameters: ParametersLike = None, mesh: int = DEFAULT_MESH) -> Prediction:
     """Iterate the map on `mesh` points from 0 to l_max, renormalising after every half period."""
-    mesh, rates = check_integer("mesh", mesh, 50, FINEST_MESH), Rates.of(as_parameters(parameters))
+    mesh, parameters = check_integer("mesh", mesh, 50, FINEST_MESH), as_parameters(parameters)
+    rates = Rates.of(parameters)
     chain = Chain(rates, mesh)
-    iterates = [Distribution.normalised(chain.step, np.ones(mesh))]
+    iterates = [Distribution.normalised(chain.step, np.ones(mesh), "l_n")]
     change = None
     for _ in range(MOST_ITERATIONS):
         moved = chain.advance(iterates[-1].mass)
         if (regular := min(float(moved.sum()), 1.0)) < VANISHING:
             warning = "There is no regular oscillation here, so the theory predicts nothing."
-            return Prediction(mesh, tuple(iterates), None, 0.0, {}, (Caveat(warning),))
-        iterates.append(Distribution.normalised(chain.step, moved))
+            return Prediction(parameters, mesh, tuple(iterates), None, 0.0, {}, (Caveat(warning),))
+        iterates.append(Distribution.normalised(chain.step, moved, "l_n"))
         if (change := float(np.abs(iterates[-1].mass - iterates[-2].mass).sum()) / 2) < TOLERANCE:
             break
 
     n, tick = iterates[-1].mass, chain.step / rates.shrink_speed
     half, whole = chain.capping_to_capping(n)
     paper_half = chain.nucleation_to_nucleation(n)
-    distributions = {
-        "l_n": iterates[-1],
-        "amplitude": Distribution.normalised(chain.step, chain.amplitude(n)),
-        "half_period": Distribution.normalised(tick, half),
-        "period": Distribution.normalised(tick, whole),
-        "paper_half_period": Distribution.normalised(tick, paper_half),
-        "paper_period": Distribution.normalised(tick, np.convolve(paper_half, paper_half)),
+    weights = {
+        "amplitude": (chain.step, chain.amplitude(n)),
+        "half_period": (tick, half),
+        "period": (tick, whole),
+        "paper_half_period": (tick, paper_half),
+        "paper_period": (tick, np.convolve(paper_half, paper_half)),
     }
+    distributions = {"l_n": iterates[-1]}
+    distributions |= {name: Distribution.normalised(*one, name) for name, one in weights.items()}
     late = min(max(1 - float(n @ chain.capped_in_time), 0.0), 1 - regular)
     found = caveats(rates, regular, late, iterates[-1], distributions["amplitude"])
     if change is not None and change >= TOLERANCE:
         found.append(Caveat(f"The iteration has not settled after {MOST_ITERATIONS} half periods."))
-    return Prediction(mesh, tuple(iterates), change, regular, distributions, tuple(found))
+    return Prediction(
+        parameters, mesh, tuple(iterates), change, regular, distributions, tuple(found)
+    )

@@ -22,27 +22,30 @@ LEVELS = 8
 
 
 def width_of(words: Words) -> int:
-    """In cells."""
+    """Return the width of `words` in character cells."""
     return sum(len(text) for text, _ in words)
 
 
 def fitting(room: int, *choices: Words) -> Words:
-    """The first of `choices` that is at most `room` wide, or else nothing."""
+    """Return the first of `choices` that is at most `room` wide, or else nothing."""
     return next((words for words in choices if width_of(words) <= room), [])
 
 
 def joined(parts: Iterable[Words], gap: int = 2) -> list[Span]:
-    """Those of `parts` that are not empty, with blanks between them."""
+    """Join those of `parts` that are not empty into one line, with `gap` blanks between them."""
     return [span for part in parts if part for span in [(" " * gap, Ink.TEXT), *part]][1:]
 
 
 def wrapped(text: str, width: int, ink: int = Ink.TEXT) -> list[Words]:
-    """`text` as lines."""
+    """Break `text` into lines of at most `width` cells, all in one ink."""
     return [[(row, ink)] for row in textwrap.wrap(text, max(width, 1), break_on_hyphens=False)]
 
 
 class Canvas:
-    """Columns count from the left and rows from the top. What falls outside is left out."""
+    """A grid of character cells, each with a glyph, its ink and the ink of its ground.
+
+    Columns (x) count from the left and rows (y) from the top. What falls outside is left out.
+    """
 
     def __init__(self, width: int, height: int, palette: Palette) -> None:
         shape = max(height, 0), max(width, 0)
@@ -53,16 +56,16 @@ class Canvas:
 
     @property
     def width(self) -> int:
-        """In columns."""
+        """The number of columns."""
         return int(self.glyphs.shape[1])
 
     @property
     def height(self) -> int:
-        """In rows."""
+        """The number of rows."""
         return int(self.glyphs.shape[0])
 
     def part(self, x: int, y: int, width: int | None = None, height: int | None = None) -> "Canvas":
-        """A region that shares this canvas's cells; to the far edge where no size is given."""
+        """Return a region as a canvas that shares these cells. A size left out is all the rest."""
         x, y, part = max(x, 0), max(y, 0), copy.copy(self)
         rows = slice(y, None if height is None else y + max(height, 0))
         at = rows, slice(x, None if width is None else x + max(width, 0))
@@ -71,7 +74,7 @@ class Canvas:
         return part
 
     def write(self, x: int, y: int, words: Words) -> None:
-        """Set text on whatever is there."""
+        """Write `words` in row `y` from column `x` on, keeping the ground that is there."""
         if 0 <= y < self.height and x >= 0:
             for text, ink in words:
                 at = y, slice(x, x + len(text))
@@ -81,20 +84,20 @@ class Canvas:
                 x += len(text)
 
     def write_right(self, y: int, words: Words) -> None:
-        """Likewise, against the right edge."""
+        """Write `words` in row `y`, so that they end at the right edge."""
         self.write(self.width - width_of(words), y, words)
 
     def write_centred(self, y: int, words: Words) -> None:
-        """Likewise, in the middle."""
+        """Write `words` in the middle of row `y`."""
         self.write((self.width - width_of(words)) // 2, y, words)
 
     def write_lines(self, lines: Iterable[Words]) -> None:
-        """Likewise, one under the other."""
+        """Write `lines` one under the other, from the top left corner."""
         for y, words in enumerate(lines):
             self.write(0, y, words)
 
     def mark(self, x: ArrayLike, y: ArrayLike, glyphs: ArrayLike, ink: int) -> None:
-        """Set single glyphs, on the ground that is there if the terminal can keep it."""
+        """Set a glyph at each column `x` and row `y`, keeping the ground if the terminal can."""
         columns, rows, marks = np.broadcast_arrays(*map(np.atleast_1d, (x, y, glyphs)))
         inside = (columns >= 0) & (columns < self.width) & (rows >= 0) & (rows < self.height)
         at = rows[inside].astype(int), columns[inside].astype(int)
@@ -107,13 +110,13 @@ class Canvas:
         self.glyphs[at], self.inks[at], self.grounds[at] = marks[inside], ink, ground
 
     def fill(self, ink: int) -> None:
-        """Cover everything."""
+        """Cover the whole canvas with one ink."""
         self.glyphs[:], self.inks[:], self.grounds[:], self._mostly[:] = _cell(
             self.palette, (ink,) * LEVELS
         )
 
     def paint(self, pixels: Indices) -> None:
-        """Cover everything with inks of shape (8 × height, width), the lowest level first."""
+        """Cover the canvas with inks of shape (8 × height, width), the lowest level first."""
         if not self.glyphs.size:
             return
         stacks = pixels.reshape(self.height, LEVELS, self.width)[::-1].transpose(0, 2, 1)
@@ -133,7 +136,7 @@ class Canvas:
         )
 
     def lines(self, base: Style | None = None) -> list[Line]:
-        """Each row as runs of one style, laid over `base`."""
+        """Return each row as rich segments, whose styles are laid over `base`."""
         lines: list[Line] = [[] for _ in range(self.height)]
         if not self.glyphs.size:
             return lines
@@ -151,20 +154,20 @@ class Canvas:
 
 @functools.cache
 def _styles(palette: Palette, base: Style | None) -> Callable[[int], Style]:
-    """By pen: an ink in the upper bits, and its ground in the lower."""
+    """Return a cached function that gives the style for the number `ink << 16 | ground`."""
     return functools.cache(lambda pen: (base or Style()) + palette.style(pen >> 16, pen & 0xFFFF))
 
 
 @functools.cache
 def _cells(palette: Palette) -> Callable[[bytes], tuple[str, int, int, int]]:
-    """`_cell` for packed stacks, of which a picture has few kinds."""
+    """Return a cached `_cell` that takes the eight inks as bytes. Few such stacks differ."""
     return functools.lru_cache(1 << 14)(
         lambda packed: _cell(palette, tuple(np.frombuffer(packed, np.int16).tolist()))
     )
 
 
 def _cell(palette: Palette, stack: tuple[int, ...]) -> tuple[str, int, int, int]:
-    """The glyph, its ink, its ground and the prevailing ink for eight levels, the lowest first."""
+    """Return the glyph, ink, ground and prevailing ink for a cell's eight inks, lowest first."""
     lower, upper, split = _two_inks(stack)
     mostly = lower if 2 * split > LEVELS else upper
     if palette.fine:
@@ -180,7 +183,10 @@ def _cell(palette: Palette, stack: tuple[int, ...]) -> tuple[str, int, int, int]
 
 
 def _two_inks(stack: tuple[int, ...]) -> tuple[int, int, int]:
-    """A cell has room for two inks. Of three, the outline against the ground is what is kept."""
+    """Return the lower ink, the upper ink and the level between them that best show eight inks.
+
+    A cell has room for only two. Where there are three, the outline against the ground is kept.
+    """
 
     def error(choice: tuple[int, int, int]) -> float:
         lower, upper, split = choice

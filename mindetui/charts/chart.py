@@ -1,37 +1,74 @@
-"""What a chart holds."""
+"""The description of a picture. `printing` shows it in a terminal, and `figure` in a file."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from engine.arrays import Floats
+from mindetui.charts.heat_map import HeatMap
+from mindetui.charts.inks import Ink
 from mindetui.charts.plot import Range
 from mindetui.files.tables import About, table_writer
 
-DENSE = 2500
-"""A line of more points is drawn as the band that it fills."""
+INKS_IN_TURN = (Ink.MIN_D, Ink.MIN_E, Ink.THEORY, Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN)
+"""The inks for series that stand for nothing with an ink of its own, in the order of use."""
+
+Style = Literal["line", "trace", "dotted", "path", "points", "joined", "bars", "area", "backdrop"]
 
 
 @dataclass(frozen=True)
 class Series:
-    """Points with a name. Any that are not finite are left out when drawn."""
+    """Points with a label for the legend. Points that are not finite are left out when drawn.
+
+    The `kind` says how they are drawn:
+
+    - `line`: a smooth curve. Several on one chart differ in their dashes as well as their ink.
+    - `trace`: a quantity against time, which may swing faster than a terminal can follow.
+    - `dotted`: a curve to compare others with.
+    - `path`: a thin line that may turn back, such as the steps of an iteration.
+    - `points`: separate values. `joined` adds a line through them.
+    - `bars`: a histogram, with each point at the middle of the top of its bar.
+    - `area`: the region between `base` and `y`. `backdrop` is the same in a pale tint.
+
+    Of several series with one label the legend shows the first, and it shows none without a label.
+    """
 
     label: str
     x: Floats
     y: Floats
-    kind: Literal["line", "dotted", "points", "bars"] = "line"
-    colour: int = 0
-    """An index into the colours of whatever draws it; -1 is grey."""
+    kind: Style = "line"
+    ink: Ink = Ink.MIN_D
     glyph: str | None = None
-    """In the terminal, one glyph or a set from `paths`, in place of the usual one."""
+    """The mark for points, in place of the usual one: `●`, `○`, `>` or `<`."""
     error: Floats | None = None
+    """The standard error of each `y`."""
+    base: Floats | None = None
+    """The other edge of an area; zero if left out."""
+
+    @property
+    def errors(self) -> Floats:
+        """The standard error of each `y`, with zero where there is none."""
+        if self.error is None:
+            return np.zeros(len(self.y))
+        return np.where(np.isfinite(self.error), self.error, 0.0)
+
+    @property
+    def bar_edges(self) -> Floats:
+        """The edges of the bars, each of which reaches half way to its neighbours' middles."""
+        x = self.x
+        if len(x) < 2:
+            return np.repeat(x, 2)
+        middles = (x[:-1] + x[1:]) / 2
+        return np.concatenate([[2 * x[0] - middles[0]], middles, [2 * x[-1] - middles[-1]]])
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Series on shared axes. A range that is left out is fitted to them."""
+    """Series on shared axes, drawn from the first to the last. A range left out is fitted."""
 
     title: str
     x_label: str
@@ -41,10 +78,38 @@ class Chart:
     y_range: Range | None = None
     log_x: bool = False
     log_y: bool = False
+    marks: Mapping[float, str] = field(default_factory=dict)
+    """Upright lines by their x, each with its label, such as the changes of a protocol."""
+    x_names: Mapping[float, str] = field(default_factory=dict)
+    """Names by their x, to label the axis with in place of numbers."""
+    shape: Literal["usual", "strip", "square", "half"] = "usual"
+    """The room that a figure gives the chart. Two of the shape `half` stand side by side."""
+
+    def legend(self) -> list[Series]:
+        """Return the series that the legend names: the first one of each label that has points."""
+        named: dict[str, Series] = {}
+        for one in sorted(self.series, key=lambda one: one.kind == "backdrop"):
+            if one.label and np.isfinite(one.y).any():
+                named.setdefault(one.label, one)
+        return list(named.values())
+
+
+Panel = Chart | HeatMap
+
+
+@dataclass(frozen=True)
+class ResultPicture:
+    """The panels that show one result, with a title above them and sentences beneath."""
+
+    title: str
+    panels: tuple[Panel, ...]
+    notes: tuple[str, ...] = ()
+    columns: int = 1
+    """The width of the figure, in columns of a journal."""
 
 
 def write_curves(path: Path, charts: Iterable[Chart], about: About | None = None) -> None:
-    """Write every point of the charts, one a row."""
+    """Write a table with a row for every point of the charts. `about` is the file's metadata."""
     columns = ("panel", "series", "x_quantity", "y_quantity", "x", "y", "y_se")
     with table_writer(path, columns, about) as add:
         for chart in charts:

@@ -1,111 +1,177 @@
-"""A chart on a canvas. Without colour, its series differ in glyph."""
+"""Drawing a chart on a canvas. Areas and curves stand at their value to an eighth of a row."""
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Indices
 from mindetui.charts import paths
 from mindetui.charts.canvas import LEVELS, Canvas, Words
-from mindetui.charts.chart import DENSE, Chart, Series
-from mindetui.charts.inks import Ink, Palette
+from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
+from mindetui.charts.inks import Ink, Palette, tint
 from mindetui.charts.plot import GUTTER, Plot, Range, across, has_room, upwards
 
-_INKS = (Ink.MIN_D, Ink.MIN_E, Ink.THEORY, Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN, Ink.FAINT)
-"""By `Series.colour`. A printed chart's legend says what they stand for."""
+_FILLED = ("bars", "area", "backdrop")
+_CURVES = ("line", "trace", "joined")
 
-_POINTS = "•+x*o#·"
+_POINTS = dict(zip(INKS_IN_TURN, "•+x*o#", strict=True))
 _LINES = {
-    "unicode": (paths.HEAVY, paths.DOUBLE, paths.THIN, *"*o#·"),
-    "console": ("•", paths.DOUBLE, paths.THIN, *"*o#·"),
-    "ascii": ("*", "=", paths.THIN, *"xo#."),
+    "unicode": (paths.HEAVY, paths.DOUBLE, paths.THIN, *"*o#"),
+    "console": ("•", paths.DOUBLE, paths.THIN, *"*o#"),
+    "ascii": ("*", "=", paths.THIN, *"xo#"),
 }
+"""The glyphs that tell curves apart where colour cannot, in the order of the curves."""
 
-THICK = "▄"
-
-
-def glyphs_of(series: Series, palette: Palette) -> str:
-    """The first of these stands for the series in a legend."""
-    if series.kind == "bars" or (series.kind == "line" and len(series.x) > DENSE):
-        return series.glyph or palette.texture(_INKS[series.colour])
-    if series.kind == "line" and palette.marks_solids:
-        return series.glyph or THICK
-    usual = {"points": _POINTS, "line": _LINES[palette.glyphs], "dotted": "·" * len(_INKS)}
-    return series.glyph or usual[series.kind][series.colour]
-
-
-def legend_entry(series: Series, palette: Palette) -> Words:
-    """A sample of the series, and its label."""
-    sample = glyphs_of(series, palette)[0] * (1 if series.kind == "points" else 2)
-    return [(sample, _INKS[series.colour]), (f" {series.label}", Ink.TEXT)]
+_DOTS = {"unicode": ".·˙", "console": ".·'", "ascii": ".-'"}
+"""A dot in the lower, the middle and the upper third of a cell."""
 
 
 def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
-    """The axes and the series, without titles. None if there is no room."""
+    """Draw a chart's axes and series, without titles. Return the plot, or None if none fits."""
     if not has_room(canvas.part(GUTTER, 0)):
         return None
-    x_range = _range(chart.x_range, [one.x for one in chart.series], chart.log_x)
-    heights = [one.y + sign * _errors(one) for one in chart.series for sign in (-1, 1)]
-    y_range = _range(chart.y_range, heights, chart.log_y, from_zero=True)
-    y = upwards(canvas, y_range, chart.log_y).ending_at(y_range[1])
-    gutter = min(max([GUTTER, *(len(label) + 1 for label in y.ticks().values())]), 2 * GUTTER)
-    x = across(canvas.part(gutter - GUTTER, 0), x_range, chart.log_x).ending_at(x_range[1])
-    plot = Plot(canvas, x, y, gutter)
+    plot = _axes(canvas, chart)
+    pixels = np.full((LEVELS * plot.y.cells, plot.x.cells), Ink.PLOT, int)
+    for one in chart.series:
+        if one.kind in _FILLED:
+            pixels[_between(plot, *_edges(plot, one))] = _fill(one)
+        elif _is_curve(chart, one) and not _line_glyphs(chart, one, canvas.palette):
+            _paint_curve(plot, pixels, one)
+    plot.paint(pixels)
 
-    bands = [one for one in chart.series if one.kind == "line" and len(one.x) > DENSE]
-    if bands:
-        _draw_bands(plot, bands)
-    for one in sorted(chart.series, key=lambda one: one.kind != "bars"):
-        ink, glyphs = _INKS[one.colour], glyphs_of(one, canvas.palette)
-        if one.kind == "bars":
-            plot.bars(_bar_heights(one, plot.centres), ink)
+    for x in chart.marks:
+        plot.line([x, x], plot.y.value_at([0, plot.y.cells]), Ink.FAINT, "│")
+    for one in chart.series:
+        if one.kind in ("dotted", "line") and not _is_curve(chart, one):
+            plot.dots(one.x, one.y, one.ink, _DOTS[canvas.palette.glyphs])
+        elif one.kind == "path":
+            plot.line(one.x, one.y, one.ink)
         elif one.kind == "points":
-            if one.error is not None:
-                gaps = np.full(len(one.x), np.nan)
-                ends = np.column_stack([one.y - one.error, one.y + one.error, gaps])
-                plot.line(np.repeat(one.x, 3), ends.ravel(), Ink.FAINT, "│")
-            plot.points(one.x, one.y, ink, glyphs)
-        elif not any(one is band for band in bands):
-            # Along the foot of bars, a line would pass for one of them.
-            lifted = (y.place(one.y) > 0.2) | all(other.kind != "bars" for other in chart.series)
-            if glyphs == THICK:
-                plot.thick_line(one.x, np.where(lifted, one.y, np.nan), ink)
-            else:
-                plot.line(one.x, np.where(lifted, one.y, np.nan), ink, glyphs)
+            _draw_points(plot, one)
+        elif glyphs := _line_glyphs(chart, one, canvas.palette):
+            plot.line(one.x, one.y, one.ink, glyphs)
     return plot
 
 
-def _errors(series: Series) -> Floats:
-    if series.error is None:
-        return np.zeros(len(series.y))
-    return np.where(np.isfinite(series.error), series.error, 0.0)
+def legend_entry(chart: Chart, series: Series, palette: Palette) -> Words:
+    """Return a sample of how one of a chart's series is drawn, followed by its label."""
+    if series.kind in _FILLED:
+        sample = 2 * palette.texture(_fill(series))
+    elif _is_curve(chart, series):
+        sample = 2 * (_line_glyphs(chart, series, palette) or "▄")[0]
+    elif series.kind == "points":
+        sample = _point_glyph(series)
+    else:
+        sample = "──" if series.kind == "path" else "··"
+    hidden = series.kind == "joined" and series.error is not None
+    label = f"{series.label}, where that is wider than the line" if hidden else series.label
+    return [(sample, series.ink), (f" {label}", Ink.TEXT)]
 
 
-def _bar_heights(series: Series, centres: Floats) -> Floats:
-    """Each point is the middle of a bar, which reaches half way to its neighbours."""
-    known = np.isfinite(series.x)
-    order = np.argsort(series.x[known])
-    x, y = series.x[known][order], series.y[known][order]
-    if len(x) < 2:
-        return np.zeros(len(centres))
-    edges = np.concatenate(
-        [[1.5 * x[0] - x[1] / 2], (x[:-1] + x[1:]) / 2, [1.5 * x[-1] - x[-2] / 2]]
+def _axes(canvas: Canvas, chart: Chart) -> Plot:
+    x_range = _range(chart.x_range, [one.x for one in chart.series], chart.log_x)
+    heights = [one.y + sign * one.errors for one in chart.series for sign in (-1, 1)]
+    y_range = _range(chart.y_range, heights, chart.log_y, from_zero=True)
+    y = upwards(canvas, y_range, chart.log_y)
+    if any(_is_curve(chart, one) for one in chart.series):  # room for a stroke's upper half
+        y_range = y_range[0], float(y.value_at(y.place(y_range[1]) + 0.5))
+        y = upwards(canvas, y_range, chart.log_y)
+    y = y.ending_at(y_range[1])
+    gutter = min(max([GUTTER, *(len(label) + 1 for label in y.ticks().values())]), 2 * GUTTER)
+    x = across(canvas.part(gutter - GUTTER, 0), x_range, chart.log_x).ending_at(x_range[1])
+    return Plot(canvas, x.named(chart.x_names), y, gutter)
+
+
+def _is_curve(chart: Chart, series: Series) -> bool:
+    """Say whether a series is drawn as an unbroken curve. Over bars, that would hide their tops."""
+    over_bars = series.kind == "line" and any(one.kind in ("bars", "area") for one in chart.series)
+    return series.kind in _CURVES and not over_bars
+
+
+def _fill(series: Series) -> int:
+    return int(tint(series.ink, 0.25)) if series.kind == "backdrop" else series.ink
+
+
+def _point_glyph(series: Series) -> str:
+    return series.glyph or _POINTS.get(series.ink, "•")
+
+
+def _line_glyphs(chart: Chart, series: Series, palette: Palette) -> str | None:
+    """Return the glyphs for a curve that cannot be a solid stroke, and else None.
+
+    Without colour, strokes would all look alike, so only the first curve is one.
+    """
+    if not _is_curve(chart, series) or series.kind == "trace":
+        return None
+    number = [id(one) for one in chart.series if one.kind in _CURVES].index(id(series))
+    if palette.glyphs == "unicode" and (palette.colours or number == 0):
+        return None
+    choices: tuple[str, ...] = _LINES[palette.glyphs]
+    return choices[number % len(choices)]
+
+
+def _between(plot: Plot, low: Floats, high: Floats) -> np.ndarray:
+    """Return which levels of each column lie between two heights, which are given in rows."""
+    level = (np.arange(LEVELS * plot.y.cells)[:, None] + 0.5) / LEVELS
+    return (level >= low) & (level < high)
+
+
+def _edges(plot: Plot, series: Series) -> tuple[Floats, Floats]:
+    """Return the lower and the upper edge of bars or of an area in each column, in rows."""
+    if not len(series.x):
+        return np.zeros(plot.x.cells), np.zeros(plot.x.cells)
+    if series.kind == "bars":
+        with np.errstate(invalid="ignore"):
+            bar = np.searchsorted(series.bar_edges, plot.centres)
+        tops = np.concatenate([[np.nan], series.y, [np.nan]])[bar]
+        return np.zeros(plot.x.cells), plot.y.place(tops)
+    base = np.zeros(len(series.x)) if series.base is None else series.base
+    one, other = (
+        plot.y.place(np.interp(plot.centres, series.x, edge, np.nan, np.nan))
+        for edge in (base, series.y)
     )
-    return np.concatenate([[0.0], y, [0.0]])[np.searchsorted(edges, centres)]
+    return np.minimum(one, other), np.maximum(one, other)
 
 
-def _draw_bands(plot: Plot, bands: list[Series]) -> None:
-    level = np.arange(LEVELS * plot.y.cells)[:, None] + 0.5
-    inks = np.full((len(level), plot.x.cells), Ink.PLOT, int)
-    for band in bands:
-        x, y = plot.x.place(band.x), LEVELS * plot.y.place(band.y)
-        shown = (x >= 0) & (x < plot.x.cells) & np.isfinite(y)
-        low, high = np.full(plot.x.cells, np.inf), np.full(plot.x.cells, -np.inf)
-        np.minimum.at(low, x[shown].astype(int), y[shown])
-        np.maximum.at(high, x[shown].astype(int), y[shown])
-        inks[(level >= low - 0.5) & (level <= high + 0.5)] = _INKS[band.colour]
-    plot.area.paint(inks)
+def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
+    """Paint a stroke that is one row thick, which is the thinnest that blocks can move by eighths.
+
+    It is thicker where the curve is steep or its error is larger. Joined points stand out in it.
+    """
+    x, y = plot.x.place(series.x), plot.y.place(series.y)
+    y = np.where(np.isfinite(y), y, np.nan)
+    if not (known := np.isfinite(x)).any():
+        return
+    x, y, order = x[known], y[known], np.argsort(x[known])
+    spread = [plot.y.place(series.y + sign * series.errors)[known] for sign in (-1, 1)]
+
+    def at(places: Floats, heights: Floats) -> Floats:
+        return np.asarray(np.interp(places, x[order], heights[order], np.nan, np.nan))
+
+    edges = np.arange(plot.x.cells + 1.0)
+    middle = at(np.clip(edges[:-1] + 0.5, x.min(), x.max()), y)
+    middle[(edges[1:] < x.min()) | (edges[:-1] > x.max())] = np.nan
+    sides = at(edges, y)
+    low = np.fmin(middle - 0.5, np.fmin(sides[:-1], sides[1:]))
+    high = np.fmax(middle + 0.5, np.fmax(sides[:-1], sides[1:]))
+    inside = (x > -1e-6) & (x < plot.x.cells + 1e-6) & np.isfinite(y)
+    columns = np.minimum(x[inside].astype(int), plot.x.cells - 1)
+    np.fmin.at(low, columns, np.fmin(y, np.nan_to_num(spread[0], nan=-np.inf))[inside])
+    np.fmax.at(high, columns, np.fmax(y, spread[1])[inside])
+    stroke = _between(plot, low, high)
+    pixels[stroke] = series.ink
+    if series.kind == "joined" and 3 * len(columns) < plot.x.cells:
+        pixels[stroke & np.isin(np.arange(plot.x.cells), columns)] = Ink.TEXT
+
+
+def _draw_points(plot: Plot, series: Series) -> None:
+    if series.error is not None:
+        gaps = np.full(len(series.x), np.nan)
+        ends = np.column_stack([series.y - series.error, series.y + series.error, gaps])
+        plot.line(np.repeat(series.x, 3), ends.ravel(), Ink.FAINT, "│")
+    plot.points(series.x, series.y, series.ink, _point_glyph(series))
 
 
 def _range(given: Range | None, values: list[Floats], log: bool, from_zero: bool = False) -> Range:
+    """Return the `given` range, or else one that holds all values that the axis can show."""
     if given:
         return given
     known = np.concatenate([[], *values])

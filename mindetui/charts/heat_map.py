@@ -1,41 +1,109 @@
-"""Values over a grid of two parameters, in the terminal. Five shades need no colour."""
+"""Values over a grid of two parameters, in five shades: for the explorer and for sweeps."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from engine.parameters import SPECS, Value
-from engine.sweeps.grid import Axis
-from mindetui.charts.canvas import Canvas, Words
-from mindetui.charts.inks import Ink, Palette
-from mindetui.words.numbers import brief
+import numpy as np
+from numpy.typing import ArrayLike
 
-SHADES = "·░▒▓█"
+from engine.arrays import Floats, Indices
+from engine.parameters import SPECS
+from engine.sweeps.grid import Axis
+from mindetui.charts.canvas import LEVELS, Canvas, Words
+from mindetui.charts.inks import BOLD, Ink, Palette, tint
+from mindetui.charts.plot import GUTTER, Plot
+from mindetui.charts.scale import Scale
+from mindetui.words.numbers import brief, significant
+
+SHADES = 5
+
+_TINTS = np.array([0.25, 0.4, 0.55, 0.7, 0.85])
+_TEXTURES = np.array([0.25, 0.4, 0.6, 0.8, 1.0])
+"""The strengths of the shades where colour is not enough. Each has a glyph of its own."""
 
 Position = tuple[int, int]
 """Indices into the x and the y axis."""
 
-
-def axis_label(axis: Axis) -> str:
-    """Such as `c_d_total (µM)`."""
-    unit = SPECS[axis.name].unit
-    return f"{axis.name} ({unit})" if unit else axis.name
+value_label = brief
 
 
-def value_label(value: Value) -> str:
-    """Short enough for an axis."""
-    return value if isinstance(value, str) else brief(value)
+def axis_label(axis: Axis | str) -> str:
+    """Return a parameter's name with its unit, such as `c_d_total (µM)`."""
+    name = axis if isinstance(axis, str) else axis.name
+    return f"{name} ({SPECS[name].unit})" if SPECS[name].unit else name
+
+
+def shade(ink: ArrayLike, shares: Floats, fine: bool = True) -> Indices:
+    """Return one of five shades of `ink` for each share from 0 to 1, and bare ground for NaN.
+
+    Unless the palette is `fine`, the shades are those that differ in texture.
+    """
+    steps = (np.clip(np.nan_to_num(shares), 0, 0.999) * SHADES).astype(int)
+    return np.where(np.isnan(shares), Ink.PLOT, tint(ink, (_TINTS if fine else _TEXTURES)[steps]))
+
+
+def resample(plot: Plot, x: ArrayLike, y: ArrayLike, values: Floats, smooth: bool = True) -> Floats:
+    """Return the value at each level and column of a plot, from `values` of shape (y, x).
+
+    `x` and `y` are the rising coordinates of the grid. Between them the values are interpolated if
+    `smooth`, and else the nearest one is taken.
+    """
+
+    def along(places: np.ndarray, known: Floats, lines: Floats) -> Floats:
+        if smooth:
+            return np.array([np.interp(places, known, line) for line in lines])
+        return lines[:, np.searchsorted((known[:-1] + known[1:]) / 2, places)]
+
+    wide = along(np.arange(plot.x.cells) + 0.5, plot.x.place(x), values)
+    return along((np.arange(LEVELS * plot.y.cells) + 0.5) / LEVELS, plot.y.place(y), wide.T).T
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Five shades of an ink for the values from `low` to `high`, in even steps or even ratios."""
+
+    ink: Ink
+    low: float
+    high: float
+    log: bool = False
+
+    def paint(self, plot: Plot, values: Floats) -> None:
+        """Cover a plot with the shades of `values`, which are as `resample` returns them."""
+        with np.errstate(divide="ignore"):
+            low, high, at = (np.log(v) if self.log else v for v in (self.low, self.high, values))
+        shares = np.asarray((at - low) / (high - low or 1))
+        plot.area.paint(shade(self.ink, shares, plot.area.palette.fine))
+
+    def key(self, palette: Palette, unit: str = "") -> list[Words]:
+        """Return a line for each shade, the lowest first, with the values that it stands for."""
+        edges = (np.geomspace if self.log else np.linspace)(self.low, self.high, SHADES + 1)
+        span = self.high - self.low
+        alike = math.log10(abs(self.high) / span) if span and self.high else 0
+        digits = min(2 + max(round(alike), 0), 6) if span else 3
+        labels = [brief(significant(edge, digits), digits) for edge in edges]
+        between = [f"{a} to {b}" for a, b in itertools.pairwise(labels[1:-1])]
+        texts = [f"under {labels[1]}", *between, f"over {labels[-2]}"] if span else labels[:1]
+        inks = shade(self.ink, (np.arange(len(texts)) + 0.5) / SHADES, palette.fine)
+        return [
+            [("■" if palette.fine else 2 * palette.texture(ink), ink), (f" {text}{unit}", Ink.TEXT)]
+            for ink, text in zip(inks.tolist(), texts, strict=True)
+        ]
 
 
 @dataclass(frozen=True)
 class HeatMap:
-    """A position without a value is blank. `marks` take part of a cell, as `>` does for a bound."""
+    """A box for each point of a grid, all of one size. A position without a value is blank."""
 
     title: str
     x: Axis
     y: Axis
     values: Mapping[Position, float]
     marks: Mapping[Position, str] = field(default_factory=dict)
+    """Single characters that stand in the boxes, as `>` does for a lower bound."""
+    value_label: str = ""
+    """What the values are, with their unit."""
 
     @property
     def log(self) -> bool:
@@ -43,61 +111,29 @@ class HeatMap:
         low, high = min(self.values.values(), default=0), max(self.values.values(), default=0)
         return low > 0 and high > 100 * low and high > 1
 
-    def levels(self) -> list[float]:
-        """The six edges of the five shades."""
+    @property
+    def shading(self) -> Shading:
+        """The shades that span the values. Shares that come near both 0 and 1 get all of that."""
         low, high = min(self.values.values(), default=0), max(self.values.values(), default=1)
-        if self.log:
-            return [low * (high / low) ** (step / 5) for step in range(6)]
         if 0 <= low < 0.2 and 0.8 < high <= 1:
             low, high = 0, 1
-        return [low + (high - low) * step / 5 for step in range(6)]
+        return Shading(Ink.VALUE, low, high, self.log)
 
-    def key(self) -> list[Words]:
-        """One entry for each shade, the lowest first."""
-        edges = self.levels()
-        span = edges[-1] - edges[0]
-        extra = math.log10(abs(edges[-1]) / span) if span and edges[-1] else 0
-        digits = min(2 + max(round(extra), 0), 6)
-        labels = [brief(float(f"{edge:.{digits}g}"), digits) for edge in edges]
-        return [
-            [(SHADES[i] * 2, Ink.VALUE), (f" {labels[i]} to {labels[i + 1]}", Ink.TEXT)]
-            for i in range(5 if span else 1)
-        ]
+    def array(self) -> Floats:
+        """Return the values in the shape (y, x), with NaN where there is none."""
+        grid = np.full((len(self.y.values), len(self.x.values)), np.nan)
+        for (i, j), value in self.values.items():
+            grid[j, i] = value
+        return grid
 
-    def draw(self, width: int, height: int, palette: Palette) -> Canvas:
-        """With both axes, on at most so many cells. What does not fit is left out evenly."""
-        gutter = max(len(value_label(value)) for value in self.y.values) + 2
-        size = min(max((width - gutter) // len(self.x.values), 1), 12)
-        columns = _spread(len(self.x.values), (width - gutter) // size)
-        rows = _spread(len(self.y.values), height - 2)
-        tall = 3 if 3 * len(rows) <= height - 2 else 1  # odd, so that a label is in the middle
-        canvas = Canvas(gutter + size * len(columns), tall * len(rows) + 2, palette)
-        edges = self.levels()[1:-1]
-        for number, j in enumerate(rows):
-            top = tall * (len(rows) - 1 - number)
-            if len(rows) < 9 or number % 3 == 0:
-                label = f"{value_label(self.y.values[j])}─".rjust(gutter)
-                canvas.write(0, top + tall // 2, [(label, Ink.FAINT)])
-            for place, i in enumerate(columns):
-                box = canvas.part(gutter + size * place, top, size, tall)
-                if (value := self.values.get((i, j))) is not None:
-                    shade = SHADES[sum(value > edge for edge in edges)]
-                    box.write_lines([[(shade * size, Ink.VALUE)]] * tall)
-                box.write_centred(tall // 2, [(self.marks.get((i, j), ""), Ink.TEXT)])
-        labels = [value_label(self.x.values[i]) for i in columns]
-        _draw_categories(canvas.part(0, canvas.height - 2), labels, size, gutter)
-        return canvas
-
-
-def _spread(count: int, room: int) -> list[int]:
-    shown = max(min(count, room), 1)
-    return [round(step * (count - 1) / max(shown - 1, 1)) for step in range(shown)]
-
-
-def _draw_categories(axis: Canvas, labels: list[str], size: int, gutter: int) -> None:
-    axis.write(gutter, 0, [("─" * axis.width, Ink.FAINT)])
-    for number in range(0, len(labels), math.ceil((max(map(len, labels)) + 2) / size)):
-        label, at = labels[number], gutter + number * size + (size - 1) // 2
-        if (left := at - (len(label) - 1) // 2) + len(label) <= axis.width:
-            axis.write(at, 0, [("┬", Ink.FAINT)])
-            axis.write(left, 1, [(label, Ink.FAINT)])
+    def draw(self, canvas: Canvas) -> Plot:
+        """Draw the boxes and both axes. Of a grid finer than the canvas, a sample is shown."""
+        gutter = max(GUTTER, *(len(brief(value)) + 1 for value in self.y.values))
+        x = Scale.of_names(list(map(brief, self.x.values)), canvas.width - gutter, 12, across=True)
+        y = Scale.of_names(list(map(brief, self.y.values)), canvas.height - 1, 3, across=False)
+        plot = Plot(canvas, x, y, gutter)
+        middles = (np.arange(len(axis.values)) + 0.5 for axis in (self.x, self.y))
+        self.shading.paint(plot, resample(plot, next(middles), next(middles), self.array(), False))
+        for (i, j), mark in self.marks.items():
+            plot.points(i + 0.5, j + 0.5, Ink.TEXT | BOLD, mark)
+        return plot

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Indices
 from mindetui.charts.canvas import LEVELS, Canvas
 from mindetui.charts.inks import Ink
 from mindetui.charts.paths import THIN, cells_along
@@ -16,12 +16,12 @@ Range = tuple[float, float]
 
 
 def has_room(canvas: Canvas) -> bool:
-    """Whether a plot fits."""
+    """Say whether a canvas is large enough for a plot with its labels."""
     return canvas.width >= GUTTER + 6 and canvas.height >= 3
 
 
 def across(canvas: Canvas, limits: Range, log: bool = False) -> Scale:
-    """The horizontal scale of a plot on `canvas`."""
+    """Return the horizontal scale that spans `limits` for a plot that fills `canvas`."""
     scale = Scale.fit(*limits, canvas.width - GUTTER, 7, log)
     if (gap := max(map(len, scale.ticks().values()), default=0) + 2) > scale.every:
         return Scale.fit(*limits, scale.cells, gap, log)
@@ -29,12 +29,15 @@ def across(canvas: Canvas, limits: Range, log: bool = False) -> Scale:
 
 
 def upwards(canvas: Canvas, limits: Range, log: bool = False, whole: bool = False) -> Scale:
-    """The vertical one."""
+    """Return the vertical scale that spans `limits` for a plot that fills `canvas`.
+
+    With `whole`, its ticks stand at whole numbers only.
+    """
     return Scale.fit(*limits, canvas.height - 1, 2, log, whole)
 
 
 def draw_ruler(row: Canvas, ticks: dict[int, str]) -> None:
-    """Each label follows its tick, which is the left edge of its cell."""
+    """Draw a horizontal axis in one row. Each label follows a tick at its column's left edge."""
     if not row.palette.fine:
         row.write(0, 0, [("▔" * row.width, Ink.RULE)])
     end = 0
@@ -45,7 +48,7 @@ def draw_ruler(row: Canvas, ticks: dict[int, str]) -> None:
 
 
 def draw_tick(gutter: Canvas, place: float, label: str) -> None:
-    """At `place` rows above the bottom: on a row's lower edge, middle or upper edge."""
+    """Draw a labelled tick of a vertical axis, `place` rows above the bottom, to half a row."""
     row = min(int(place + 1e-6), gutter.height - 1)
     glyph = "▁─▔"[round(2 * (place - row))]
     if len(label) < gutter.width:
@@ -53,16 +56,19 @@ def draw_tick(gutter: Canvas, place: float, label: str) -> None:
 
 
 class Plot:
-    """The zero of a bar is the bottom edge of `area`. What lies outside the scales is left out."""
+    """A pair of axes, drawn on a canvas, with methods that draw values in the `area` between them.
+
+    Bars rise from the bottom edge of the area. What lies outside the scales is left out.
+    """
 
     def __init__(self, canvas: Canvas, x: Scale, y: Scale, gutter: int = GUTTER) -> None:
         self.x, self.y, self.gutter = x, y, gutter
         self.area = canvas.part(gutter, 0, x.cells, y.cells)
         self.area.fill(Ink.PLOT)
         self._kept = np.zeros((y.cells, x.cells), bool)
-        """The cells that show how high a bar is, by row from the bottom."""
+        """The cells that no line may cover, since they show a height. Rows count upwards."""
         for row, label in y.ticks().items():
-            draw_tick(canvas.part(0, 0, gutter, y.cells), row, label)
+            draw_tick(canvas.part(0, 0, gutter, y.cells), row + 0.5 * bool(y.names), label)
         draw_ruler(canvas.part(gutter, y.cells, x.cells, 1), x.ticks())
 
     @property
@@ -71,7 +77,7 @@ class Plot:
         return self.x.value_at(np.arange(self.x.cells) + 0.5)
 
     def bars(self, heights: Floats, ink: ArrayLike) -> None:
-        """One in each column, to the nearest eighth of a row."""
+        """Draw a bar in each column, as high as its value to the nearest eighth of a row."""
         from mindetui.charts.bars import filled_eighths
 
         rows = self.y.cells
@@ -85,27 +91,40 @@ class Plot:
         if not self.area.palette.marks_solids:
             self._kept |= LEVELS * np.arange(rows)[:, None] < eighths
 
+    def paint(self, pixels: Indices) -> None:
+        """Cover the area with inks of shape (8 × rows, columns), the lowest level first.
+
+        Lines that are drawn later spare the cells in which an edge lies.
+        """
+        self.area.paint(pixels)
+        stacks = pixels.reshape(self.y.cells, LEVELS, self.x.cells)
+        self._kept = (stacks != stacks[:, :1]).any(axis=1)
+
     def density(self, inks: np.ndarray) -> None:
-        """Inks for half cells, of shape (2 × rows, columns), the lowest first."""
+        """Cover the area with inks for half cells, shape (2 × rows, columns), the lowest first."""
         self.area.paint(np.repeat(inks, LEVELS // 2, axis=0))
 
     def line(self, x: ArrayLike, y: ArrayLike, ink: int, glyphs: str = THIN) -> None:
-        """Through the points in their order, in a set of box glyphs or in one repeated glyph."""
+        """Draw a line through the points in their order, in a set from `paths` or in one glyph."""
         places = self.x.place(x), self.y.place(y)
         columns, rows, sides = cells_along(*places, self.x.cells, self.y.cells)
         self._mark(columns, rows, np.array(list(glyphs))[sides % len(glyphs)], ink)
 
-    def thick_line(self, x: ArrayLike, y: ArrayLike, ink: int) -> None:
-        """The same in half cells, which follows a slope twice as closely."""
-        width, height = self.x.cells, 2 * self.y.cells
-        columns, halves, _ = cells_along(self.x.place(x), 2 * self.y.place(y), width, height)
-        filled = np.zeros((self.y.cells, width), int)
-        np.bitwise_or.at(filled, (halves // 2, columns), 1 + halves % 2)
-        rows, columns = np.nonzero(filled)
-        self._mark(columns, rows, np.array(list(" ▄▀█"))[filled[rows, columns]], ink)
+    def dots(self, x: ArrayLike, y: ArrayLike, ink: int, glyphs: str) -> None:
+        """Draw a dotted line through the points, whose x must rise, with one dot in each column.
+
+        `glyphs` are dots at evenly spaced heights within a cell, the lowest first.
+        """
+        if not np.size(x):
+            return
+        middles = np.arange(self.x.cells) + 0.5
+        places = np.interp(middles, self.x.place(x), self.y.place(y), np.nan, np.nan)
+        columns = np.flatnonzero((places > 0.1) & (places < self.y.cells))
+        rows, heights = np.divmod((places[columns] * len(glyphs)).astype(int), len(glyphs))
+        self._mark(columns, rows, np.array(list(glyphs))[heights], ink)
 
     def points(self, x: ArrayLike, y: ArrayLike, ink: int, glyph: str) -> None:
-        """Each in the cell that holds it."""
+        """Draw each point as `glyph`, in the cell that holds it, over whatever is there."""
         columns, rows = np.atleast_1d(self.x.place(x)), np.atleast_1d(self.y.place(y))
         width, height = self.x.cells, self.y.cells
         inside = (np.abs(columns / width - 0.5) < 0.5 + 1e-9) & (
@@ -113,7 +132,7 @@ class Plot:
         )
         columns = np.minimum(columns[inside].astype(int), width - 1)
         rows = np.minimum(rows[inside].astype(int), height - 1)
-        self._mark(columns, rows, np.full(len(rows), glyph), ink)
+        self.area.mark(columns, height - 1 - rows, glyph, ink)
 
     def _mark(self, columns: np.ndarray, rows: np.ndarray, glyphs: np.ndarray, ink: int) -> None:
         free = ~self._kept[rows, columns]

@@ -1,4 +1,4 @@
-"""Printing a chart, in the terminal's own colours."""
+"""Printing pictures in the terminal's own colours."""
 
 from rich.columns import Columns
 from rich.console import Console
@@ -6,48 +6,72 @@ from rich.padding import Padding
 from rich.segment import SegmentLines
 from rich.text import Text
 
-from mindetui.charts.canvas import Canvas, Words
-from mindetui.charts.chart import Chart
+from mindetui.charts.canvas import Canvas
+from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.drawing import draw_chart, legend_entry
 from mindetui.charts.heat_map import HeatMap, axis_label
 from mindetui.charts.inks import Palette
-from mindetui.charts.plot import GUTTER
+from mindetui.charts.plot import GUTTER, Plot
 from mindetui.terminal.abilities import glyphs_shown
 
 WIDEST = 100
+HEAT_MAP_ROWS = 32
 
 
-def print_chart(console: Console, chart: Chart, height: int = 16) -> None:
-    """With its title, the names of its axes and a legend."""
-    canvas = Canvas(min(console.width, WIDEST), height, _palette(console))
-    if plot := draw_chart(canvas, chart):
+def print_picture(console: Console, picture: ResultPicture, height: int = 14) -> None:
+    """Print a picture's title, its panels of at most `height` rows each, and its notes."""
+    if picture.title:
+        console.print(Text(picture.title + "\n", "bold"))
+    for panel in picture.panels:
+        print_chart(console, panel, height)
+    for note in picture.notes:
+        console.print(Text(note))
+
+
+def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> None:
+    """Print a chart of at most `height` rows, with its title, axis labels and legend.
+
+    A heat map takes as many rows as its grid needs.
+    """
+    width, palette = min(console.width, WIDEST), _palette(console)
+    plot: Plot | None
+    if isinstance(chart, HeatMap):
+        canvas = Canvas(width, HEAT_MAP_ROWS, palette)
+        plot, x_label, y_label = chart.draw(canvas), axis_label(chart.x), axis_label(chart.y)
+        legend = chart.shading.key(palette) if chart.values else []
+    else:
+        canvas = Canvas(width, height, palette)
+        plot, x_label, y_label = draw_chart(canvas, chart), chart.x_label, chart.y_label
+        legend = [legend_entry(chart, one, palette) for one in chart.legend()]
+
+    console.print(Text.assemble((chart.title, "bold"), f"\n{y_label}".rstrip()))
+    if plot:
         canvas = canvas.part(0, 0, plot.gutter + plot.x.cells, plot.y.cells + 1)
-    legend = [legend_entry(one, canvas.palette) for one in chart.series if len(one.x)]
-    _print(console, canvas, (chart.title, chart.x_label, chart.y_label), legend)
+        if isinstance(chart, Chart) and (labels := _mark_labels(chart, plot, width)):
+            console.print(Text(labels))
+    console.print(SegmentLines(canvas.lines(), new_lines=True))
+    console.print(Text(x_label.rjust(canvas.width)))
+    entries = [Text.assemble(*((text, palette.style(ink)) for text, ink in one)) for one in legend]
+    console.print(Padding.indent(Columns(entries, padding=(0, 3)), GUTTER), width=width)
+    console.print()
 
 
-def print_heat_map(console: Console, picture: HeatMap) -> None:
-    """With its title, the names of its axes and its key."""
-    canvas = picture.draw(min(console.width, WIDEST), 32, _palette(console))
-    labels = picture.title, axis_label(picture.x), axis_label(picture.y)
-    _print(console, canvas, labels, picture.key() if picture.values else [])
+print_heat_map = print_chart
+
+
+def _mark_labels(chart: Chart, plot: Plot, width: int) -> str:
+    """Return the line above a plot that names its marks, as far as their labels have room."""
+    line = ""
+    for x, label in sorted(chart.marks.items()):
+        column = plot.gutter + min(int(plot.x.place(x)), plot.x.cells - 1)
+        fits = column + 2 + len(label) <= width
+        start, text = (column, f"▼ {label}") if fits else (column - 1 - len(label), f"{label} ▼")
+        if label and len(line) <= start:
+            line = f"{line.ljust(start)}{text} "
+    return line.rstrip()
 
 
 def _palette(console: Console) -> Palette:
     glyphs = "ascii" if console.options.ascii_only else glyphs_shown()
     styled = console.color_system is not None
     return Palette("terminal", glyphs, 16 if styled and not console.no_color else 0, styled)
-
-
-def _print(
-    console: Console, canvas: Canvas, labels: tuple[str, str, str], legend: list[Words]
-) -> None:
-    title, x_label, y_label = labels
-    console.print(Text.assemble((title, "bold"), f"\n{y_label}".rstrip()))
-    console.print(SegmentLines(canvas.lines(), new_lines=True))
-    console.print(x_label.rjust(canvas.width))
-    style = canvas.palette.style
-    entries = [Text.assemble(*((text, style(ink)) for text, ink in words)) for words in legend]
-    columns = Padding.indent(Columns(entries, padding=(0, 3)), GUTTER)
-    console.print(columns, width=min(console.width, WIDEST))
-    console.print()

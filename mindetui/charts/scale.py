@@ -1,7 +1,8 @@
-"""Axes whose ticks stand on the edges of cells, the same number of cells apart."""
+"""Axes in a terminal, whose ticks stand on the edges of cells, the same number of cells apart."""
 
 import dataclasses
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,28 +13,33 @@ from mindetui.words.numbers import brief
 
 
 def round_step(least: float) -> float:
-    """The smallest of 1, 2 and 5 times a power of ten that is at least `least`."""
+    """Return the smallest of 1, 2 and 5 times a power of ten that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least * (1 - 1e-9))
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Edge i of `cells` cells has the value (first + i)·step/every, or ten to that power."""
+    """An axis of so many `cells`, with a tick at each `step` in value, which is `every` cells.
+
+    Edge i of the cells has the value (first + i)·step/every, or on a log scale ten to that power.
+    """
 
     cells: int
     first: int
     step: float
     every: int
     log: bool = False
+    names: tuple[tuple[int, str], ...] = ()
+    """Cells with the names that label them, on an axis that is not labelled with numbers."""
 
     @classmethod
     def fit(
         cls, low: float, high: float, cells: int, gap: int, log: bool = False, whole: bool = False
     ) -> "Scale":
-        """The scale that spreads `low` to `high` widest, with ticks at least `gap` cells apart.
+        """Return the scale that spreads `low` to `high` widest, with ticks `gap` cells apart.
 
-        With `whole`, ticks stand at whole numbers only.
+        Ticks may be further apart than that. With `whole`, they stand at whole numbers only.
         """
         if log:
             low, high = math.log10(low), math.log10(high)
@@ -56,24 +62,49 @@ class Scale:
             step = round_step(1.5 * step)
         return max(choices, key=lambda choice: choice[0])[1]
 
+    @classmethod
+    def of_names(cls, names: Sequence[str], room: int, widest: int, across: bool) -> "Scale":
+        """Return a scale of at most `room` cells on which name i has the values from i to i + 1.
+
+        Each name gets the same whole number of cells, up to `widest`, if there is room for one.
+        As many are labelled as can be read, on an axis that runs `across` or else upwards.
+        """
+        count, room = len(names), max(room, 1)
+        size = min(room // count, widest)
+        size -= size == 2 and not across  # so that a label stands in the middle of its rows
+        scale = cls(count * size, 0, 1, size) if size else cls(room, 0, count, room)
+        gap = max(map(len, names)) + 2 if across else 1 + (count > 8)
+        labelled = range(0, count, math.ceil(gap * count / scale.cells))
+        return scale.named({i + 0.5: names[i] for i in labelled})
+
+    def named(self, names: Mapping[float, str]) -> "Scale":
+        """Return this scale labelled with `names`, which are given by their value."""
+        cells = tuple((int(self.place(value)), name) for value, name in names.items())
+        return dataclasses.replace(self, names=cells)
+
     def ending_at(self, high: float) -> "Scale":
-        """Without the cells that lie wholly beyond `high`."""
+        """Return this scale without the cells that lie wholly beyond the value `high`."""
         cells = math.ceil(float(self.place(high)) - 1e-9)
         return dataclasses.replace(self, cells=min(max(cells, 1), self.cells))
 
     def place(self, values: ArrayLike) -> Floats:
-        """In cells from the first edge. Not finite where a log scale has no place."""
+        """Return where values lie, in cells from the first edge.
+
+        The place is not finite for a value that a log scale cannot show.
+        """
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             along = np.log10(values) if self.log else np.asarray(values, float)
             return np.asarray(along * (self.every / self.step) - self.first)
 
     def value_at(self, places: ArrayLike) -> Floats:
-        """The inverse of `place`."""
+        """Return the values at places that are given in cells from the first edge."""
         along = np.add(places, self.first) * (self.step / self.every)
         return np.asarray(10.0**along if self.log else along)
 
     def ticks(self) -> dict[int, str]:
-        """Labels by the cell at whose first edge they stand."""
+        """Return the labels of the axis, by the cell at whose first edge they stand."""
+        if self.names:
+            return dict(self.names)
         cells = range(-self.first % self.every, self.cells, self.every)
         return {cell: self._label(float(self.value_at(cell))) for cell in cells}
 
@@ -82,5 +113,5 @@ class Scale:
             return brief(value, 3)
         for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
             if size <= self.step < 1e15:
-                return f"{value / size:.8g}{suffix}" if value else "0"
+                return brief(value / size, 8) + suffix if value else "0"
         return brief(value, 8)

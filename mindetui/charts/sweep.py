@@ -2,32 +2,73 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.errors import InputError, match_name
 from engine.parameters import SPECS, Value
+from engine.run_setup import as_setup
+from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
-from engine.sweeps.work import Figure
-from mindetui.charts.chart import Chart, Series
-from mindetui.charts.heat_map import HeatMap, Position, axis_label, value_label
-from mindetui.words.numbers import counted
+from engine.sweeps.work import Runs, Work
+from mindetui.charts.chart import Chart, ResultPicture, Series, Style
+from mindetui.charts.heat_map import HeatMap, Position, axis_label
+from mindetui.charts.inks import Ink
+from mindetui.charts.labels import statistic_label
+from mindetui.words.numbers import brief, counted
 
 MOST_ON_A_CURVE, MOST_ON_A_SIDE = 1000, 128
 MOST_POOLED = 5000
 MARKS = {">": "lower bound", "<": "upper bound", "∞": "never ends"}
-SERIES = {"": ("mean ± standard error", 0), ">": (MARKS[">"], 2), "<": (MARKS["<"], 4)}
-"""Labels and colours. In a figure, these colours come with triangles that point up and down."""
 
 Rows = Mapping[int, Mapping[str, object]]
 
 
-def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
-    """Over the first two axes that vary, at the first value of any other; replicates are pooled.
+class _Pooled(NamedTuple):
+    """What is known of a statistic at one point: a value, or with `<` or `>` a bound on it."""
 
-    `rows` are by the number of the run, and only those that are drawn are looked up.
+    value: float | None
+    error: float | None
+    relation: str
+
+    @property
+    def mark(self) -> str:
+        """The key in `MARKS`, or empty for a plain value."""
+        return "∞" if self.value == math.inf else self.relation.strip("=")
+
+
+def sweep_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
+    """Return the statistics `show`, or the usual ones, of a sweep that is known by its rows."""
+    values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in SPECS}
+    axes = [Axis(name, tuple(each)) for name, each in values.items() if len(each) > 1]
+    # The parameter that was given first is the one that changes last from row to row.
+    axes.sort(key=lambda a: -next(i for i, row in enumerate(rows) if row[a.name] != a.values[0]))
+    groups: dict[tuple[int, ...], list[Mapping[str, Any]]] = {}
+    places = {axis.name: {value: i for i, value in enumerate(axis.values)} for axis in axes}
+    for row in rows:
+        groups.setdefault(tuple(at[row[name]] for name, at in places.items()), []).append(row)
+
+    first, runs = rows[0], "replicate" in rows[0]
+    work: Work = Runs(first["duration"]) if runs else Dwells(first["precision"], first["window"])
+    replicates = max(map(len, groups.values()))
+    sweep = Sweep(as_setup(first), axes, work, replicates)
+    numbered = {
+        sweep.index(dict(zip(places, position, strict=True))) + number: row
+        for position, group in groups.items()
+        for number, row in enumerate(group)
+    }
+    names = [match_name(one, work.statistics, "statistic") for one in show or work.usually_shown]
+    return ResultPicture("", tuple(sweep_plot(sweep, numbered, name) for name in names))
+
+
+def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
+    """Return one statistic over the first two axes that vary, with replicates pooled.
+
+    Any further axis is held at its first value. `rows` are by the number of the run, and only those
+    that are drawn are looked up.
     """
     whole = [axis for axis in sweep.axes if len(axis.values) > 1][:2] or [sweep.axes[0]]
     most = MOST_ON_A_CURVE if len(whole) == 1 else MOST_ON_A_SIDE
@@ -40,22 +81,24 @@ def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
         first = sweep.index({name: place * step for (name, step), place in spread})
         runs = range(first, first + min(sweep.replicates, MOST_POOLED))
         if group := [rows[index] for index in runs if index in rows]:
-            found[position] = _figure(sweep, first, group, statistic)
+            found[position] = _pooled(sweep, first, group, statistic)
             cut += sum(bool(row.get("timed_out")) for row in group)
 
-    held = [f"{a.name} = {value_label(a.values[0])}" for a in sweep.axes if a not in whole]
+    held = [f"{a.name} = {brief(a.values[0])}" for a in sweep.axes if a not in whole]
     some = [f"the first {MOST_POOLED:,} replicates"] if sweep.replicates > MOST_POOLED else []
     short = [f"{counted(cut, 'run')} cut short"] if cut else []
     title = ", ".join([statistic, *held, *some, *short])
+    label = statistic_label(statistic)
     if len(shown) == 1:
-        return _curve(title, shown[0], {shown[0].values[i]: one for (i,), one in found.items()})
-    return _heat_map(title, shown[0], shown[1], {(x, y): one for (x, y), one in found.items()})
+        points = {shown[0].values[i]: one for (i,), one in found.items()}
+        return _curve(title, label, shown[0], points)
+    return _heat_map(title, label, shown, {(x, y): one for (x, y), one in found.items()})
 
 
-def _figure(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statistic: str) -> Figure:
+def _pooled(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statistic: str) -> _Pooled:
     try:
         value, error, relation = sweep.work.figure(rows, statistic)
-        return Figure(None if value is None else float(value), error, relation)
+        return _Pooled(None if value is None else float(value), error, relation)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"A row at {sweep.place(index)} has lost a number that the plot needs ({error}). "
@@ -63,43 +106,53 @@ def _figure(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statisti
         ) from None
 
 
-def _mark(figure: Figure) -> str:
-    """Nothing for a value that can be drawn as one."""
-    return "∞" if figure.value == math.inf else figure.relation.strip("=")
-
-
-def _heat_map(title: str, x: Axis, y: Axis, found: dict[Position, Figure]) -> HeatMap:
-    marks = {at: _mark(one) for at, one in found.items() if _mark(one)}
-    values = {
-        at: one.value for at, one in found.items() if one.value is not None and at not in marks
-    }
+def _heat_map(title: str, label: str, axes: list[Axis], found: dict[Position, _Pooled]) -> HeatMap:
+    marks = {at: one.mark for at, one in found.items() if one.mark}
+    values = {at: one.value for at, one in found.items() if one.value is not None and not one.mark}
     key = ", ".join(f"{mark} {words}" for mark, words in MARKS.items() if mark in marks.values())
-    return HeatMap(f"{title}\n{key}".strip(), x, y, values, marks)
+    return HeatMap(f"{title}\n{key}".strip(), axes[0], axes[1], values, marks, label)
 
 
-def _curve(title: str, axis: Axis, found: dict[Value, Figure]) -> Chart:
-    if endless := [value_label(at) for at, one in found.items() if _mark(one) == "∞"]:
+def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, _Pooled]) -> Chart:
+    if endless := [brief(at) for at, one in found.items() if one.mark == "∞"]:
         title += f"\nnever ends at {', '.join(endless[:5])}{', …' if endless[5:] else ''}"
     drawn = [one.value for one in found.values() if one.value is not None and one.value < math.inf]
     log_y = bool(drawn) and 0 < 100 * min(drawn) < max(drawn)
+    heights = None
+    if y_label in ("share of time", "share of cells") and drawn and max(drawn) > 0.5:
+        log_y = log_y and min(drawn) < 1e-4
+        heights = None if log_y else (0.0, 1.03)
 
     choices = bool(SPECS[axis.name].choices)  # side by side, and named along the axis
     series = []
-    for mark, (label, colour) in SERIES.items():
+    for mark in ("", ">", "<"):
         chosen = [
             (place if choices else at, one.value, one.error)
             for place, (at, one) in enumerate(found.items(), 1)
-            if _mark(one) == mark
+            if one.mark == mark
         ]
         if chosen:
             x, y, error = np.array(sorted(chosen), dtype=float).T
-            series.append(Series(label, x, y, "points", colour, mark or None, error))
-    if len(series) == 1 and series[0].glyph:  # a figure has no legend for one series
-        title += f"\n{series[0].label}s only"
-    if not choices:
-        ends = [float(at) for at in found]
-        whole = (min(ends), max(ends)) if len(ends) > 1 and not drawn else None
-        return Chart(title, axis_label(axis), "", tuple(series), whole, None, axis.log, log_y)
-    names = ", ".join(f"{place}: {mode}" for place, mode in enumerate(found, 1))
-    span = 0, len(found) + 1
-    return Chart(title, f"{axis.name} ({names})", "", tuple(series), span, log_y=log_y)
+            if mark:
+                series.append(Series(MARKS[mark], x, y, "points", Ink.THEORY, mark))
+            else:
+                kind: Style = "points" if choices or len(x) == 1 else "joined"
+                series.append(Series("mean ± standard error", x, y, kind, Ink.VALUE, "●", error))
+    if choices:
+        names = {float(place): str(mode) for place, mode in enumerate(found, 1)}
+        span = 0.4, len(found) + 0.6
+        return Chart(
+            title, axis.name, y_label, tuple(series), span, heights, log_y=log_y, x_names=names
+        )
+    ends = [float(at) for at in found]
+    whole = (min(ends), max(ends)) if len(ends) > 1 and not drawn else None
+    log_x = axis.log or _in_even_ratios(sorted(map(float, axis.values)))
+    return Chart(title, axis_label(axis), y_label, tuple(series), whole, heights, log_x, log_y)
+
+
+def _in_even_ratios(values: list[float]) -> bool:
+    """Say whether rising values are more evenly spaced on a log scale, and span a decade."""
+    if len(values) < 3 or not 0 < 10 * values[0] <= values[-1]:
+        return False
+    steps, ratios = np.diff(values), np.diff(np.log(values))
+    return bool(ratios.max() / ratios.min() < steps.max() / steps.min())

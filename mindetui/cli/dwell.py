@@ -1,4 +1,4 @@
-"""`mindetui dwell`."""
+"""The command `mindetui dwell`, which measures how long episodes last."""
 
 import contextlib
 import math
@@ -9,13 +9,13 @@ import typer
 from engine.cores import cores_for
 from engine.run_setup import EpisodeRule
 from mindetui.cli.common import options
+from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
-from mindetui.words.numbers import brief, clock_time, seconds, with_error
+from mindetui.words.numbers import clock_time, estimate_or_bound, seconds
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from engine.bistability.readings import Reading
     from engine.bistability.result import Dwell
 
 EXAMPLES = options.examples(
@@ -31,7 +31,6 @@ SHARES = {
     "window_frozen": "  stay frozen",
     "window_switching": "  switch",
 }
-YEAR = 365.25 * 86400
 
 
 def dwell(
@@ -45,15 +44,17 @@ def dwell(
     ] = None,
     out: options.Out = None,
     curves: options.Curves = None,
+    figure: FigureFile = None,
     jobs: options.Jobs = None,
     model: options.Model,
     seed: options.Seed = None,
-    episodes: options.Episodes,
+    episodes: options.EpisodeOptions,
 ) -> None:
-    """Find how long the oscillating and the cytosolic state last."""
+    """Find how long oscillating and cytosolic episodes last."""
     from engine.bistability import measurement
     from mindetui.charts.chart import write_curves
     from mindetui.charts.dwell import dwell_charts
+    from mindetui.charts.figure import check_figure, write_figure
     from mindetui.charts.printing import print_chart
     from mindetui.cli.common import console
     from mindetui.files.outputs import check_outputs
@@ -63,6 +64,7 @@ def dwell(
     rule = EpisodeRule(**{name: v for name, v in vars(episodes).items() if v is not None})
     measurement.check_request(precision, window)
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
+    check_figure(figure, inputs=[model.file])
     found = None
     with console.stop_requests() as stop, contextlib.suppress(KeyboardInterrupt):
         if console.compile_kernels("exact", stop, measurement.warm_up):
@@ -87,6 +89,8 @@ def dwell(
             write_table(out, [found.row()], found.settings())
         if curves:
             write_curves(curves, charts, found.settings())
+        if figure:
+            write_figure(figure, found)
     finally:  # even if a file has failed, the numbers are shown
         for chart in charts:
             print_chart(screen, chart, height=12)
@@ -101,39 +105,19 @@ def _print_figures(screen: "Console", found: "Dwell") -> None:
     from mindetui.words.setups import describe
 
     lines = table("", "mean ± standard error", "about", "from")
-    for state, method in found.methods.items():
-        reading = found.readings[f"{state}_dwell_mean"]
-        lines.add_row(f"{state.title()} episode (s)", _text(reading), _span(reading), method)
+    for regime, method in found.methods.items():
+        relation, value, error = found.readings[f"{regime}_dwell_mean"]
+        about = clock_time(value) if relation == "=" and 90 <= value < math.inf else ""
+        text = estimate_or_bound(relation, value, error)
+        lines.add_row(f"{regime.title()} episode (s)", text, about, method)
     may_freeze = not found.readings["frozen_fraction"].value < 1e-9
     for name, label in SHARES.items():
         if found.window and name == "window_oscillating":
             lines.add_row(f"Cells filmed for {seconds(found.window)}")
         if name in found.readings and (may_freeze or "frozen" not in name):
-            lines.add_row(label, _text(found.readings[name]))
+            lines.add_row(label, estimate_or_bound(*found.readings[name]))
     screen.print(f"Dwell times: {describe(found.parameters)}, seed {found.seed}\n", style="bold")
     screen.print(lines, "")
     for note in found.notes:
         screen.print(note)
     screen.print("Errors are from the scatter of independent repeats.", style="dim")
-
-
-def _text(reading: "Reading") -> str:
-    relation, value, error = reading
-    if relation == "?" or value == math.inf:
-        return "unknown" if relation == "?" else "infinite"
-    number = f"1 − {brief(1 - value, 2)}" if 1e-14 < 1 - value < 1e-5 else brief(value)
-    if relation != "=":
-        return f"{relation} {brief(value, 5) if 1e-5 <= 1 - value < 0.01 else number}"
-    if not error or error < 1e-12 * value:
-        return number
-    if 1e-3 <= value < 1e5 and error > 1e-7:
-        return with_error(value, error)
-    return f"{number} ± {brief(error, 2)}"
-
-
-def _span(reading: "Reading") -> str:
-    """A long time in a larger unit."""
-    if reading.relation != "=" or not 90 <= reading.value < math.inf:
-        return ""
-    years = reading.value / YEAR
-    return f"{brief(float(f'{years:.2g}'))} years" if years >= 2 else clock_time(reading.value)

@@ -1,8 +1,10 @@
-"""`mindetui predict`."""
+"""The command `mindetui predict`, which computes distributions from theory."""
 
 from typing import TYPE_CHECKING, Annotated
 
 from mindetui.cli.common import options
+from mindetui.cli.common.figure import FigureFile
+from mindetui.words.numbers import brief
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -10,7 +12,7 @@ if TYPE_CHECKING:
     from engine.theory.distribution_map import Prediction
 
 EXAMPLES = options.examples(
-    "mindetui predict",
+    "mindetui predict --figure theory.pdf",
     "mindetui predict --set n_nuc=3 --out theory.csv --curves densities.csv",
 )
 
@@ -30,11 +32,13 @@ def predict(
     ] = 400,
     out: options.Out = None,
     curves: options.Curves = None,
+    figure: FigureFile = None,
     model: options.Model,
 ) -> None:
     """Compute the distributions of amplitude and period from theory."""
     from engine.theory import distribution_map
     from mindetui.charts.chart import write_curves
+    from mindetui.charts.figure import check_figure, write_figure
     from mindetui.charts.printing import print_chart
     from mindetui.charts.theory import prediction_charts
     from mindetui.cli.common.console import progress_bar, results
@@ -44,6 +48,7 @@ def predict(
 
     parameters = model.parameters()
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
+    check_figure(figure, inputs=[model.file])
     with progress_bar("Integrating", None):
         prediction = distribution_map.predict(parameters, mesh)
     charts = prediction_charts(prediction)
@@ -51,6 +56,8 @@ def predict(
         write_result(out, parameters, prediction.row())
     if curves:
         write_curves(curves, charts, parameters.as_dict())
+    if figure:
+        write_figure(figure, prediction)
 
     console = results([out, curves])
     console.print(f"Distribution map: {describe(parameters)}\n", style="bold")
@@ -68,11 +75,11 @@ def _print_figures(console: "Console", prediction: "Prediction") -> None:
     figures = table("", "mean", "sd")
     for name, label in LABELS.items():
         distribution = prediction.distributions[name]
-        figures.add_row(label, f"{distribution.mean:.5g}", f"{distribution.sd:.4g}")
+        figures.add_row(label, brief(distribution.mean, 5), brief(distribution.sd, 4))
     console.print(figures, "")
     console.print(
         f"Regular fraction {prediction.regular_fraction:.4f}. "
         f"{'Converged' if prediction.converged else 'Not converged'} after "
         f"{len(prediction.iterates) - 1} iterations on {prediction.mesh} points; the last moved "
-        f"{prediction.change:.0e} of the probability."
+        f"{brief(prediction.change or 0, 1)} of the probability."
     )

@@ -1,4 +1,4 @@
-"""`mindetui reproduce`."""
+"""The command `mindetui reproduce`, which recomputes the paper's figures and claims."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +12,7 @@ from mindetui.cli.common import options
 from mindetui.cli.common.options import option
 
 if TYPE_CHECKING:
-    from mindetui.paper.figures import Figure
+    from mindetui.paper.figures import PaperFigure
 
 EXAMPLES = options.examples(
     "mindetui reproduce --out paper",
@@ -33,7 +33,7 @@ def reproduce(
     out: Annotated[Path | None, option(None, "The folder for the files.", metavar="DIR")] = None,
     form: Annotated[
         str | None,
-        option(None, "Of figure files: png (default) or pdf.", "--format", metavar="NAME"),
+        option(None, "Of figure files: png (default), svg or pdf.", "--format", metavar="NAME"),
     ] = None,
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
@@ -41,7 +41,7 @@ def reproduce(
     """Recompute the paper's figures, check its claims, and compare with experiments."""
     from engine.bistability.measurement import warm_up
     from mindetui.charts import figure
-    from mindetui.charts.chart import write_curves
+    from mindetui.charts.chart import ResultPicture, write_curves
     from mindetui.charts.printing import print_chart
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, table, tell
     from mindetui.files.tables import write_table
@@ -50,7 +50,7 @@ def reproduce(
 
     figures, tables = _chosen(which)
     lab, workers = Lab(Setup(seed=seed).seed), cores_for(jobs)
-    ending = match_name("png" if form is None else form, ("png", "pdf"), "format")
+    ending = match_name("png" if form is None else form, ("png", "svg", "pdf"), "format")
     if form:
         figure.require()
     if out:
@@ -79,7 +79,8 @@ def reproduce(
             stem = out / _stem(one)
             write_curves(stem.with_suffix(".csv"), charts)
             if figure.available():
-                figure.write_figure(stem.with_suffix(f".{ending}"), charts)
+                picture = ResultPicture("", tuple(charts), columns=min(len(charts), 2))
+                figure.write_figure(stem.with_suffix(f".{ending}"), picture)
     if "claims" in tables:
         rows, lines = claims.check_claims(lab), table("The paper's claim", "Measured", "Verdict")
         for row in rows:
@@ -102,8 +103,8 @@ def reproduce(
         )
 
 
-def _chosen(which: str | None) -> tuple[list["Figure"], list[str]]:
-    """The figures and the tables."""
+def _chosen(which: str | None) -> tuple[list["PaperFigure"], list[str]]:
+    """Return the figures and the names of the tables that the command's argument asks for."""
     from mindetui.paper.figures import FIGURES
 
     if which is None or which.lower() == "all":
@@ -114,7 +115,7 @@ def _chosen(which: str | None) -> tuple[list["Figure"], list[str]]:
     return [one for one in FIGURES if one.name == name], [name] if name in TABLES else []
 
 
-def _stem(figure: "Figure") -> str:
+def _stem(figure: "PaperFigure") -> str:
     return f"figure-{figure.number:02}-{figure.name}"
 
 

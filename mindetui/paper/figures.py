@@ -12,16 +12,10 @@ from engine.presets import preset
 from engine.recording import simulate
 from engine.theory.amplitude_map import deterministic_map, limiting_map
 from engine.theory.half_period import capping_density, nucleation_density
-from mindetui.charts.chart import Chart, Series
-from mindetui.charts.theory import (
-    AMPLITUDE,
-    DENSITY,
-    NEXT_AMPLITUDE,
-    PERIOD,
-    density_curve,
-    diagonal,
-    map_curve,
-)
+from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
+from mindetui.charts.inks import Ink
+from mindetui.charts.labels import AMPLITUDE, NEXT_AMPLITUDE, REGIMES, TIME, density_labels
+from mindetui.charts.theory import density_curve, diagonal, map_curve
 from mindetui.paper.lab import MIN_D, MIN_E, PAIRS, STANDARD, Lab, varied
 
 TOTALS = {"c_d_total": "MinD", "c_e_total": "MinE"}
@@ -34,8 +28,11 @@ THEORY_RUNS = [*varied("c_d_total", (3.25, 4)), *varied("c_e_total", (0.8, 1.6))
 DWELL_RUNS = varied("c_e_total", [value / 10 for value in range(10, 22)])
 
 
-class Figure(NamedTuple):
-    """A figure under the paper's number, and the long runs and dwell times that it needs."""
+class PaperFigure(NamedTuple):
+    """A figure under the paper's number.
+
+    `charts` makes its panels, from a lab that has prepared `runs` and measured `dwells`.
+    """
 
     number: int
     name: str
@@ -53,23 +50,26 @@ def _total(parameters: Parameters, name: str) -> str:
     return f"{TOTALS[name]} {getattr(parameters, name):g} µM"
 
 
-def _simulated(lab: Lab, parameters: Parameters, quantity: str, label: str, colour: int) -> Series:
+def _simulated(lab: Lab, parameters: Parameters, quantity: str, label: str, number: int) -> Series:
     histogram = lab.histogram(parameters, quantity).coarsened(200)
-    return Series(label, histogram.centres, histogram.density, colour=colour)
+    return Series(label, histogram.centres, histogram.density, ink=INKS_IN_TURN[number])
 
 
 def _against_theory(lab: Lab, parameters: Parameters, quantity: str, title: str) -> Chart:
     histogram = lab.histogram(parameters, quantity).coarsened(140)
     found = lab.predict(parameters).distributions
     series = [
-        Series("simulation", histogram.centres, histogram.density, "points", 2),
-        density_curve(found[quantity], "theory"),
+        Series("simulation", histogram.centres, histogram.density, "points", Ink.THEORY),
+        density_curve(found[quantity], "theory", Ink.MIN_D),
     ]
     if quantity == "amplitude":
-        return Chart(title, AMPLITUDE, DENSITY, tuple(series), (0, 2.4))
-    series.append(density_curve(found["paper_period"], "theory, as in the paper", 1))
+        return Chart(title, *density_labels(quantity), tuple(series), (0, 2.4))
+    series.append(density_curve(found["paper_period"], "theory, as in the paper", Ink.MIN_E))
     return Chart(
-        title, PERIOD, DENSITY, tuple(series), (0, max(1.1 * histogram.quantile(0.998), 140))
+        title,
+        *density_labels(quantity),
+        tuple(series),
+        (0, max(1.1 * histogram.quantile(0.998), 140)),
     )
 
 
@@ -77,10 +77,10 @@ def _maps(_: Lab) -> list[Chart]:
     charts = []
     for name, values in (("c_d_total", (3, 3.5, 4, 4.5)), ("c_e_total", (1.3, 1.5, 1.7, 1.9))):
         series = [diagonal(0.9)]
-        for colour, one in enumerate(varied(name, values)):
+        for ink, one in zip(INKS_IN_TURN, varied(name, values), strict=False):
             curve = map_curve(deterministic_map(one))
             series.append(
-                Series(_total(one, name), curve.x / one.length, curve.y / one.length, colour=colour)
+                Series(_total(one, name), curve.x / one.length, curve.y / one.length, ink=ink)
             )
         labels = "amplitude / cell length", "next amplitude / cell length"
         charts.append(
@@ -93,12 +93,11 @@ def _cooperativity(lab: Lab) -> list[Chart]:
     return [
         Chart(
             quantity.title(),
-            label,
-            DENSITY,
+            *density_labels(quantity),
             tuple(_simulated(lab, one, quantity, _pair(one), i) for i, one in enumerate(PAIRS)),
             (0, top),
         )
-        for quantity, label, top in (("amplitude", AMPLITUDE, 2.4), ("period", PERIOD, 140))
+        for quantity, top in (("amplitude", 2.4), ("period", 140))
     ]
 
 
@@ -110,8 +109,7 @@ def _periods(lab: Lab) -> list[Chart]:
     return [
         Chart(
             f"Varying {TOTALS[name]}",
-            PERIOD,
-            DENSITY,
+            *density_labels("period"),
             tuple(
                 _simulated(lab, one, "period", _total(one, name), i) for i, one in enumerate(runs)
             ),
@@ -129,11 +127,13 @@ def _period_theory(lab: Lab) -> list[Chart]:
 
 
 def _statistic(
-    lab: Lab, name: str, base: Parameters, column: str, label: str, colour: int
+    lab: Lab, name: str, base: Parameters, column: str, label: str, number: int
 ) -> Series:
     runs = varied(name, RANGES[name], base)
     values, errors = lab.values(runs, column), lab.values(runs, f"{column}_se")
-    return Series(label, np.array(RANGES[name]), values, "points", colour, error=errors)
+    return Series(
+        label, np.array(RANGES[name]), values, "points", INKS_IN_TURN[number], error=errors
+    )
 
 
 def _mean_period(lab: Lab) -> list[Chart]:
@@ -175,16 +175,20 @@ def _episodes(lab: Lab) -> list[Chart]:
         parameters = preset(name)
         trace = simulate(parameters, duration, seed=lab.seed, trace_step=duration / 5000).trace
         series = (
-            Series("left tip", trace["time"], trace["left_d"]),
-            Series("right tip", trace["time"], parameters.length - trace["right_d"], colour=1),
+            Series("left tip", trace["time"], trace["left_d"], "trace"),
+            Series(
+                "right tip", trace["time"], parameters.length - trace["right_d"], "trace", Ink.MIN_E
+            ),
         )
         min_e = _total(parameters, "c_e_total")
         title = f"{min_e}, n_cap {parameters.n_cap:g}, k_cap {parameters.k_cap:g}"
         charts.append(
-            Chart(title, "time (s)", "position of the tips (µm)", series, (0, duration), (0, 3))
+            Chart(title, TIME, "position of the tips (µm)", series, (0, duration), (0, 3))
         )
     names = ("standard", "episodes", "fast-capping")
-    curves = [map_curve(limiting_map(preset(name)), name, i) for i, name in enumerate(names)]
+    curves = [
+        map_curve(limiting_map(preset(name)), name, INKS_IN_TURN[i]) for i, name in enumerate(names)
+    ]
     series_of_maps = (diagonal(Rates.of(STANDARD).reach), *curves)
     return [*charts, Chart("Limiting maps", AMPLITUDE, NEXT_AMPLITUDE, series_of_maps)]
 
@@ -208,13 +212,13 @@ def _densities(_: Lab) -> list[Chart]:
         ),
     ):
         series = [
-            Series(_total(one, name), times, density(one, times, 1.5), colour=i)
+            Series(_total(one, name), times, density(one, times, 1.5), ink=INKS_IN_TURN[i])
             for i, one in enumerate(varied(name, values))
         ]
         low = STANDARD.replace(**{cooperativity: 3})
         label = f"{_total(low, name)}, {cooperativity} = 3"
-        series.append(Series(label, times, density(low, times, 1.5), "dotted", 1))
-        charts.append(Chart(title, "time (s)", DENSITY, tuple(series)))
+        series.append(Series(label, times, density(low, times, 1.5), "dotted", Ink.MIN_E))
+        charts.append(Chart(title, TIME, "probability density (1/s)", tuple(series)))
     return charts
 
 
@@ -226,14 +230,14 @@ def _dwell_times(lab: Lab) -> list[Chart]:
 
     series = tuple(
         Series(
-            state,
+            regime,
             column("c_e_total"),
-            column(f"{state}_dwell_mean"),
+            column(f"{regime}_dwell_mean"),
             "points",
-            colour,
-            error=column(f"{state}_dwell_mean_se"),
+            REGIMES[regime],
+            error=column(f"{regime}_dwell_mean_se"),
         )
-        for colour, state in enumerate(("oscillating", "cytosolic"))
+        for regime in ("oscillating", "cytosolic")
     )
     title = "Dwell times (ours, not in the paper)"
     return [Chart(title, "total MinE (µM)", "mean episode (s)", series, log_y=True)]
@@ -244,14 +248,20 @@ def _across_totals(bases: Sequence[Parameters]) -> list[Parameters]:
 
 
 FIGURES = (
-    Figure(3, "maps", "The deterministic map", _maps),
-    Figure(4, "cooperativity", "Amplitude and period by cooperativity", _cooperativity, PAIRS),
-    Figure(5, "amplitude-theory", "Amplitude: theory and simulation", _amplitude_theory, PAIRS),
-    Figure(6, "periods", "Periods by total concentration", _periods, _across_totals([STANDARD])),
-    Figure(7, "period-theory", "Period: theory and simulation", _period_theory, THEORY_RUNS),
-    Figure(8, "mean-period", "Mean period", _mean_period, _across_totals([STANDARD])),
-    Figure(9, "skipped-beats", "Skipped beats", _skipped_beats, _across_totals(PAIRS)),
-    Figure(10, "episodes", "Episodes, and the maps behind them", _episodes),
-    Figure(11, "densities", "The conditional densities", _densities),
-    Figure(12, "dwell-times", "Ours: dwell times against MinE", _dwell_times, dwells=DWELL_RUNS),
+    PaperFigure(3, "maps", "The deterministic map", _maps),
+    PaperFigure(4, "cooperativity", "Amplitude and period by cooperativity", _cooperativity, PAIRS),
+    PaperFigure(
+        5, "amplitude-theory", "Amplitude: theory and simulation", _amplitude_theory, PAIRS
+    ),
+    PaperFigure(
+        6, "periods", "Periods by total concentration", _periods, _across_totals([STANDARD])
+    ),
+    PaperFigure(7, "period-theory", "Period: theory and simulation", _period_theory, THEORY_RUNS),
+    PaperFigure(8, "mean-period", "Mean period", _mean_period, _across_totals([STANDARD])),
+    PaperFigure(9, "skipped-beats", "Skipped beats", _skipped_beats, _across_totals(PAIRS)),
+    PaperFigure(10, "episodes", "Episodes, and the maps behind them", _episodes),
+    PaperFigure(11, "densities", "The conditional densities", _densities),
+    PaperFigure(
+        12, "dwell-times", "Ours: dwell times against MinE", _dwell_times, dwells=DWELL_RUNS
+    ),
 )

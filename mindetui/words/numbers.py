@@ -1,55 +1,78 @@
-"""Numbers and errors as people read them."""
+"""Times, counts and estimates as people read them. All rounding is that of `engine.digits`."""
 
 import math
 
+from engine.digits import brief, significant, with_error
+
+__all__ = [
+    "brief",
+    "clock_time",
+    "counted",
+    "estimate_or_bound",
+    "failure",
+    "percent",
+    "rough",
+    "seconds",
+    "significant",
+    "with_error",
+]
+
+DAY = 86400.0
+YEAR = 365.25 * DAY
+
 
 def seconds(time: float) -> str:
-    """A time, exact to the second while that is short enough to read."""
-    if time < 100:
-        return f"{time:.3g} s"
-    return f"{time:,.0f} s" if time < 1e7 else f"{brief(time)} s"
+    """Write a time in s with its unit, such as `12.5 s`, `23,636 s` or `2e9 s`."""
+    return f"{time:,.0f} s" if 100 <= time < 1e7 else f"{brief(time)} s"
 
 
 def clock_time(time: float) -> str:
-    """Roughly how long something takes, such as `40 s`, `12 min` or `6.1 h`."""
+    """Write a time in s roughly, in the unit that suits it: `40 s`, `12 min` or `6.1 h`."""
     if time < 90:
         return f"{time:.0f} s"
     if time < 90 * 60:
         return f"{time / 60:.0f} min"
-    return f"{time / 3600:.1f} h" if time < 48 * 3600 else f"{time / 86400:,.0f} days"
-
-
-def brief(value: float, digits: int = 3) -> str:
-    """A few significant digits, with a short exponent where one is needed."""
-    if 10**digits <= abs(value) < 1e5:
-        return f"{value:.0f}"
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    if time < 2 * DAY:
+        return f"{time / 3600:.1f} h"
+    return f"{time / DAY:.0f} days" if time < 2 * YEAR else f"{rough(time / YEAR)} years"
 
 
 def rough(value: float) -> str:
-    """To two significant digits, such as `0.32`, `1,700` or `2.5e8`."""
-    value = float(f"{value:.2g}")
+    """Write a number to two significant digits, such as `0.32`, `1,700` or `2.5e8`."""
+    value = significant(value, 2)
     return f"{value:,.0f}" if 100 <= abs(value) < 1e5 else brief(value)
 
 
-def with_error(value: float | None, error: float | None) -> str:
-    """A value and its standard error, both to the error's second digit."""
-    if value is None:
-        return "no samples"
-    if not error or error < 1e-9 * abs(value):
-        return f"{value:.6g}" if error is not None else brief(value, 4)
-    decimals = max(1 - math.floor(math.log10(error)), 0)
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+def percent(share: float) -> str:
+    """Write a share in whole percent, but never as `0%` or `100%` unless it is none or all."""
+    if 1e-9 < share <= 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def estimate_or_bound(relation: str, value: float, error: float | None) -> str:
+    """Write an estimate (`relation` is `=`), a bound (`<` or `>`), or `unknown` (for `?`).
+
+    A share that would round to one is written by its distance from one, as in `1 − 3e-9`.
+    """
+    if relation == "?" or value == math.inf:
+        return "unknown" if relation == "?" else "infinite"
+    near_one = 1e-14 < 1 - value < 1e-5
+    number = f"1 − {brief(1 - value, 2)}" if near_one else brief(value)
+    if relation != "=":
+        return f"{relation} {brief(value, 5) if 1e-5 <= 1 - value < 0.01 else number}"
+    if not error or error < 1e-12 * value:
+        return number
+    return f"{number} ± {brief(error, 2)}" if near_one else with_error(value, error)
 
 
 def counted(number: int, noun: str) -> str:
-    """Such as `1 collapse` or `2,000 cappings`."""
+    """Write a count with its noun, such as `1 collapse` or `2,000 cappings`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def failure(error: OSError) -> str:
-    """Which file failed, and why."""
+    """Say in one sentence which file could not be read or written, and why."""
     name = "standard output" if error.filename == "-" else error.filename
     place = f"{name}: " if name else ""
     return f"{place}{error.strerror or error}."

@@ -9,8 +9,8 @@ import pytest
 from engine import dwell
 from engine.bistability.readings import Reading
 from engine.bistability.repeat import Repeat
-from mindetui.cli.dwell import _text
 from mindetui.files.table_reader import read_table
+from mindetui.words.numbers import estimate_or_bound
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")
 
@@ -75,4 +75,4 @@ def test_wrong_input(cli, wrong):
     ],
 )
 def test_figures_keep_the_digits_that_matter(reading, text):
-    assert _text(reading) == text
+    assert estimate_or_bound(*reading) == text

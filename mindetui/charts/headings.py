@@ -1,0 +1,84 @@
+"""The words above the panels of a figure, where they hide nothing: titles, legends and marks."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
+
+from mindetui.charts.lettering import LINE, SIZE, inches, literal, wrap
+
+_SAMPLE = 1.5
+"""The length of a legend's sample, in sizes of the text."""
+
+
+def label_marks(axes: Axes, marks: Mapping[float, str], room: float) -> float:
+    """Label the upright marks of axes `room` inches wide, as far as two lines hold the labels.
+
+    Returns the height of those lines in points.
+    """
+    (low, high), ends = axes.get_xlim(), [-math.inf, -math.inf]
+    for x, label in sorted(marks.items()):
+        if not label:
+            continue
+        first, *rest = wrap(label, room - 0.15)
+        text = f"{first} …" if rest else first
+        size, place = inches(text), room * (x - low) / (high - low)
+        left = min(max(place - size / 2, 0), room - size)
+        line = next((line for line, end in enumerate(ends) if end + 0.08 < left), None)
+        if line is not None:
+            ends[line], offset = left + size, (72 * (left - place), 1.5 + line * LINE)
+            anchor = "data", "axes fraction"
+            axes.annotate(literal(text), (x, 1), offset, anchor, "offset points", va="bottom")
+    return LINE * sum(map(math.isfinite, ends))
+
+
+def fits_beside(title: str, legend: Mapping[str, Any], room: float) -> bool:
+    """Say whether a title and a legend fit on one line of `room` inches."""
+    return "\n" not in title and inches(title) + sum(_widths(legend)) < room
+
+
+def write_legend(
+    axes: Axes, legend: Mapping[str, Any], room: float, above: float, beside: bool = False
+) -> float:
+    """Write a legend `above` points over the axes, in as few rows of `room` inches as hold it.
+
+    It begins at the left, or ends at the right if it is `beside` the title. Returns the points by
+    which the title must be raised.
+    """
+    if not legend:
+        return 0.0
+    widths, columns = _widths(legend), len(legend)
+    while columns > 1 and sum(max(part) for part in np.array_split(widths, columns)) > room + 0.1:
+        columns -= 1
+    lift = ScaledTranslation(0, (above + 2.3) / 72, axes.figure.dpi_scale_trans)
+    written = axes.legend(
+        list(legend.values()),
+        list(map(literal, legend)),
+        loc="lower right" if beside else "lower left",
+        bbox_to_anchor=(int(beside), 1),
+        bbox_transform=axes.transAxes + lift,
+        ncols=columns,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        handlelength=_SAMPLE,
+        handletextpad=0.4,
+        columnspacing=0.8,
+        labelspacing=0.2,
+    )
+    written.set_in_layout(False)  # the title above it claims the room
+    return 0.0 if beside else math.ceil(len(legend) / columns) * LINE + 1.5
+
+
+def write_title(axes: Axes, title: str, room: float, above: float) -> float:
+    """Write a title `above` points over the axes. Return the height of all above them in points."""
+    lines = wrap(title, room) or [" "]
+    axes.set_title(literal("\n".join(lines)), loc="left", y=1, pad=above + 4)
+    return above + len(lines) * LINE
+
+
+def _widths(legend: Mapping[str, Any]) -> list[float]:
+    return [inches(label) + (_SAMPLE + 1.2) * SIZE / 72 for label in legend]

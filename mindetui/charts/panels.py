@@ -1,0 +1,164 @@
+"""Drawing one chart or heat map on matplotlib's axes, in colours that colour-blind readers know."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize, to_rgb
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
+from mindetui.charts.heat_map import HeatMap, axis_label
+from mindetui.charts.inks import Ink
+from mindetui.charts.lettering import SIZE, inches, literal, wrap
+from mindetui.words.numbers import brief
+
+COLOURS = {
+    Ink.MIN_D: "#e69f00",
+    Ink.MIN_E: "#0060a8",
+    Ink.OSCILLATING: "#008f68",
+    Ink.CYTOSOLIC: "#e08ebb",
+    Ink.FROZEN: "#332288",
+    Ink.THEORY: "#000000",
+    Ink.DATA: "#e0762f",
+    Ink.VALUE: "#2a7fa8",
+    Ink.FAINT: "#777777",
+}
+"""Hues after Okabe and Ito's palette. Inks that meet in a chart also differ in lightness."""
+
+_DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (5, 1, 1, 1)), (0, (2, 1)), (0, (7, 1.5)))
+_MARKERS = dict(zip(INKS_IN_TURN, "osoD^v", strict=True)) | {Ink.MIN_D: "v", Ink.FROZEN: "<"}
+_GLYPHS = {"●": "o", "○": "o", ">": "^", "<": "v"}
+
+MOST_AS_VECTORS = 15_000
+"""A series of more points goes into an SVG or a PDF as an image, which opens faster."""
+
+MANY_POINTS = 200
+"""More points than this are drawn small."""
+
+
+def draw_chart(axes: Axes, chart: Chart, room: float) -> dict[str, Any]:
+    """Draw a chart about `room` inches wide, without the words above it.
+
+    Returns the artists that its legend shows, by their labels.
+    """
+    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    handles = {id(one): _draw_series(axes, chart, one) for one in chart.series if len(one.x)}
+    if not any(np.isfinite(one.y).any() for one in chart.series):
+        axes.text(0.5, 0.5, "no values", ha="center", va="center", transform=axes.transAxes)
+        axes.set_yticks([])
+    axes.set(xlabel=literal(chart.x_label), ylabel=literal(chart.y_label))
+    if chart.x_range:
+        axes.set_xlim(chart.x_range)
+    if chart.y_range:
+        axes.set_ylim(chart.y_range)
+    elif not chart.log_y and any(one.kind in ("bars", "area") for one in chart.series):
+        axes.set_ylim(bottom=0)
+    _draw_ticks(axes, chart, room)
+    for x in chart.marks:
+        axes.axvline(x, color="black", linewidth=0.6, linestyle=(0, (1.5, 1.5)), zorder=5)
+    named = chart.legend()
+    plain = len(named) == 1 and named[0].error is None and not named[0].glyph
+    return {} if plain and chart.shape != "half" else {s.label: handles[id(s)] for s in named}
+
+
+def draw_heat_map(axes: Axes, picture: HeatMap, room: float) -> None:
+    """Draw a heat map with its colour bar, together about `room` inches wide."""
+    shading, (rows, columns) = picture.shading, picture.array().shape
+    norm = (LogNorm if shading.log else Normalize)(shading.low, shading.high)
+    edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
+    boxes = axes.pcolormesh(*edges, picture.array(), norm=norm, cmap="viridis", rasterized=True)
+    bar = axes.figure.colorbar(boxes, ax=axes, label=picture.value_label, pad=0.03)
+    _style_ticks(bar.ax)
+    for (i, j), mark in picture.marks.items():
+        axes.text(i, j, mark, ha="center", va="center")
+    x, y = (dict(enumerate(map(brief, axis.values))) for axis in (picture.x, picture.y))
+    _name_ticks(axes, {float(i): name for i, name in x.items()}, room - 0.6)
+    labelled = range(0, rows, math.ceil(rows / 9))
+    axes.set_yticks(labelled, [y[j] for j in labelled])
+    axes.set(xlabel=axis_label(picture.x), ylabel=axis_label(picture.y))
+    _style_ticks(axes)
+
+
+def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
+    """Draw one series, and return what stands for it in a legend."""
+    x, y, colour = series.x, np.where(np.isfinite(series.y), series.y, np.nan), COLOURS[series.ink]
+    common: dict[str, Any] = {"color": colour, "label": literal(series.label)}
+    common["rasterized"] = len(x) > MOST_AS_VECTORS
+    if series.kind == "bars":
+        return axes.stairs(y, series.bar_edges, fill=True, lw=0, **common)
+    if series.kind in ("area", "backdrop"):
+        if series.kind == "backdrop":
+            common["color"] = tuple(1 - (1 - part) * _paleness(colour) for part in to_rgb(colour))
+        return axes.fill_between(x, 0 if series.base is None else series.base, y, lw=0, **common)
+    if series.kind in ("points", "joined"):
+        return axes.errorbar(
+            x,
+            y,
+            series.errors if series.errors.any() else None,
+            marker=_GLYPHS.get(series.glyph or "") or _MARKERS.get(series.ink, "o"),
+            markersize=1 if len(x) > MANY_POINTS else 2 if len(x) > 30 else 3 if len(x) > 3 else 4,
+            markerfacecolor="white" if series.glyph == "○" else colour,
+            markeredgewidth=0.8 if series.glyph == "○" else 0.3,
+            linestyle="-" if series.kind == "joined" else "none",
+            linewidth=0.8,
+            clip_on=series.glyph not in ("●", "○") or series.error is not None,
+            zorder=4,
+            **common,
+        )
+    if series.error is not None:
+        axes.fill_between(x, y - series.errors, y + series.errors, color=colour, alpha=0.3, lw=0)
+    dashes: Any = ":" if series.kind == "dotted" else "-"
+    if series.kind == "line":
+        number = [id(one) for one in chart.series if one.kind == "line"].index(id(series))
+        dashes = _DASHES[number % len(_DASHES)]
+    thin = 0.5 if len(x) > 4000 else 0.8
+    width = 1.1 if series.kind == "line" and chart.shape != "half" else thin
+    return axes.plot(x, y, linestyle=dashes, linewidth=width, zorder=3, **common)[0]
+
+
+def _paleness(colour: str) -> float:
+    """Return the share of a colour that, mixed into white, leaves nine tenths of the light."""
+    return 0.1 / (1 - float(np.dot(to_rgb(colour), [0.3, 0.59, 0.11])))
+
+
+def _style_ticks(axes: Axes) -> None:
+    axes.tick_params(labelsize=SIZE, length=2.5, width=0.6, pad=2)
+    axes.tick_params(which="minor", length=1.5, width=0.4)
+
+
+def _draw_ticks(axes: Axes, chart: Chart, room: float) -> None:
+    """Choose as many round ticks as have room for their labels."""
+    _style_ticks(axes)
+    widest = inches(brief(max(map(abs, axes.get_xlim()))).ljust(3, "0"))
+    counts = max(int(room / (widest + 0.1)), 2), 3 if chart.shape == "strip" else 5
+    for axis, log, count in zip(
+        (axes.xaxis, axes.yaxis), (chart.log_x, chart.log_y), counts, strict=True
+    ):
+        low, high = axis.get_view_interval()
+        if not len(axis.get_ticklocs()):
+            continue
+        if not log:
+            axis.set_major_locator(MaxNLocator(min(count, 7), steps=[1, 2, 5, 10], min_n_ticks=2))
+        elif high < 200 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1, 3)))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
+            axis.set_minor_formatter(NullFormatter())
+        else:
+            axis.set_major_locator(LogLocator(numticks=count + 2))
+    if chart.x_names:
+        _name_ticks(axes, chart.x_names, room)
+
+
+def _name_ticks(axes: Axes, names: Mapping[float, str], room: float) -> None:
+    """Label the horizontal axis with names. Of too many to read, some are left out evenly."""
+    texts = ["\n".join(wrap(name, max(room / len(names), 0.8))) for name in names.values()]
+    needed = sum(inches(text) + 0.08 for text in texts)
+    step = (
+        1
+        if len(names) <= 2
+        else math.ceil(max(needed, len(texts) * max(map(inches, texts))) / room)
+    )
+    axes.set_xticks(list(names)[::step], list(map(literal, texts[::step])))

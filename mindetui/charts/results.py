@@ -1,0 +1,159 @@
+"""Finding the picture for any result of the API."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.bistability.result import Dwell
+from engine.errors import InputError, as_list, is_empty
+from engine.fitting.comparison import Comparison
+from engine.fitting.estimation import Fit
+from engine.fitting.measurements import Measurements
+from engine.parameters import SPECS
+from engine.recording import Recording
+from engine.simulation import Simulation
+from engine.statistics.histogram import Histogram
+from engine.statistics.summary import Statistics
+from engine.theory.amplitude_map import AmplitudeMap
+from engine.theory.distribution import Distribution
+from engine.theory.distribution_map import Prediction
+from mindetui.charts import comparison, records, run, statistics, theory
+from mindetui.charts.chart import Chart, ResultPicture
+from mindetui.charts.dwell import dwell_picture
+from mindetui.charts.figure import check_stretch
+from mindetui.charts.heat_map import HeatMap
+from mindetui.charts.sweep import sweep_picture
+
+Rows = Sequence[Mapping[str, Any]]
+
+_OF_ONE: dict[type, Callable[[Any], ResultPicture]] = {
+    ResultPicture: lambda picture: picture,
+    AmplitudeMap: theory.map_picture,
+    Prediction: theory.prediction_picture,
+    Dwell: dwell_picture,
+    Statistics: statistics.statistics_picture,
+}
+"""What makes the picture of each kind of result that has no options."""
+
+_OF_SEVERAL: dict[type | tuple[type, ...], Callable[[list[Any]], ResultPicture]] = {
+    Measurements: comparison.measurements_picture,
+    Comparison: comparison.comparison_picture,
+    Fit: comparison.fit_picture,
+    Histogram: lambda found: _panels(statistics.histogram_chart(h, h.quantity) for h in found),
+    Distribution: lambda found: _panels(
+        theory.distribution_chart(one.quantity.replace("_", " ").capitalize(), one) for one in found
+    ),
+    (Chart, HeatMap): lambda found: _panels(found),
+}
+"""The same for the kinds of which a list or a dict makes one picture."""
+
+
+def picture_of(result: object, *, stretch: object = None, show: object = None) -> ResultPicture:
+    """Return the picture of a result, or raise `InputError`. The arguments are those of `plot`."""
+    rows = _as_rows(result)
+    if rows and _varied(rows):
+        _refuse_options(stretch=stretch)
+        return sweep_picture(rows, [show] if isinstance(show, str) else _names(show))
+    _refuse_options(show=show)
+    if rows:
+        return _of_rows(rows, stretch)
+    if isinstance(result, Recording):
+        limits = check_stretch(stretch, result.duration)
+        return run.run_picture(
+            result.setup, result.duration, result.statistics, result.histograms, limits
+        )
+    if isinstance(result, Simulation):
+        limits = check_stretch(stretch, result.time)
+        return run.run_picture(
+            result.setup, result.time, result.statistics(), result.histograms(), limits
+        )
+    picture = _of_plain(result)
+    _refuse_options(stretch=stretch)
+    return picture
+
+
+def _of_plain(result: object) -> ResultPicture:
+    """Return the picture of a result that takes no options."""
+    for kind, make in _OF_ONE.items():
+        if isinstance(result, kind):
+            return make(result)
+    if isinstance(result, np.ndarray) and (picture := records.records_picture(result)):
+        return picture
+    members = result.values() if isinstance(result, dict) else result
+    several = list(members) if isinstance(result, dict | list | tuple) else [result]  # type: ignore[call-overload]
+    for kinds, make_of_all in _OF_SEVERAL.items():
+        if several and all(isinstance(one, kinds) for one in several):
+            return make_of_all(several)
+    what = f"an empty {type(result).__name__}" if not several else f"this {type(result).__name__}"
+    raise InputError(
+        f"There is no picture of {what}. Pass plot a result, such as that of simulate, replicate, "
+        "sweep, field, dwell, deterministic_map, predict, compare or fit."
+    )
+
+
+def _of_rows(rows: Rows, stretch: object) -> ResultPicture:
+    """Return the picture of rows that share their parameters."""
+    if "replicate" not in rows[0]:
+        raise InputError(
+            "These rows are not of runs, and no parameter varies among them. Pass plot the result "
+            "that they came from."
+        )
+    limits = check_stretch(stretch, rows[0]["duration"])
+    if len(rows) > 1:
+        return run.replicates_picture(rows, limits)
+    again = Simulation(rows[0])  # for the histograms, which no row holds
+    again.advance_to(rows[0]["duration"])
+    return picture_of(again, stretch=limits)
+
+
+def _panels(charts: Iterable[Chart | HeatMap]) -> ResultPicture:
+    panels = tuple(charts)
+    return ResultPicture("", panels, columns=1 if len(panels) < 4 else 2)
+
+
+def _as_rows(result: Any) -> Rows | None:
+    """Return rows of results, or one row, as dicts of numbers. Return None for anything else."""
+    if hasattr(result, "iterrows"):
+        result = result.to_dict("records")
+    if not isinstance(result, Sequence) or isinstance(result, str):
+        result = [result] if isinstance(result, Mapping) or hasattr(result, "to_dict") else []
+    rows = []
+    for given in result:
+        row = given.to_dict() if hasattr(given, "to_dict") else given
+        if not (isinstance(row, Mapping) and "seed" in row and any(name in row for name in SPECS)):
+            return None
+        rows.append({name: _cell(name, value) for name, value in row.items()})
+    needed = [*SPECS, *(["duration"] if rows and "replicate" in rows[0] else ["precision"])]
+    if missing := [name for name in needed if any(row.get(name) is None for row in rows)]:
+        raise InputError(f"A row lacks {missing[0]}. Pass whole rows of runs or of a sweep.")
+    return rows or None
+
+
+def _cell(name: str, value: Any) -> Any:
+    """Return a cell as the API gives it, although pandas or a CSV reader may have changed it."""
+    if isinstance(value, float):
+        return None if value != value else value
+    if not isinstance(value, str | int) and is_empty(value):
+        return None
+    if isinstance(value, str) and name != "seed":
+        try:
+            return None if is_empty(value) else float(value)
+        except ValueError:
+            pass
+    return value
+
+
+def _varied(rows: Rows) -> list[str]:
+    return [name for name in SPECS if any(row[name] != rows[0][name] for row in rows)]
+
+
+def _names(show: object) -> list[str]:
+    return [] if show is None else list(map(str, as_list(show)))
+
+
+def _refuse_options(**options: object) -> None:
+    uses = {"stretch": "the kymograph of a run", "show": "the statistics of a sweep"}
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{name} chooses {uses[name]}, and this result is none. Leave it out.")
