@@ -1,4 +1,4 @@
-"""The map from one amplitude to the next, for threshold switching and as a limit of stochastic."""
+"""The map from one amplitude to the next: for thresholds, and as a limit of random capping."""
 
 import dataclasses
 import functools
@@ -18,33 +18,35 @@ from engine.theory.half_period import LONGEST, Rundown, grown_length
 
 
 class FixedPoint(NamedTuple):
-    """An amplitude in µm that the map repeats."""
+    """An amplitude in µm that the map repeats, and the slope of the map there."""
 
     amplitude: float
     slope: float
 
     @property
     def stable(self) -> bool:
-        """Whether nearby amplitudes approach it."""
+        """Whether nearby amplitudes approach this fixed point."""
         return self.slope < 1
 
 
 @dataclass(frozen=True)
 class AmplitudeMap:
-    """Call it with an amplitude in µm, or an array of them, for the next at the other pole.
+    """The amplitude of a beat as a function of that of the beat before, at the other pole.
 
-    It has three branches: zero up to `zero_below`, a rise up to `flat_above`, and a constant.
+    Call it with an amplitude in µm, or an array of them, to get the next in µm. The map has three
+    branches: zero up to `zero_below`, a rise up to `flat_above`, and a constant.
     """
 
     parameters: Parameters
     kind: str
-    """`deterministic` or `limiting`."""
+    """Which of the two maps this is: `deterministic` or `limiting`."""
     rates: Rates
     at_nucleation: float
-    """The length of the shrinking polymer at which MinD passes its threshold."""
+    """The length in µm of the shrinking polymer at which free MinD passes its threshold."""
     at_capping: float
-    """The same for MinE."""
+    """The length in µm of the shrinking polymer at which free MinE passes its threshold."""
     c_e_threshold: float
+    """The free MinE in µM at which a polymer is capped."""
     frozen: bool = False
     """Whether nothing is ever capped, so that there is no next amplitude and the map is zero."""
     notes: tuple[str, ...] = ()
@@ -54,12 +56,12 @@ class AmplitudeMap:
 
     @property
     def zero_below(self) -> float:
-        """Below this amplitude the next polymer is capped at birth."""
+        """The amplitude in µm below which the next polymer is capped at birth."""
         return 2 * self.at_capping
 
     @property
     def flat_above(self) -> float:
-        """Above this amplitude nucleation waits for MinD, and the past is forgotten."""
+        """The amplitude in µm above which the next is constant, as nucleation waits for MinD."""
         return self.at_nucleation + self.at_capping
 
     def __repr__(self) -> str:
@@ -71,7 +73,7 @@ class AmplitudeMap:
         return np.asarray(np.clip(grown, 0.0, self.rates.cell_length))
 
     def iterate(self, start: float, steps: int) -> list[float]:
-        """`start` and the `steps` amplitudes that follow it."""
+        """Return the amplitude `start` and the `steps` amplitudes that follow it, all in µm."""
         amplitudes = [check_number("start", start, 0, LONGEST, "µm")]
         for _ in range(check_integer("steps", steps, 0, 10**7)):
             amplitudes.append(float(self(amplitudes[-1])))
@@ -79,7 +81,7 @@ class AmplitudeMap:
 
     @functools.cached_property
     def fixed_points(self) -> tuple[FixedPoint, ...]:
-        """In rising order, beginning with the cytosolic state at zero."""
+        """The amplitudes that repeat, rising from the cytosolic one at zero; none if frozen."""
         from scipy.optimize import brentq, minimize_scalar
 
         def gain(amplitude: float) -> float:
@@ -99,26 +101,26 @@ class AmplitudeMap:
 
     @property
     def stable_amplitude(self) -> float | None:
-        """Of the oscillation, if there is one."""
+        """The amplitude in µm of the stable oscillation, or None if there is none."""
         return self.fixed_points[-1].amplitude if len(self.fixed_points) > 1 else None
 
     @property
     def unstable_amplitude(self) -> float | None:
-        """The divide between collapse and oscillation, if there is one."""
+        """The amplitude in µm below which beats die away, or None if there is no oscillation."""
         return self.fixed_points[-2].amplitude if len(self.fixed_points) > 1 else None
 
     @property
     def period(self) -> float | None:
-        """Of the stable oscillation, in s."""
+        """The period in s of the stable oscillation, or None if there is none."""
         return None if self.stable_amplitude is None else self.period_at(self.stable_amplitude)
 
     def period_at(self, amplitude: float) -> float:
-        """Of an oscillation that repeats `amplitude`, in s."""
+        """Return the period in s of an oscillation whose every beat has `amplitude` µm."""
         amplitude = check_number("amplitude", amplitude, 0, LONGEST, "µm")
         return 2 * (amplitude - self.at_capping) / self.rates.shrink_speed
 
     def row(self) -> dict[str, float | str | None]:
-        """The figures, as the columns of a file."""
+        """Return the map's numbers and notes by the columns of `mindetui map --out`."""
         has_branches = self.at_nucleation > self.at_capping
         return {
             "stable_amplitude": self.stable_amplitude,
@@ -143,7 +145,11 @@ class AmplitudeMap:
 
 
 def deterministic_map(parameters: ParametersLike = None) -> AmplitudeMap:
-    """The map with both switches as thresholds, whatever the switching modes in `parameters`."""
+    """Return the map from one amplitude to the next, with nucleation and capping at thresholds.
+
+    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. Its
+    switching modes are ignored. The result has the fixed points in µm and the period in s.
+    """
     parameters = as_parameters(parameters)
     rates, threshold = Rates.of(parameters), parameters.c_e_threshold
     result = _map_for(parameters, "deterministic", threshold)
@@ -165,9 +171,11 @@ def deterministic_map(parameters: ParametersLike = None) -> AmplitudeMap:
 
 
 def limiting_map(parameters: ParametersLike = None) -> AmplitudeMap:
-    """The map for stochastic capping: MinE at the median capping time stands in for the threshold.
+    """Return the map from one amplitude to the next that approximates stochastic capping.
 
-    Nucleation is at `c_d_threshold`, as in the paper's last appendix.
+    The free MinE at the median capping time stands in for the threshold. Nucleation is at
+    `c_d_threshold`, as in the paper's last appendix. `parameters` and the result are as for
+    `deterministic_map`.
     """
     parameters = as_parameters(parameters)
     rates = Rates.of(parameters)
@@ -195,7 +203,7 @@ def limiting_map(parameters: ParametersLike = None) -> AmplitudeMap:
 
 
 def fitting_map(parameters: Parameters) -> AmplitudeMap:
-    """Whichever of the two maps belongs to the capping mode in `parameters`."""
+    """Return the limiting map if capping is stochastic, and else the deterministic map."""
     return (limiting_map if parameters.capping == "stochastic" else deterministic_map)(parameters)
 
 
@@ -208,11 +216,13 @@ def _map_for(parameters: Parameters, kind: str, c_e_threshold: float) -> Amplitu
 
 
 def _stopped(result: AmplitudeMap, cause: str, frozen: bool = False) -> AmplitudeMap:
+    """Return the map as zero everywhere, with a note of the cause."""
     notes = (f"No oscillation: {cause}.",)
     return dataclasses.replace(result, at_nucleation=0.0, frozen=frozen, notes=notes)
 
 
 def _explained(result: AmplitudeMap, *doubts: str) -> AmplitudeMap:
+    """Return the map with its notes. Any `doubts` say why the cell departs from it."""
     if result.at_nucleation == 0:
         return _stopped(result, "MinD never exceeds c_d_threshold, so nothing nucleates")
     notes = doubts

@@ -15,8 +15,9 @@ HALVINGS = 5
 
 
 def border(base: Parameters, x: Axis, y: Axis) -> tuple[Floats, Floats]:
-    """A path through the crossings of the grid's lines, with NaN between separate pieces.
+    """Return the x and y of the line that parts parameters with an oscillation from those without.
 
+    The line joins the points where it crosses the grid of `x` and `y`, with NaN between its pieces.
     For stochastic capping the map is its limit, and stochastic nucleation waits for no threshold.
     """
     if base.nucleation == "stochastic":
@@ -51,7 +52,7 @@ def border(base: Parameters, x: Axis, y: Axis) -> tuple[Floats, Floats]:
 
 
 def _chained(points: list[Floats]) -> Iterator[Floats]:
-    """Each point is followed by the nearest one left, if that is in a neighbouring square."""
+    """Yield the points, each followed by the nearest that is left, and NaN before a far one."""
     last = np.zeros(2)
     while points:
         distances = np.abs(np.array(points) - last).max(axis=1)

@@ -30,7 +30,11 @@ class Caveat(NamedTuple):
 def caveats(
     rates: Rates, regular: float, late: float, l_n: Distribution, amplitude: Distribution
 ) -> list[Caveat]:
-    """`late` is the share of cappings that come after the other polymer has gone."""
+    """Return a warning for each sign that the distribution map does not describe the cell.
+
+    `regular` is the share of beats that are regular, and `late` the share that are capped after the
+    other polymer has gone. `l_n` and `amplitude` are the distributions that the map predicts.
+    """
     found = []
     if regular < TRUSTED_FRACTION:
         cause = (
@@ -64,7 +68,10 @@ def caveats(
 
 
 def _premature_share(rates: Rates, l_n: float, amplitude: float) -> float:
-    """In a typical beat with a ring that takes its time: capping before that reaches its pole."""
+    """Estimate the share of polymers that are capped while the other MinE ring is still growing.
+
+    `l_n` and `amplitude` are the lengths of a typical beat, in µm.
+    """
     if not rates.capping.stochastic:
         return 0.0
     capping, speed = Rundown.capping(rates), rates.shrink_speed
@@ -81,7 +88,7 @@ def _premature_share(rates: Rates, l_n: float, amplitude: float) -> float:
 
 
 def _cytosolic_odds(rates: Rates, collapse_chance: float, l_n: float) -> float:
-    """Roughly how many cappings of collapsed cells there are for each regular one.
+    """Estimate how many cappings of collapsed cells there are for each regular one.
 
     A collapse ends when a polymer in the empty cell escapes capping until it is long enough for
     its ring to hold MinE below the level at which capping is typical. That can take so many tries

@@ -24,7 +24,11 @@ SPREAD = 6
 
 
 class Chain:
-    """Matrices hold the probability of going from the row's node to the column's, regularly."""
+    """The steps of a regular beat, on `mesh` evenly spaced lengths from 0 to l_max: the nodes.
+
+    A matrix such as `d_to_n` holds the probability of going from the row's node to the column's
+    while the beat stays regular. The letters are explained at the top of the module.
+    """
 
     def __init__(self, rates: Rates, mesh: int) -> None:
         self._rates = rates
@@ -36,7 +40,7 @@ class Chain:
 
         start, remaining, weight = self._first_event(Rundown.capping(rates))
         self.capped_in_time = np.bincount(start, weight, mesh)
-        """By n: the probability that r is positive."""
+        """For each n, the probability of a capping before the other polymer has gone."""
         amplitude = grown_length(rates, self.nodes[start], remaining)
         regular = amplitude > remaining
         self._n, self._weight = start[regular], weight[regular]
@@ -44,11 +48,14 @@ class Chain:
         self.n_to_d = self._matrix(self._n, self._c - self._r, self._weight)
 
     def advance(self, n: Floats) -> Floats:
-        """The paper's operator F: P(l^n) half a period later, less what left the pattern."""
+        """Return the probabilities of n one beat later, less those of beats that are not regular.
+
+        This is the paper's operator F.
+        """
         return n @ self.n_to_d @ self.d_to_n
 
     def amplitude(self, n: Floats) -> Floats:
-        """The weights of c, given those of n.
+        """Return the probability of each node as the amplitude, given the probabilities of n.
 
         A young polymer grows by several cells while the other loses one, so a single point for
         each cell would leave ripples. The cell's probability is spread over several.
@@ -63,13 +70,17 @@ class Chain:
         return total / SPREAD
 
     def nucleation_to_nucleation(self, n: Floats) -> Floats:
-        """The weights of n + d − n', which is v times the paper's half period."""
+        """Return the weights of the paper's half period, given the probabilities of n.
+
+        Entry i is for the time in which a polymer shrinks by i nodes; that length is n + d − n'.
+        """
         return _of_sum_less_last(n[:, None] * self.n_to_d, self.d_to_n)
 
     def capping_to_capping(self, n: Floats) -> tuple[Floats, Floats]:
-        """The weights of v times the half period, c − r', and the period, c + d' − r''.
+        """Return the weights of the half period and of the period, given the probabilities of n.
 
-        Given d the future is independent of the past, so the sums follow the chain exactly.
+        Entry i is for the time in which a polymer shrinks by i nodes; those lengths are c − r' and
+        c + d' − r''. Given d the future is independent of the past, so the sums are exact.
         """
         weight = n[self._n] * self._weight
         node, share = self._shared(self._c)
@@ -81,7 +92,11 @@ class Chain:
         return half, _of_sum_less_last(c_and_d, d_to_r)
 
     def _first_event(self, rundown: Rundown) -> tuple[Indices, Floats, Floats]:
-        """Every way for a trigger to fire: the starting node, the length then, the probability."""
+        """List every way for a trigger to fire while a polymer shrinks.
+
+        Returns the node at which the polymer starts, its length in µm at the event, and the
+        probability, as three arrays.
+        """
         top, bottom = self.nodes[1:], self.nodes[:-1]
         if rundown.trigger.stochastic:
             hazard = np.maximum(rundown.integrated_hazard(top, bottom), 0.0)
@@ -101,12 +116,13 @@ class Chain:
         return start[kept], (top - depth * self.step)[cell[kept]], weight[kept]
 
     def _shared(self, lengths: Floats) -> tuple[Indices, Floats]:
-        """The node below each length, and the share that goes to the node above."""
+        """Return the node below each length, and the share of it that goes to the node above."""
         position = np.clip(lengths / self.step, 0, len(self.nodes) - 1 - 1e-9)
         node = position.astype(np.intp)
         return node, position - node
 
     def _matrix(self, row: Indices, lengths: Floats, weight: Floats, rows: int = 0) -> Floats:
+        """Return a matrix that sums each weight in its row, at the two nodes around its length."""
         size = len(self.nodes)
         node, share = self._shared(lengths)
         flat, cells = row * size + node, (rows or size) * size
@@ -116,7 +132,10 @@ class Chain:
 
 
 def _of_sum_less_last(first_and_middle: Floats, middle_to_last: Floats) -> Floats:
-    """The weights of first + middle − last, where last depends on middle alone."""
+    """Return the weights of first + middle − last, for three lengths that are counted in nodes.
+
+    The first matrix holds joint weights, and the second the probability of last given middle.
+    """
     size = len(first_and_middle)
     middle_and_sum = np.zeros((size, 2 * size - 1))
     for middle in range(size):
@@ -125,5 +144,5 @@ def _of_sum_less_last(first_and_middle: Floats, middle_to_last: Floats) -> Float
 
 
 def _of_difference(joint: Floats) -> Floats:
-    """The weights of row − column, which the chain never makes negative."""
+    """Return the total weight in a matrix for each value of row − column, from zero up."""
     return np.array([np.trace(joint, -difference) for difference in range(len(joint))])

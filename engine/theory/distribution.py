@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, as_floats
+from engine.digits import brief
 
 if TYPE_CHECKING:
     from engine.statistics.histogram import Histogram
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Distribution:
-    """`mass[i]` is the probability of lying within half a `step` of i·`step`. It sums to one."""
+    """The predicted distribution of a length in µm or of a time in s.
+
+    `mass[i]` is the probability of lying within half a `step` of i·`step`. It sums to one.
+    """
 
     step: float
     mass: Floats
@@ -23,7 +27,7 @@ class Distribution:
     """What is distributed, such as `period`."""
 
     def __repr__(self) -> str:
-        return f"Distribution with mean {self.mean:.6g} and sd {self.sd:.6g}"
+        return f"Distribution with mean {brief(self.mean, 6)} and sd {brief(self.sd, 6)}"
 
     @classmethod
     def normalised(cls, step: float, weights: Floats, quantity: str = "") -> "Distribution":
@@ -32,36 +36,36 @@ class Distribution:
 
     @property
     def values(self) -> Floats:
-        """The grid."""
+        """The values of the grid, in µm or s, from zero up."""
         return np.arange(len(self.mass), dtype=float) * self.step
 
     @property
     def density(self) -> Floats:
-        """On the grid."""
+        """The probability density at each of `values`, in 1/µm or 1/s."""
         return self.mass / self.step
 
     @property
     def mean(self) -> float:
-        """The expected value."""
+        """The mean, in µm or s."""
         return float(self.mass @ self.values)
 
     @property
     def sd(self) -> float:
-        """The standard deviation."""
+        """The standard deviation, in µm or s."""
         return math.sqrt(self.mass @ np.square(self.values - self.mean))
 
     def cdf(self, values: ArrayLike) -> Floats:
-        """The probability of lying below each value."""
+        """Return the probability of lying below each of `values`, which are in µm or s."""
         edges, below = self._cumulative()
         return np.asarray(np.interp(as_floats("values", values), edges, below))
 
     def quantile(self, shares: ArrayLike) -> Floats:
-        """The inverse of `cdf`."""
+        """Return the value in µm or s below which each of `shares` of the probability lies."""
         edges, below = self._cumulative()
         return np.asarray(np.maximum(np.interp(as_floats("shares", shares), below, edges), 0))
 
     def distance(self, histogram: "Histogram") -> float | None:
-        """Kolmogorov–Smirnov, taken at the histogram's edges. None if that is empty."""
+        """Return the Kolmogorov–Smirnov distance to a histogram, or None if that is empty."""
         if not histogram.total:
             return None
         edges = histogram.edges

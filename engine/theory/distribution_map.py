@@ -28,14 +28,16 @@ class Prediction:
 
     parameters: Parameters
     mesh: int
+    """The number of points on which lengths were integrated."""
     iterates: tuple[Distribution, ...]
-    """P(l^n) from a uniform start, half a period apart."""
+    """The distribution of `l_n` beat by beat, from a uniform start. `l_n` is the length of the
+    shrinking polymer when the other pole nucleates."""
     change: float | None
     """The probability that the last iteration moved."""
     regular_fraction: float
-    """The share that stays in the regular pattern over one half period."""
+    """The probability that a regular beat is followed by another regular one."""
     distributions: dict[str, Distribution]
-    """By the names in `QUANTITIES`. Empty if nothing stays regular."""
+    """The distributions by the names in `QUANTITIES`; empty if no beat is regular."""
     caveats: tuple[Caveat, ...]
 
     def __repr__(self) -> str:
@@ -43,12 +45,12 @@ class Prediction:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Why the theory does not hold here, if it does not."""
+        """Sentences that say why the theory does not hold here; none if it does."""
         return tuple(caveat.text for caveat in self.caveats)
 
     @property
     def holds_within_episodes(self) -> bool:
-        """Whether it describes the oscillating episodes, whatever happens between them."""
+        """Whether the theory describes the oscillating episodes, whatever happens between them."""
         return not any(caveat.within_episodes for caveat in self.caveats)
 
     @property
@@ -57,7 +59,7 @@ class Prediction:
         return self.change is not None and self.change < TOLERANCE
 
     def row(self) -> dict[str, float | str | None]:
-        """The figures, as the columns of a file."""
+        """Return the numbers and warnings by the columns of `mindetui predict --out`."""
         row: dict[str, float | str | None] = {
             "mesh": self.mesh,
             "iterations": len(self.iterates) - 1,
@@ -73,7 +75,12 @@ class Prediction:
 
 
 def predict(parameters: ParametersLike = None, mesh: int = DEFAULT_MESH) -> Prediction:
-    """Iterate the map on `mesh` points from 0 to l_max, renormalising after every half period."""
+    """Compute the distributions of amplitude (µm) and period (s) in a regular oscillation.
+
+    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. The
+    distribution map is iterated to its fixed point on `mesh` lengths, from 50 to 5,000 of them.
+    The result's `distributions` are by name, and its `warnings` say where the theory fails.
+    """
     mesh, parameters = check_integer("mesh", mesh, 50, FINEST_MESH), as_parameters(parameters)
     rates = Rates.of(parameters)
     chain = Chain(rates, mesh)

@@ -17,9 +17,9 @@ LONGEST = 1e9
 
 
 def grown_length(rates: Rates, other: ArrayLike, remaining: ArrayLike) -> Floats:
-    """A polymer that nucleated when the shrinking one measured `other`, once that is `remaining`.
+    """Return the length to which a new polymer grows while the other shrinks to `remaining`.
 
-    All in µm. The far wall is ignored.
+    The other one measured `other` when the new one nucleated. All are in µm. The far wall is ignored.
     """
     lost = np.subtract(other, remaining, dtype=float)
     excess = np.subtract(rates.l_max - rates.shrink_speed / rates.d_uptake, other, dtype=float)
@@ -42,25 +42,28 @@ class Rundown:
 
     @classmethod
     def nucleation(cls, rates: Rates) -> "Rundown":
-        """Of a new polymer, by MinD."""
+        """Return the rundown in which free MinD triggers the nucleation of a new polymer."""
         return cls(rates, rates.nucleation, rates.d_total, 0.0)
 
     @classmethod
     def capping(cls, rates: Rates) -> "Rundown":
-        """Of the growing polymer, by MinE."""
+        """Return the rundown in which free MinE triggers the capping of the growing polymer."""
         return cls(rates, rates.capping, rates.e_total, min(rates.e_critical, rates.e_total))
 
     def concentration(self, length: ArrayLike) -> Floats:
-        """In µM."""
+        """Return the free protein in µM while the shrinking polymer measures `length` µm."""
         free = self.total - np.asarray(length, dtype=float) * self.rates.um_per_length
         return np.asarray(np.clip(free, self.floor, self.total))
 
     def length_at(self, concentration: float) -> float:
-        """The inverse of `concentration`, where that is rising."""
+        """Return the shrinking polymer's length in µm at which `concentration` µM are free."""
         return (self.total - concentration) * self.rates.length_per_um
 
     def integrated_hazard(self, start: ArrayLike, end: ArrayLike) -> Floats:
-        """While the length falls from `start` to `end`: a constant, a ramp, and a constant."""
+        """Return the trigger's hazard, integrated while the length falls from `start` to `end` µm.
+
+        The concentration stays at its floor, then rises linearly, and then stays at the total.
+        """
         n, knee = self.trigger.cooperativity, self.length_at(self.floor)
         before = self.floor**n * (np.maximum(start, knee) - np.maximum(end, knee))
         ramp = self.concentration(end) ** (n + 1) - self.concentration(start) ** (n + 1)
@@ -69,7 +72,7 @@ class Rundown:
         return np.asarray(lengths * self.trigger.rate / self.rates.shrink_speed)
 
     def density(self, times: ArrayLike, start: float) -> Floats:
-        """Of the wait for the trigger in 1/s, given the length `start` at time zero."""
+        """Return the density in 1/s of waits of `times` s for the trigger, from `start` µm on."""
         if not self.trigger.stochastic:
             raise InputError("A threshold fires at one time, which has no density.")
         waits = as_floats("times", times)
@@ -78,7 +81,10 @@ class Rundown:
         return np.where(waits < 0, 0.0, hazard * np.exp(-self.integrated_hazard(start, lengths)))
 
     def median_length(self, start: float) -> float:
-        """The length by which the trigger has fired in half of all cases; 0 if that is later."""
+        """Return the length in µm by which the trigger has fired in half of all cases.
+
+        The polymer begins at `start` µm. The result is 0 if it has gone before then.
+        """
         from scipy.optimize import brentq
 
         if self.integrated_hazard(start, 0.0) <= math.log(2):
@@ -87,12 +93,20 @@ class Rundown:
 
 
 def nucleation_density(parameters: ParametersLike, times: ArrayLike, l_d: float) -> Floats:
-    """P_nuc: of the time that a pole stays empty, if the other polymer measured `l_d` at first."""
+    """Return the probability density in 1/s that an empty pole nucleates after each of `times` s.
+
+    This is the paper's P_nuc. `l_d` is the length in µm of the polymer at the other pole when this
+    pole became empty. `parameters` is as for `predict`, with stochastic nucleation.
+    """
     rundown = Rundown.nucleation(Rates.of(as_parameters(parameters)))
     return rundown.density(times, check_number("l_d", l_d, 0, LONGEST, "µm"))
 
 
 def capping_density(parameters: ParametersLike, times: ArrayLike, l_n: float) -> Floats:
-    """P_cap: of the time that a polymer grows, if the other measured `l_n` at its nucleation."""
+    """Return the probability density in 1/s that a new polymer is capped after each of `times` s.
+
+    This is the paper's P_cap. `l_n` is the length in µm of the polymer at the other pole when the
+    new one nucleated. `parameters` is as for `predict`, with stochastic capping.
+    """
     rundown = Rundown.capping(Rates.of(as_parameters(parameters)))
     return rundown.density(times, check_number("l_n", l_n, 0, LONGEST, "µm"))

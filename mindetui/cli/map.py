@@ -60,7 +60,7 @@ def show_map(
     for point in found.fixed_points:
         kind = "stable" if point.stable else "unstable"
         period = brief(found.period_at(point.amplitude), 6) if point.amplitude else ""
-        what = "oscillation" if point.amplitude else "cytosolic state"
+        what = "oscillation" if point.amplitude else "cytosolic regime"
         points.add_row(f"{kind} {what}", brief(point.amplitude, 7), brief(point.slope), period)
     if found.fixed_points:
         console.print(points, "")

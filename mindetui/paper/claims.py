@@ -22,7 +22,7 @@ SKIPPED = "skipped_beat_fraction"
 
 
 class Claim(NamedTuple):
-    """A row of the table."""
+    """One claim of the paper, what was measured for it, and the verdict, as a row of text."""
 
     claim: str
     measured: str
@@ -30,16 +30,17 @@ class Claim(NamedTuple):
 
 
 def verdict(holds: object, loosely: object = False) -> str:
-    """In a word or two."""
+    """Return `holds`, `holds loosely` or `fails`, by the first of the two tests that is true."""
     return "holds" if holds else "holds loosely" if loosely else "fails"
 
 
 def check_claims(lab: Lab) -> list[Claim]:
-    """The whole table, from a lab that has done `RUNS`."""
+    """Return every claim with its verdict. `lab` must have prepared `RUNS`."""
     return [*_regularity(lab), *_periods(lab), *_bistability(lab), *_theory(lab)]
 
 
 def _regular(lab: Lab, claim: str, runs: list[Parameters], name: str | None = None) -> Claim:
+    """Judge the claim that all `runs` oscillate regularly. They differ in the parameter `name`."""
     skipped = lab.values(runs, SKIPPED)
     worst = skipped.max()
     measured = f"{worst:.1%} skipped beats"
@@ -110,13 +111,13 @@ def _bistability(lab: Lab) -> Iterator[Claim]:
         f"oscillating {share:.2%} of the time",
         verdict(share > 0.99, share > 0.9),
     )
-    beats = lab.values(BISTABLE, "oscillating_dwell_mean") / lab.values(
+    cycles = lab.values(BISTABLE, "oscillating_dwell_mean") / lab.values(
         BISTABLE, "oscillating_period_mean"
     )
-    tens = (beats >= 10) & (beats < 100)
+    tens = (cycles >= 10) & (cycles < 100)
     yield Claim(
         "Oscillating episodes last tens of periods",
-        "{:.0f}, {:.0f} and {:.0f} periods in episodes, fast-capping and noisy".format(*beats),
+        "{:.0f}, {:.0f} and {:.0f} periods in episodes, fast-capping and noisy".format(*cycles),
         verdict(tens.all(), tens.any()),
     )
     rates = 1e4 * lab.values(BISTABLE, "collapses") / lab.values(BISTABLE, "duration")

@@ -28,60 +28,61 @@ MIN_E = tuple(round(0.8 + 0.1 * step, 1) for step in range(12))
 
 
 def varied(name: str, values: Iterable[float], base: Parameters = STANDARD) -> list[Parameters]:
-    """`base` with each value of one parameter."""
+    """Return a copy of `base` for each of the `values` of the parameter `name`."""
     return [base.replace(**{name: value}) for value in values]
 
 
-class Result(NamedTuple):
-    """Of one long run."""
+class LongRun(NamedTuple):
+    """The row of statistics and the histograms of one long run."""
 
     row: dict[str, object]
     histograms: dict[str, Histogram]
 
 
 class Lab:
-    """Runs and predictions by their parameters."""
+    """A store of long runs, dwell times and predictions, each made once for its parameters."""
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
         self.predict = functools.cache(predict)
         self.dwells: dict[Parameters, Dwell] = {}
-        self._results: dict[Parameters, Result] = {}
+        self._results: dict[Parameters, LongRun] = {}
 
     def prepare(
         self, needed: Iterable[Parameters], jobs: int, report: Callable[[float], None]
     ) -> None:
-        """Run all that is `needed`, telling `report` the share that is done."""
+        """Make a long run of each parameter set on `jobs` threads, and `report` the share done."""
         wanted = list(dict.fromkeys(needed))
         runs = (Simulation(Setup(one, self.seed, burn_in=BURN_IN)) for one in wanted)
         for run, done in Crew(runs, _legs, jobs).work(lambda: False):
             if done:
-                self._results[run.parameters] = Result(dict(run.row()), run.histograms())
+                self._results[run.parameters] = LongRun(dict(run.row()), run.histograms())
                 report(len(self._results) / len(wanted))
 
     def measure_dwells(
         self, needed: Sequence[Parameters], jobs: int, report: Callable[[float], None]
     ) -> None:
-        """Fill in `dwells`, likewise."""
+        """Put the dwell times of each parameter set into `dwells`, and `report` the share done."""
         for done, one in enumerate(needed, 1):
             self.dwells[one] = dwell(one, seed=self.seed, jobs=jobs)
             report(done / len(needed))
 
     def histogram(self, parameters: Parameters, name: str) -> Histogram:
-        """Of one run."""
+        """Return the histogram `name`, such as `period`, of the run with these parameters."""
         return self._results[parameters].histograms[name]
 
     def value(self, parameters: Parameters, name: str) -> float:
-        """A column of one run's statistics; NaN if it is empty."""
+        """Return the statistic `name` of the run with these parameters, or NaN if it has none."""
         value = self._results[parameters].row[name]
         return float(value) if isinstance(value, int | float) else np.nan
 
     def values(self, runs: Iterable[Parameters], name: str) -> Floats:
-        """The same for several runs."""
+        """Return the statistic `name` of the run with each parameter set, with NaN for none."""
         return np.array([self.value(parameters, name) for parameters in runs])
 
 
 def _legs(run: Simulation) -> Iterator[None]:
+    """Advance a run until it is long enough, yielding after each part of the way."""
     while run.time < LONGEST and run.statistics().cappings < ENOUGH_CAPPINGS:
         run.advance(max(LEG, run.time // 4) if run.time < 0.8 * LONGEST else LONGEST - run.time)
         yield

@@ -11,20 +11,20 @@ from mindetui.system.invocation import command
 
 
 def _base_of(parameters: Parameters) -> str:
-    """The preset that `parameters` are, or else the one from which all others derive."""
+    """Return the name of the preset that equals `parameters`, or else `standard`."""
     name = nearest_preset(parameters)
     return name if preset(name) == parameters else "standard"
 
 
 def describe(parameters: Parameters) -> str:
-    """The name of a preset, or else such as `standard with k_cap=0.2`."""
+    """Name a parameter set: by its preset, or else as in `standard with k_cap=0.2`."""
     name = _base_of(parameters)
     changes = assignments(parameters.changes_from(preset(name)))
     return f"{name} with {', '.join(changes)}" if changes else name
 
 
 def command_for(setup: Setup, duration: float, *extra: str) -> str:
-    """The `mindetui run` command with the same events and statistics up to `duration`."""
+    """Return the `mindetui run` command that repeats a setup for `duration` s, then `extra`."""
     name = _base_of(setup.parameters)
     words = ["run", "--preset", name]
     for assignment in assignments(setup.parameters.changes_from(preset(name))):
@@ -51,5 +51,5 @@ def command_for(setup: Setup, duration: float, *extra: str) -> str:
 
 
 def resume_command(path: Path) -> str:
-    """The command that goes on from a saved session."""
+    """Return the command that goes on from the session that is saved at `path`."""
     return command("--resume", str(path))
