@@ -19,7 +19,8 @@ LONGEST = 1e9
 def grown_length(rates: Rates, other: ArrayLike, remaining: ArrayLike) -> Floats:
     """Return the length to which a new polymer grows while the other shrinks to `remaining`.
 
-    The other one measured `other` when the new one nucleated. All are in µm. The far wall is ignored.
+    The other one measured `other` when the new one nucleated. All are in µm, and the far wall is
+    ignored.
     """
     lost = np.subtract(other, remaining, dtype=float)
     excess = np.subtract(rates.l_max - rates.shrink_speed / rates.d_uptake, other, dtype=float)

@@ -6,7 +6,7 @@ from engine.arrays import Floats, Indices
 from mindetui.charts import paths
 from mindetui.charts.canvas import LEVELS, Canvas, Words
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
-from mindetui.charts.inks import Ink, Palette, tint
+from mindetui.charts.inks import BOLD, Ink, Palette, tint
 from mindetui.charts.plot import GUTTER, Plot, Range, across, has_room, upwards
 
 _FILLED = ("bars", "area", "backdrop")
@@ -41,13 +41,17 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
         plot.line([x, x], plot.y.value_at([0, plot.y.cells]), Ink.FAINT, "│")
     for one in chart.series:
         if one.kind in ("dotted", "line") and not _is_curve(chart, one):
-            plot.dots(one.x, one.y, one.ink, _DOTS[canvas.palette.glyphs])
+            plot.dots(
+                one.x, one.y, one.ink | BOLD * (one.kind == "line"), _DOTS[canvas.palette.glyphs]
+            )
         elif one.kind == "path":
             plot.line(one.x, one.y, one.ink)
         elif one.kind == "points":
             _draw_points(plot, one)
         elif glyphs := _line_glyphs(chart, one, canvas.palette):
             plot.line(one.x, one.y, one.ink, glyphs)
+        if _has_distinct_points(plot, one) and not canvas.palette.marks_solids:
+            plot.points(one.x, one.y, one.ink, _point_glyph(one))
     return plot
 
 
@@ -157,9 +161,14 @@ def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
     np.fmin.at(low, columns, np.fmin(y, np.nan_to_num(spread[0], nan=-np.inf))[inside])
     np.fmax.at(high, columns, np.fmax(y, spread[1])[inside])
     stroke = _between(plot, low, high)
-    pixels[stroke] = series.ink
-    if series.kind == "joined" and 3 * len(columns) < plot.x.cells:
+    pixels[stroke] = series.ink | BOLD * (series.ink == Ink.MIN_E)  # which lifts its texture
+    if _has_distinct_points(plot, series):
         pixels[stroke & np.isin(np.arange(plot.x.cells), columns)] = Ink.TEXT
+
+
+def _has_distinct_points(plot: Plot, series: Series) -> bool:
+    """Say whether a series is of joined points that are far enough apart to be marked."""
+    return series.kind == "joined" and 3 * len(series.x) < plot.x.cells
 
 
 def _draw_points(plot: Plot, series: Series) -> None:
