@@ -1,5 +1,6 @@
 """The kinds of array in use, and records as data that strict JSON holds without loss."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,29 @@ Record = Any
 Data = dict[str, Any]
 
 
+@functools.cache
+def dtype_of(named_tuple: type) -> np.dtype[np.void]:
+    """Return the record type that has the fields of a `NamedTuple` class, nested ones included."""
+    fields = named_tuple.__annotations__.items()
+    return np.dtype(
+        [(name, dtype_of(kind) if issubclass(kind, tuple) else kind) for name, kind in fields],
+        align=True,
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def as_record(values: tuple[object, ...]) -> Record:
+    """Return a named tuple as a record, which kernels take faster. It must not be written to."""
+    return np.array([values], dtype_of(type(values)))[0]
+
+
+def copy_of(records: Records) -> Records:
+    """Copy contiguous records as bytes, which is much faster than NumPy's copy field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
+
+
 def pack(records: Records) -> Data:
-    """One list per field. Infinities become text."""
+    """Turn records into one list per field, for JSON. Infinities become text."""
     packed = {}
     for name in records.dtype.names or ():
         values = records[name].astype(object)
@@ -29,7 +51,7 @@ def pack(records: Records) -> Data:
 
 
 def unpack(packed: Data, dtype: np.dtype[np.void]) -> Records:
-    """The inverse of `pack`."""
+    """Turn the lists that `pack` made back into records of type `dtype`."""
     names = dtype.names or ()
     records = np.zeros(len(packed[names[0]]), dtype)
     for name in names:
@@ -38,7 +60,7 @@ def unpack(packed: Data, dtype: np.dtype[np.void]) -> Records:
 
 
 def as_floats(name: str, values: object) -> Floats:
-    """A number, or any sequence of numbers, as an array."""
+    """Return a number or a sequence of numbers as an array, or raise an error about `name`."""
     try:
         if values is None or np.iscomplexobj(np.asarray(values)):
             raise TypeError

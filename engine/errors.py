@@ -13,7 +13,10 @@ class InputError(ValueError):
 
 
 def match_name(name: object, known: Collection[str], what: str) -> str:
-    """The one of `known` that `name` spells, in any letter case and with `-` or `_`."""
+    """Return the one of `known` that `name` spells, in any letter case and with `-` or `_`.
+
+    If there is none, the error calls the name a `what`, such as a preset.
+    """
     if type(name) is str and name in known:
         return name
     spellings = {_plain(option): option for option in known}
@@ -32,7 +35,7 @@ def _plain(name: str) -> str:
 
 
 def check_number(name: str, value: object, low: float, high: float, unit: str = "") -> float:
-    """`value`, a number or the text of one, as a float between `low` and `high` inclusive."""
+    """Return `value`, a number or its text, as a float from `low` to `high`; or raise an error."""
     if type(value) is float and low <= value <= high:
         return value + 0.0
     allowed = f"Use a number from {low:g} to {high:g}{' ' if unit else ''}{unit}."
@@ -55,7 +58,7 @@ def check_number(name: str, value: object, low: float, high: float, unit: str = 
 
 
 def check_integer(name: str, value: object, low: int, high: int) -> int:
-    """`value` as a whole number between `low` and `high` inclusive. 7.0 and "7" will do."""
+    """Return `value` as a whole number from `low` to `high`, or raise an error. 7.0 will do."""
     whole = None
     if isinstance(value, str) and (digits := re.fullmatch(r"\s*([+-]?\d{1,30})(\.0*)?\s*", value)):
         whole = int(digits[1])
@@ -72,7 +75,7 @@ def check_integer(name: str, value: object, low: int, high: int) -> int:
 
 
 def as_mapping(value: object) -> dict[str, Any] | None:
-    """A dict, a pandas row or a named tuple as a dict by name. None for anything else."""
+    """Return a dict, a pandas row or a named tuple as a dict by name; None for anything else."""
     if isinstance(value, type):
         return None
     if isinstance(value, tuple) and hasattr(value, "_asdict"):
@@ -81,7 +84,12 @@ def as_mapping(value: object) -> dict[str, Any] | None:
 
 
 def as_row(value: Any) -> dict[str, Any] | None:
-    """As `as_mapping`, but a data frame stands for its only row."""
+    """Return a row of results as a dict, or None if `value` is not one.
+
+    A result such as a `Recording` stands for its `row()`, and a data frame for its only row.
+    """
+    if type(value).__module__.startswith("engine.") and hasattr(value, "row"):
+        value = value.row()
     if not isinstance(value, type) and hasattr(value, "iterrows"):
         if len(value) != 1:
             raise InputError(
@@ -92,7 +100,7 @@ def as_row(value: Any) -> dict[str, Any] | None:
 
 
 def as_list(value: Any) -> list[Any]:
-    """The items of `value`, or else `value` as the only one."""
+    """Return the items of `value` as a list, or `value` alone in a list if it has none."""
     try:
         items = iter(value)
     except TypeError:
@@ -101,10 +109,10 @@ def as_list(value: Any) -> list[Any]:
 
 
 def is_empty(value: object) -> bool:
-    """Whether this is how Python, a CSV file or pandas gives an empty cell."""
+    """Return whether `value` is how Python, a CSV file or pandas gives an empty cell."""
     return value is None or str(value).strip().lower() in ("", "nan", "<na>")
 
 
 def exact_text(value: float | str) -> str:
-    """The shortest text that reads back as exactly `value`."""
+    """Return the shortest text that reads back as exactly `value`."""
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from engine.errors import InputError, as_row, match_name
-from engine.parameters import SPECS, Parameters
+from engine.parameters import SPECS, Parameters, with_implied
 
 ParametersLike = Parameters | str | Mapping[str, Any] | None
-"""What `as_parameters` takes."""
+"""A parameter set, a preset's name, changes from the standard, or a row of results."""
 
 
 class Preset(NamedTuple):
@@ -34,12 +34,12 @@ PRESETS: Mapping[str, Preset] = {
 
 
 def preset(name: str) -> Parameters:
-    """The parameters of a preset."""
+    """Return the `Parameters` of the preset `name`, such as `episodes`. `PRESETS` lists them."""
     return PRESETS[match_name(name, PRESETS, "preset")].parameters
 
 
 def as_parameters(value: object) -> Parameters:
-    """From a preset's name, a row of results, or the values that differ from the standard."""
+    """Make `Parameters` from a preset's name, a row of results, or changes from the standard."""
     if isinstance(value, Parameters):
         return value
     if isinstance(value, Preset):
@@ -52,6 +52,7 @@ def as_parameters(value: object) -> Parameters:
             "such as 'episodes', or a dict such as {'k_cap': 0.5}."
         )
     if "version" in values or "replicate" in values:  # a row of results
+        values = with_implied(values)
         if missing := [name for name in SPECS if name not in values]:
             raise InputError(f"The row lacks {missing[0]}. Use a whole row of results.")
         values = {name: values[name] for name in SPECS}
@@ -60,7 +61,7 @@ def as_parameters(value: object) -> Parameters:
 
 @functools.lru_cache(maxsize=16)
 def nearest_preset(parameters: Parameters) -> str:
-    """The preset from which `parameters` differ in the fewest values, and then by the least."""
+    """Name the preset from which `parameters` differ in the fewest values, then by the least."""
 
     def distance(name: str) -> tuple[int, float]:
         changes = PRESETS[name].parameters.changes_from(parameters)

@@ -1,23 +1,29 @@
 """Timed parameter changes."""
 
 import bisect
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import InputError, as_list, as_mapping, check_number, exact_text
+from engine.errors import InputError, as_list, as_mapping, check_integer, check_number, exact_text
 from engine.parameters import SPECS, Parameters, Value, assignments, check_values
 
 LONGEST_RUN = 1e12
-"""In s. Event times still resolve a ten-thousandth of a second there."""
+"""The latest time of any run, in s. Event times still resolve 1e-4 s there."""
 
 
 @dataclass(frozen=True)
 class Change:
-    """New `values` for some parameters, in force from `time` (s)."""
+    """New `values` for some parameters, by name, which are in force from `time` seconds on.
+
+    With a `seed`, the run also draws other random numbers from then on. That is how a row of
+    results records `Simulation.branch`.
+    """
 
     time: float
     values: Mapping[str, Value]
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", check_number("time", self.time, 0, LONGEST_RUN, "s"))
@@ -27,7 +33,9 @@ class Change:
                 "Use a dict such as {'k_cap': 0.5}."
             )
         object.__setattr__(self, "values", check_values(values))
-        if not self.values:
+        if self.seed is not None:
+            object.__setattr__(self, "seed", check_integer("seed", self.seed, 0, 2**63 - 1))
+        elif not self.values:
             raise InputError(f"The change at {self.time:g} s names no parameter. Add one.")
         for name in self.values:
             if SPECS[name].geometry:
@@ -37,20 +45,23 @@ class Change:
                 )
 
     def __str__(self) -> str:
-        return f"{exact_text(self.time)}:{','.join(assignments(self.values))}"
+        pairs = assignments(self.values) + ([] if self.seed is None else [f"seed={self.seed}"])
+        return f"{exact_text(self.time)}:{','.join(pairs)}"
 
     @classmethod
     def parse(cls, text: str) -> "Change":
-        """The inverse of `str`: `TIME:NAME=VALUE`, with further pairs after commas."""
+        """Read a change from the text `TIME:NAME=VALUE`, with any further pairs after commas."""
         time, _, rest = str(text).partition(":")
         pairs = [pair.split("=") for pair in rest.split(",")]
         if any(len(pair) != 2 for pair in pairs):
             raise InputError(f"{text!r} is not TIME:NAME=VALUE. Write it like 2000:k_cap=0.5.")
-        return cls(check_number("time", time, 0, LONGEST_RUN, "s"), dict(pairs))
+        values: dict[str, Any] = dict(pairs)
+        seed = values.pop("seed", None)
+        return cls(check_number("time", time, 0, LONGEST_RUN, "s"), values, seed)
 
 
 def as_change(value: Any) -> Change:
-    """From its text, or a pair of time and values."""
+    """Make a `Change` from text such as `500:k_cap=5`, or from a pair (time, values)."""
     match value:
         case Change():
             return value
@@ -62,7 +73,7 @@ def as_change(value: Any) -> Change:
 
 
 def as_protocol(value: object) -> tuple[Change, ...]:
-    """Changes in order of time, from one or many, their text, or a dict of values by time."""
+    """Return changes in order of time, given one or many, their text, or a dict by time."""
     if value is None:
         return ()
     if isinstance(value, str):
@@ -73,7 +84,7 @@ def as_protocol(value: object) -> tuple[Change, ...]:
 
 
 class Schedule:
-    """A growing protocol. `stages[i]` are the parameters after the first i `changes`.
+    """A checked protocol. `stages[i]` are the parameters after the first i `changes`.
 
     `check` raises `InputError` for a stage that the run could not go through.
     """
@@ -86,9 +97,16 @@ class Schedule:
         self.stages = [first]
         self._check = check
         for change in changes:
-            self.add(change)
+            self._insert(change)
 
-    def add(self, change: Change) -> None:
+    def with_change(self, change: Change) -> "Schedule":
+        """Return a copy that has one more change, after all that are no later than it."""
+        longer = copy.copy(self)
+        longer.changes, longer.stages = self.changes.copy(), self.stages.copy()
+        longer._insert(change)
+        return longer
+
+    def _insert(self, change: Change) -> None:
         """Put a change after all that are no later. Only the stages from there on are checked."""
         place = bisect.bisect_right(self.changes, change.time, key=lambda one: one.time)
         stages = [self.stages[place]]

@@ -9,8 +9,9 @@ import numpy as np
 
 from engine.arrays import Records
 from engine.dynamics.states import TRACE, as_trace, states_at
+from engine.long_calls import report_progress
 from engine.run_setup import Setup, SetupLike, check_trace, row_value
-from engine.simulation import Simulation, Stretch
+from engine.simulation import Row, Simulation, Stretch, row_of
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics
 
@@ -30,16 +31,21 @@ class Tracer:
         """The time up to which a stretch holds few enough samples to take at once."""
         return (self._next + SAMPLES_AT_ONCE) * self.step
 
-    def sample(self, stretch: Stretch) -> Records:
-        """The samples that fall in the next stretch of the run."""
+    def skip(self, time: float) -> None:
+        """Pass over the samples up to `time`, so that the next to be taken is a later one."""
         # The slack keeps the last sample where the duration is a multiple of a step such as 0.1.
-        end = max(math.floor(stretch.end / self.step * (1 + 1e-15)) + 1, self._next)
-        times, self._next = np.arange(self._next, end, dtype=float) * self.step, end
+        self._next = max(math.floor(time / self.step * (1 + 1e-15)) + 1, self._next)
+
+    def sample(self, stretch: Stretch) -> Records:
+        """Return the samples that fall in the next stretch of the run, as `TRACE` records."""
+        first = self._next
+        self.skip(stretch.end)
+        times = np.arange(first, self._next, dtype=float) * self.step
         return as_trace(states_at(stretch.events, times, stretch.rates), stretch.rates)
 
 
 def stream_for(simulation: Simulation, until: float, tracer: Tracer | None) -> Iterator[Stretch]:
-    """As `Simulation.stream`, in stretches short enough for `tracer`, which must sample each."""
+    """Run until `until`, and yield stretches short enough for `tracer`, which must sample each."""
     while True:
         yield from simulation.stream(min(until, tracer.reach) if tracer else until)
         if simulation.time >= until:
@@ -52,13 +58,22 @@ class Recording:
 
     setup: Setup
     cappings: Records
-    """`time`, `pole`, `amplitude`."""
+    """The cappings, with the fields `time`, `pole` and `amplitude`."""
     transitions: Records
-    """`time`, `transition`, `ended`, `episode_length`."""
+    """The transitions, with the fields `time`, `transition`, `ended` and `episode_length`."""
     trace: Records
-    """`time`, `left_d`, `left_e`, `right_d`, `right_e`, `c_d`, `c_e`. Empty without a step."""
+    """Samples of `time`, `left_d`, `left_e`, `right_d`, `right_e`, `c_d` and `c_e`, if asked."""
     statistics: Statistics
     histograms: dict[str, Histogram]
+
+    @property
+    def duration(self) -> float:
+        """The length of the run in s, the burn-in included."""
+        return self.setup.duration or 0.0
+
+    def row(self) -> Row:
+        """Return the run as a row of results, from which `simulate` can run it again."""
+        return row_of(self.setup, self.duration, self.statistics)
 
     def __repr__(self) -> str:
         return (
@@ -75,9 +90,13 @@ def simulate(
     trace_step: float | None = None,
     **options: Any,
 ) -> Recording:
-    """Run for `duration` seconds: by default 1e4, or as long as a row of results says.
+    """Run one cell, and return its cappings, transitions, trace, statistics and histograms.
 
-    `options` are the other fields of `Setup`, such as `seed`.
+    `parameters` is a preset's name, a dict of changes from the standard, `Parameters`, a `Setup`,
+    or an earlier result or its row. `duration` is in s: by default that of the earlier result, or
+    else 1e4. With `trace_step`, the lengths (µm) and free concentrations (µM) are sampled every so
+    many seconds. `options` are the other fields of `Setup`, such as `seed`.
+
     The tables grow with the run. For statistics alone, in constant memory, use `Simulation`.
     """
     simulation = Simulation(parameters, **options)
@@ -88,6 +107,7 @@ def simulate(
         tracer = Tracer(step, burn_in)
     cappings, transitions, trace = [], [], [np.empty(0, TRACE)]
     for stretch in stream_for(simulation, duration, tracer):
+        report_progress(stretch.end / duration)
         cappings.append(stretch.cappings)
         transitions.append(stretch.transitions)
         if tracer:

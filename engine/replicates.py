@@ -5,11 +5,12 @@ import html
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Generic, TypeVar
 
 from engine.cores import cores_for
 from engine.errors import InputError, as_list, as_mapping, check_integer, check_number, is_empty
+from engine.long_calls import thread_pool
 from engine.pooling import FEWEST_FOR_SCATTER, pool_rows
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import Setup, SetupLike, as_setup, row_value
@@ -49,7 +50,7 @@ class Crew(Generic[Run]):
         Once `pause` says so, this returns with every run at rest. It can then be called again.
         """
         busy: dict[Future[bool], tuple[Run, Iterator[object]]] = {}
-        with ThreadPoolExecutor(self._jobs) as threads:
+        with thread_pool(self._jobs) as threads:
             while True:
                 while len(busy) < self._jobs and not pause() and (task := self._next_task()):
                     busy[threads.submit(_work_a_slice, task[1])] = task

@@ -1,7 +1,9 @@
-"""Everything that determines a run, apart from its duration."""
+"""Everything that determines the events of a run."""
 
 import copy
 import dataclasses
+import math
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,7 +19,7 @@ from engine.errors import (
     is_empty,
     match_name,
 )
-from engine.parameters import SPECS, Parameters, assignments
+from engine.parameters import SPECS, Parameters, assignments, with_implied
 from engine.presets import ParametersLike, as_parameters
 from engine.protocol import LONGEST_RUN, Change, Schedule, as_protocol
 
@@ -28,12 +30,12 @@ LAST_REPLICATE = 2**31 - 1
 
 
 def draw_seed() -> int:
-    """A fresh seed, short enough to survive a spreadsheet."""
+    """Draw a fresh seed, short enough to survive a spreadsheet."""
     return secrets.randbits(32)
 
 
 def check_trace(step: object, duration: float, most: int) -> float:
-    """The step of a trace in s, once it is known to give at most `most` samples."""
+    """Return a trace's step in s, after checking that it gives at most `most` samples."""
     seconds = check_number("trace-step", step, 1e-6, LONGEST_RUN, "s")
     if duration / seconds > most:
         raise InputError(
@@ -45,7 +47,12 @@ def check_trace(step: object, duration: float, most: int) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class EpisodeRule:
-    """When a streak of cappings is a transition. Levels are fractions of the longest polymer."""
+    """The rule that says when a streak of cappings is a collapse or a recovery.
+
+    A collapse is `collapse_streak` cappings in a row below `collapse_level`, at both poles. A
+    recovery is `recovery_streak` above `recovery_level`, at alternating poles. Levels are shares of
+    the longest polymer that the cell can hold.
+    """
 
     collapse_level: float = 0.25
     collapse_streak: int = 6
@@ -76,13 +83,23 @@ def _as_seed(value: object) -> int:
     return draw_seed() if value is None else check_integer("seed", value, 0, 2**63 - 1)
 
 
+def _as_start(value: object) -> str | float:
+    """Check a start: the name of a regime, or a polymer's length in µm as a number or its text."""
+    if isinstance(value, str) and not re.match(r"\s*[-+.,\d]", value):
+        try:
+            return match_name(value, STARTS, "start")
+        except InputError as error:
+            raise InputError(f"{error} Or give a polymer's length in µm, such as 0.4.") from None
+    return check_number("start", value, 1e-9, SPECS["length"].high, "µm")
+
+
 _RULE = tuple(f.name for f in dataclasses.fields(EpisodeRule))
 
 _CHECKS: dict[str, Callable[[object], object]] = {
     "parameters": as_parameters,
     "seed": _as_seed,
     "replicate": lambda value: check_integer("replicate", value, 0, LAST_REPLICATE),
-    "start": lambda value: match_name(value, STARTS, "start"),
+    "start": _as_start,
     "method": lambda value: match_name(value, METHODS, "method"),
     "dt": lambda value: check_number("dt", value, 1e-9, 10, "s"),
     "burn_in": lambda value: check_number("burn-in", value, 0, LONGEST_RUN, "s"),
@@ -94,25 +111,34 @@ _CHECKS: dict[str, Callable[[object], object]] = {
 
 @dataclass(frozen=True)
 class Setup:
-    """A checked, immutable description of a run. Equal setups give equal events."""
+    """A checked, immutable description of a run. Equal setups give equal events.
+
+    `seed` and `replicate` choose the random numbers. `start` is `oscillating`, `cytosolic`, or the
+    length in µm of a capped polymer. `method` is `exact`, or `euler` with steps of `dt` seconds.
+    The first `burn_in` seconds are left out of the results. `rule` defines the episodes, and
+    `protocol` holds timed changes of parameters, such as `{2000: {'k_cap': 0.5}}`.
+    """
 
     parameters: Parameters = field(default_factory=Parameters)
     seed: int = field(default_factory=draw_seed)
     replicate: int = 0
-    start: str = "oscillating"
+    start: str | float = "oscillating"
     method: str = "exact"
     dt: float = PAPER_DT
     burn_in: float = 0.0
     rule: EpisodeRule = field(default_factory=EpisodeRule)
     protocol: tuple[Change, ...] = ()
+    duration: float | None = field(default=None, compare=False)
+    """In the setup of a run that has been made, its length in s. It is the default for a repeat."""
 
     def __post_init__(self) -> None:
         for name, check in _CHECKS.items():
             object.__setattr__(self, name, check(getattr(self, name)))
+        self._check_start()
         self.schedule()
 
     def replace(self, /, **changes: Any) -> "Setup":
-        """A copy with some fields changed."""
+        """Return a checked copy with some fields changed."""
         setup = copy.copy(self)
         for name, value in changes.items():
             if name in SPECS:
@@ -120,32 +146,42 @@ class Setup:
             if name not in _CHECKS:
                 raise InputError(f"Unknown option {name!r}. Choose from: {', '.join(_CHECKS)}.")
             object.__setattr__(setup, name, _CHECKS[name](value))
+        setup._check_start()
         if changes.keys() & {"parameters", "method", "dt", "protocol"}:
             setup.schedule()
         return setup
 
     def label(self, in_force: Parameters | None = None) -> str:
-        """The parameters that are not the standard ones, and the seed."""
+        """Describe the run in a line: its seed, and the parameters that are not the standard ones.
+
+        `in_force` stands in for the parameters at the start.
+        """
         changes = assignments((in_force or self.parameters).changes_from(Parameters()))
         return ", ".join([*(changes or ["standard"]), f"seed {self.seed}"])
 
     def schedule(self) -> Schedule:
-        """The protocol, checked stage by stage, in a form that can be added to."""
+        """Return the protocol together with the checked parameters after each of its changes."""
         return Schedule(self.parameters, self.protocol, self._check_euler_step)
 
+    def lasting(self, duration: float) -> "Setup":
+        """Return a copy that records a run's `duration` in s, if that outlasts the burn-in."""
+        setup = copy.copy(self)
+        object.__setattr__(setup, "duration", duration if duration > self.burn_in else None)
+        return setup
+
     def following(self, schedule: Schedule) -> "Setup":
-        """A copy with the changes of its own `schedule`, which need no second check."""
+        """Return a copy whose protocol is that of `schedule`, which has been checked already."""
         setup = copy.copy(self)
         object.__setattr__(setup, "protocol", tuple(schedule.changes))
         return setup
 
     def stages(self) -> list[tuple[float, Parameters]]:
-        """Each parameter set of the run, with the time from which it holds."""
+        """Return each parameter set of the run, after the time in s from which it holds."""
         times = [0.0, *(change.time for change in self.protocol)]
         return list(zip(times, self.schedule().stages, strict=True))
 
     def check_duration(self, duration: object) -> float:
-        """`duration` in s, once it is known to outlast the burn-in."""
+        """Return `duration` in s, after checking that it outlasts the burn-in."""
         seconds = check_number("duration", duration, 1e-6, LONGEST_RUN, "s")
         if seconds <= self.burn_in:
             raise InputError(
@@ -155,7 +191,7 @@ class Setup:
         return seconds
 
     def columns(self) -> dict[str, float | str | None]:
-        """The setup as the flat columns of a statistics file."""
+        """Return the setup as the first columns of a row of results."""
         return {
             **self.parameters.as_dict(),
             "seed": self.seed,
@@ -170,10 +206,11 @@ class Setup:
 
     @classmethod
     def from_columns(cls, row: object) -> "Setup":
-        """The inverse of `columns`, for a dict of values or of text, or a row of a data frame."""
+        """Read the setup from a row of results: a dict of values or of text, or a pandas row."""
         if (given := as_row(row)) is None:
             raise InputError(f"{row!r:.60} is not a row of results. Use a dict or a pandas row.")
         cells = {name.strip().lower(): v for name, v in given.items() if not is_empty(v)}
+        cells = with_implied(cells)
         plain = ("seed", "replicate", "start", "method", "burn_in")
         if missing := [name for name in (*SPECS, *plain, *_RULE) if name not in cells]:
             listed = ", ".join(missing[:4]) + (" and more" if missing[4:] else "")
@@ -185,6 +222,15 @@ class Setup:
             rule=EpisodeRule(**{name: cells[name] for name in _RULE}),
             protocol=as_protocol(cells.get("protocol")),
         )
+
+    def _check_start(self) -> None:
+        if isinstance(self.start, float) and self.start > (
+            reach := Rates.of(self.parameters).reach
+        ):
+            raise InputError(
+                f"start = {self.start:g} µm is longer than any polymer that this cell can hold. "
+                f"Use at most {math.floor(reach * 1e4) / 1e4:g} µm."
+            )
 
     def _check_euler_step(self, parameters: Parameters) -> None:
         if self.method != "euler":
@@ -199,11 +245,11 @@ class Setup:
 
 
 SetupLike = Setup | ParametersLike
-"""What `as_setup` takes."""
+"""A `Setup`, a row of results, or anything that gives parameters."""
 
 
 def as_setup(value: object, /, **options: Any) -> Setup:
-    """From a row of results or anything that gives parameters. `options` override its fields."""
+    """Make a `Setup` from a row of results or from parameters. `options` override its fields."""
     if isinstance(value, Setup):
         setup = value
     elif "replicate" in (row := as_row(value) or {}):
@@ -216,8 +262,11 @@ def as_setup(value: object, /, **options: Any) -> Setup:
 
 
 def row_value(value: object, name: str, given: object = None, default: object = None) -> Any:
-    """`given` unless it is None, or else the cell `name` if `value` is a row, or else `default`."""
+    """Return a setting that may have been given outright, or may come from a row of results.
+
+    That is `given` unless it is None, else the column `name` if `value` is a row, else `default`.
+    """
     if given is not None:
         return given
-    cell = (as_row(value) or {}).get(name)
+    cell = (vars(value) if isinstance(value, Setup) else as_row(value) or {}).get(name)
     return default if is_empty(cell) else cell

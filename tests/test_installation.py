@@ -65,7 +65,7 @@ def test_a_change_to_a_called_function_is_never_missed(installed, folder):
     cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
     before = float(python(probe, installed, **cache))
     assert list((folder / "cache").rglob("*.nbc"))
-    source = installed / "engine" / "dynamics" / "pool.py"
+    source = installed / "engine" / "dynamics" / "cytosol.py"
     source.write_text(source.read_text().replace("return limit * t +", "return 2 * limit * t +"))
     assert float(python(probe, installed, **cache)) > before + 0.01
 

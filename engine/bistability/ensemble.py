@@ -9,13 +9,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from engine.arrays import Record, Records
-from engine.bistability.tilting import factor_at, tilted
-from engine.bistability.walkers import WALKER, Course, Doors, beat, enter, leave
+from engine.arrays import Record, Records, dtype_of
+from engine.bistability.tilting import factor_at
+from engine.bistability.walkers import WALKER, Doors, Dynamics, beat, enter, leave
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import RIGHT, cell_after, is_uncapped
+from engine.dynamics.chance import Stream, uniform
+from engine.dynamics.rates import Rates
 from engine.statistics.episodes import Levels, Regime
 
 BIN = np.dtype(
@@ -55,16 +56,19 @@ class Ensemble(NamedTuple):
     """The same for the one at the other pole."""
     reach: float
     """The longest polymer, in µm."""
+    tilted: Records
+    """One record of `Rates`, in which the two triggers are tilted anew for each beat."""
 
     @classmethod
     def of(
-        cls, start: Records, size: int, amplitudes: int, lengths: int, reach: float
+        cls, start: Records, size: int, amplitudes: int, lengths: int, rates: Rates
     ) -> "Ensemble":
         """`size` copies of one walker."""
         walkers = np.repeat(start, 2 * size)
         walkers["weight"] = 1 / size
         bins = np.zeros(STREAKS * 2 * amplitudes * lengths * 2, BIN)
-        return cls(walkers, np.empty(2 * size, WALKER), bins, amplitudes, lengths, reach)
+        moved, tilted = np.empty(2 * size, WALKER), np.array([rates], dtype_of(Rates))
+        return cls(walkers, moved, bins, amplitudes, lengths, rates.reach, tilted)
 
 
 @compiled
@@ -99,7 +103,7 @@ def learn(place: Record, promise: float) -> None:
 
 
 @compiled
-def resample(moved: Records, walkers: Records, bins: Records, rng: Generator) -> int:
+def resample(moved: Records, walkers: Records, bins: Records, rng: Stream) -> int:
     """Half fill `walkers` with copies of `moved`, of equal weight in each bin. Returns how many.
 
     Systematic resampling keeps the weight of each walker on average.
@@ -120,7 +124,7 @@ def resample(moved: Records, walkers: Records, bins: Records, rng: Generator) ->
             wanted = share * (len(walkers) // 2)
             if wanted > 1.0:  # a whole number keeps the bin's weight exactly
                 wanted = math.floor(wanted + 0.5)
-            place.copies_per_weight, place.due = wanted / place.weight, rng.random()
+            place.copies_per_weight, place.due = wanted / place.weight, uniform(rng)
         place.due += moved[i].weight * place.copies_per_weight
         while place.due >= 1.0 and made < len(walkers):
             place.due -= 1.0
@@ -134,20 +138,23 @@ def resample(moved: Records, walkers: Records, bins: Records, rng: Generator) ->
 
 @kernel
 def evolve(
-    ensemble: Ensemble, size: int, beats: int, course: Course, doors: Doors, rng: Generator
+    ensemble: Ensemble, size: int, beats: int, dynamics: Dynamics, doors: Doors, rng: Stream
 ) -> tuple[int, float]:
     """Advance the first `size` walkers by `beats`. Returns their new number, and the time spent."""
     walkers, moved, bins = ensemble.walkers, ensemble.moved, ensemble.bins
-    spent, regime = 0.0, doors.entries[0].tracker.regime
+    spent, regime, drawn = 0.0, doors.entries[0].tracker.regime, ensemble.tilted[0]
     for _ in range(beats):
-        alive, u, v = 0, rng.random(), rng.random()
+        alive, u, v = 0, uniform(rng), uniform(rng)
         for i in range(size):
             moved[alive] = walkers[i]
             walker = moved[alive]
             u, v = u + STRIDES[0], v + STRIDES[1]
             u, v = u - math.floor(u), v - math.floor(v)
-            factors = factor_at(course.nucleation, v), factor_at(course.capping, u)
-            time = beat(walker, course, tilted(course.rates, *factors), doors.switches[0], rng)
+            drawn.nucleation.rate = dynamics.rates.nucleation.rate * factor_at(
+                dynamics.nucleation, v
+            )
+            drawn.capping.rate = dynamics.rates.capping.rate * factor_at(dynamics.capping, u)
+            time = beat(walker, dynamics, drawn, doors.switches[0], rng)
             weight, stays = walker.weight, walker.tracker.regime == regime
             if not weight > LIGHTEST:
                 learn(bins[walkers[i].bin], 0.0)
@@ -155,7 +162,7 @@ def evolve(
             if not stays:
                 leave(walker, doors, rng)
                 time += enter(moved, alive, weight, doors, rng)
-            walker.bin = bin_of(walker, ensemble, course.levels)
+            walker.bin = bin_of(walker, ensemble, dynamics.levels)
             promise = SOON * bins[walker.bin].promise if stays else 1.0
             learn(bins[walkers[i].bin], promise * weight / walkers[i].weight)
             spent += weight * time

@@ -7,11 +7,11 @@ futures draw from a generator of their own, and leave the run's events as they a
 import math
 
 import numpy as np
-from numpy.random import Generator
 
-from engine.arrays import Records
+from engine.arrays import Records, as_record
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import EVENT
+from engine.dynamics.chance import Stream, stream_from_data
 from engine.dynamics.exact import extend
 from engine.dynamics.rates import Rates
 from engine.dynamics.states import states_at
@@ -20,7 +20,7 @@ from engine.statistics.episodes import (
     BEAT,
     LONGEST_STREAK,
     SWITCH,
-    Episodes,
+    EpisodeTracker,
     Levels,
     Regime,
     classify,
@@ -50,7 +50,7 @@ def follow(
     end: float,
     rates: Rates,
     levels: Levels,
-    rng: Generator,
+    rng: Stream,
     room: int,
     scratch: tuple[Records, Records, Records, Records],
 ) -> tuple[bool, int]:
@@ -83,7 +83,7 @@ def count_futures(
     end: float,
     rates: Rates,
     levels: Levels,
-    rng: Generator,
+    rng: Stream,
     scratch: tuple[Records, Records, Records, Records],
 ) -> tuple[int, int]:
     """How many futures of a state, a tracker and a streak reach `goal`, and how many there were."""
@@ -102,14 +102,19 @@ def count_futures(
 
 
 def forecast(
-    events: Records, first: Regime, time: float, rates: Rates, rule: EpisodeRule, rng: Generator
+    events: Records,
+    first: Regime,
+    time: float,
+    rates: Rates,
+    rule: EpisodeRule,
+    rng: np.random.Generator,
 ) -> tuple[Regime, float]:
     """The regime that the cell may enter within `horizon` of `time`, and the chance that it does.
 
     `events` lead up to `time`, and begin in the regime `first`. An oscillating cell may collapse,
     and any other may recover. The chance is NaN for a cell too busy to follow.
     """
-    levels, episodes = Levels.of(rule, rates), Episodes(first.name)
+    levels, episodes = Levels.of(rule, rates), EpisodeTracker(first.name)
     episodes.observe(events, time, levels)
     goal = Regime.CYTOSOLIC if episodes.regime == Regime.OSCILLATING else Regime.OSCILLATING
     present = states_at(events[-1:], np.array([time]), rates), episodes.tracker, episodes.undecided
@@ -119,6 +124,7 @@ def forecast(
         np.empty(LONGEST_STREAK + _BLOCK, BEAT),
         np.empty(_BLOCK + 1, SWITCH),
     )
-    end = time + horizon(rates)
-    reached, futures = count_futures(present, goal.value, end, rates, levels, rng, scratch)
+    end, constants = time + horizon(rates), (as_record(rates), as_record(levels))
+    stream = stream_from_data(rng.bit_generator.state)
+    reached, futures = count_futures(present, goal.value, end, *constants, stream, scratch)
     return goal, reached / futures if futures >= FEWEST_FUTURES else math.nan

@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.random import Generator
 
 from engine.bistability.plan import Effort, Method, Plan
 from engine.bistability.readings import RAREST_ENTRY, Evidence, Reading
 from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
 from engine.cores import cores_for
+from engine.dynamics.chance import new_stream
 from engine.errors import check_number
+from engine.long_calls import interruptible, raise_if_interrupted, report_progress
 from engine.parameters import Parameters
 from engine.protocol import LONGEST_RUN
 from engine.replicates import Crew
@@ -28,6 +29,7 @@ FINEST, USUAL, COARSEST = 0.005, 0.1, 0.3
 STATES = (Regime.OSCILLATING, Regime.CYTOSOLIC)
 
 
+@interruptible
 def dwell(
     parameters: SetupLike = None,
     precision: float | None = None,
@@ -55,9 +57,9 @@ def dwell(
         row_value(parameters, "window", window),
     )
     jobs = cores_for(jobs)
-    plan = Plan(setup.parameters, setup.rule, EFFORT, _generator(setup.seed, 0))
+    plan = Plan(setup.parameters, setup.rule, EFFORT, new_stream(setup.seed, 0))
     repeats = [
-        Repeat(plan, _generator(setup.seed, 1 + i), glimpses=window is not None)
+        Repeat(plan, new_stream(setup.seed, 1 + i), glimpses=window is not None)
         for i in range(REPEATS)
     ]
 
@@ -69,7 +71,10 @@ def dwell(
     wanted = expected = FIRST_ROUNDS
     while True:
         for _ in Crew(repeats, steps, jobs).work(stop):
-            progress(sum(len(one.tallies) for one in repeats) / (REPEATS * expected))
+            share = sum(len(one.tallies) for one in repeats) / (REPEATS * expected)
+            progress(share)
+            report_progress(share)
+            raise_if_interrupted()
         rounds = min(len(one.tallies) for one in repeats)
         if rounds < FIRST_ROUNDS:
             raise KeyboardInterrupt
@@ -88,12 +93,8 @@ def check_request(precision: object, window: object) -> tuple[float, float | Non
 
 def warm_up() -> None:
     """Compile the kernels of `dwell`, or load them from the cache."""
-    rng = _generator(0, 0)
+    rng = new_stream(0, 0)
     Repeat(Plan(Parameters(), EpisodeRule(), Effort(1, 1, 8, 1, 1), rng), rng).advance()
-
-
-def _generator(seed: int, stream: int) -> Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
 
 
 def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:

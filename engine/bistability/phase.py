@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.random import Generator
 
 from engine.arrays import Floats, Records
 from engine.bistability.plan import Effort, Method, Plan, Route
@@ -11,10 +10,11 @@ from engine.bistability.readings import Reading, long_run_shares, shortest_mean
 from engine.bistability.repeat import Repeat
 from engine.dynamics import exact
 from engine.dynamics.cell import EVENT
+from engine.dynamics.chance import Stream, new_stream
 from engine.parameters import Parameters
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import EpisodeRule
-from engine.statistics.episodes import Episodes, Regime
+from engine.statistics.episodes import EpisodeTracker, Regime
 
 __all__ = ["EFFORTS", "Reading", "survey"]
 
@@ -45,7 +45,7 @@ def survey(parameters: Parameters, effort: int, seed: int = 0) -> dict[str, Read
     left is infinite. The fractions are unknown where neither state was seen to end, and bounds,
     perhaps loose ones, where one was not.
     """
-    rng = np.random.default_rng(seed)
+    rng = new_stream(seed)
     plan = Plan(parameters, EpisodeRule(), EFFORTS[effort], rng)
     found = {regime: _from_trial(route) for regime, route in plan.routes.items()}
     if effort:
@@ -99,13 +99,13 @@ def _from_rounds(route: Route, tallies: Records) -> tuple[Reading, Floats] | Non
     return Reading(">", max(math.sqrt(least * mean), least)), rates
 
 
-def _beats(plan: Plan, count: int, rng: Generator) -> dict[str, Reading]:
+def _beats(plan: Plan, count: int, rng: Stream) -> dict[str, Reading]:
     """From a run of `count` events that starts oscillating."""
     events = np.empty(count, EVENT)
     events[0] = plan.routes[Regime.OSCILLATING].start["event"][0]
-    last = exact.extend(events, 0, LONGEST_RUN, plan.rates, rng)
+    last = exact.extend(events, 0, LONGEST_RUN, plan.plain.rates, rng)
     end = float(events[last - 1]["time"])
-    beats, _ = Episodes("oscillating").observe(events[:last], end, plan.plain.levels)
+    beats, _ = EpisodeTracker("oscillating").observe(events[:last], end, plan.levels)
     periods = []
     for side in (0, 1):
         time, since = (beats[name][beats["side"] == side] for name in ("time", "since"))

@@ -5,12 +5,13 @@ from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from engine.arrays import Floats, Records
+from engine.arrays import Floats, Records, as_record
 from engine.bistability.tilting import UNTILTED, ladder
-from engine.bistability.walkers import EPISODE, WALKER, Course, Doors, follow
-from engine.dynamics.rates import Rates, Trigger
+from engine.bistability.walkers import EPISODE, WALKER, Doors, Dynamics, follow
+from engine.dynamics.chance import Stream
+from engine.dynamics.hazard import peak_hazard
+from engine.dynamics.rates import Rates
 from engine.dynamics.trajectory import first_event
 from engine.parameters import Parameters
 from engine.run_setup import EpisodeRule
@@ -63,23 +64,24 @@ class Plan:
     """What all repeats share."""
 
     def __init__(
-        self, parameters: Parameters, rule: EpisodeRule, effort: Effort, rng: Generator
+        self, parameters: Parameters, rule: EpisodeRule, effort: Effort, rng: Stream
     ) -> None:
         self.rates, self.effort = Rates.of(parameters), effort
-        self.plain = Course(self.rates, Levels.of(rule, self.rates), UNTILTED, UNTILTED)
+        self.levels = Levels.of(rule, self.rates)
+        self.plain = Dynamics(as_record(self.rates), as_record(self.levels), UNTILTED, UNTILTED)
         self.random = self.rates.nucleation.stochastic or self.rates.capping.stochastic
         self.trap = trap_of(self.rates)
         self.routes = {regime: self._route(regime, rng) for regime in Regime}
 
-    def tilted(self, regime: Regime) -> Course:
-        """The course of the regime's weighted ensemble."""
+    def tilted(self, regime: Regime) -> Dynamics:
+        """The dynamics of the regime's weighted ensemble."""
         rates, (nucleation_shares, capping_shares) = self.rates, TILTS[regime]
         scarce_d, scarce_e = rates.d_total / 10, min(rates.e_critical, rates.e_total)
         nucleation = ladder(rates.nucleation, scarce_d, rates.d_uptake, *nucleation_shares)
         capping = ladder(rates.capping, scarce_e, rates.d_uptake, *capping_shares)
         return self.plain._replace(nucleation=nucleation, capping=capping)
 
-    def _route(self, regime: Regime, rng: Generator) -> Route:
+    def _route(self, regime: Regime, rng: Stream) -> Route:
         start = np.zeros(1, WALKER)
         empty = regime == Regime.CYTOSOLIC
         start["event"] = first_event("cytosolic" if empty else "oscillating", self.rates)
@@ -98,15 +100,9 @@ class Plan:
 
 def trap_of(rates: Rates) -> Regime | None:
     """The regime that, once it has settled, can never end."""
-    if not _can_fire(rates.nucleation, rates.d_total):
+    if not peak_hazard(rates.nucleation, rates.d_total):
         return Regime.CYTOSOLIC
-    if not _can_fire(rates.capping, rates.e_total):
+    if not peak_hazard(rates.capping, rates.e_total):
         return Regime.FROZEN
     # In an empty cell MinE is above its threshold, so every polymer is capped at length zero.
     return None if rates.capping.stochastic else Regime.CYTOSOLIC
-
-
-def _can_fire(trigger: Trigger, total: float) -> bool:
-    if trigger.stochastic:
-        return bool(trigger.rate * total**trigger.cooperativity > 0.0)
-    return trigger.threshold < math.inf

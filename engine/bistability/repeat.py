@@ -1,12 +1,12 @@
 """One independent measurement of all regimes, in rounds. The exits of each feed the others."""
 
 import numpy as np
-from numpy.random import Generator
 
 from engine.arrays import Floats, Records
 from engine.bistability.ensemble import Ensemble, evolve
 from engine.bistability.plan import Method, Plan
 from engine.bistability.walkers import EPISODE, Doors, follow
+from engine.dynamics.chance import Stream, uniforms
 from engine.statistics.episodes import Regime
 
 TALLY = np.dtype([("time", "f8"), ("flux", "f8", 3), ("entered", "?")])
@@ -25,13 +25,13 @@ BIN_LEVELS = {Regime.OSCILLATING: (8, 4), Regime.CYTOSOLIC: (24, 8), Regime.FROZ
 class Population:
     """The cells in one regime."""
 
-    def __init__(self, plan: Plan, regime: Regime, rng: Generator) -> None:
+    def __init__(self, plan: Plan, regime: Regime, rng: Stream) -> None:
         self.plan, self.route, self.rng = plan, plan.routes[regime], rng
         self.doors = Doors.of(self.route.start, SAMPLES)
         if self.route.method == Method.ENSEMBLE:
-            self._size, self._course = plan.effort.walkers, plan.tilted(regime)
+            self._size, self._dynamics = plan.effort.walkers, plan.tilted(regime)
             self._ensemble = Ensemble.of(
-                self.route.start, self._size, *BIN_LEVELS[regime], plan.rates.reach
+                self.route.start, self._size, *BIN_LEVELS[regime], plan.rates
             )
 
     def advance(self) -> tuple[float, Records]:
@@ -49,7 +49,7 @@ class Population:
         weights = self._ensemble.walkers["weight"][: self._size]
         weights *= weights.sum() ** -0.25 if self._size else 1.0
         self._size, time = evolve(
-            self._ensemble, self._size, effort.beats, self._course, self.doors, self.rng
+            self._ensemble, self._size, effort.beats, self._dynamics, self.doors, self.rng
         )
         return time, np.empty(0, EPISODE)
 
@@ -66,7 +66,7 @@ class Population:
 class Repeat:
     """A `TALLY` and some `EPISODE`s for each round and regime."""
 
-    def __init__(self, plan: Plan, rng: Generator, glimpses: bool = False) -> None:
+    def __init__(self, plan: Plan, rng: Stream, glimpses: bool = False) -> None:
         self.tallies: list[Records] = []
         self.episodes: list[list[Records]] = []
         self._plan, self._rng, self._glimpses = plan, rng, glimpses
@@ -106,7 +106,7 @@ class Repeat:
         rates = exit_rates(self._latest["time"], self._latest["flux"])
         supply = (time_shares(rates) * rates[:, regime])[sources]
         share = supply[0] / supply.sum() if supply.sum() > 0 else 0.5
-        return np.where(self._rng.random(SAMPLES) < share, samples[0], samples[1])
+        return np.where(uniforms(self._rng, SAMPLES) < share, samples[0], samples[1])
 
 
 def exit_rates(time: Floats, flux: Floats) -> Floats:

@@ -4,15 +4,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from engine.arrays import Floats, Record, Records
-from engine.bistability.tilting import integrated_hazard, likelihood_ratio
+from engine.bistability.tilting import likelihood_ratio
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import EVENT, LEFT, RIGHT, Kind, Phase, cell_after, is_uncapped, record
+from engine.dynamics.chance import Stream, uniform
 from engine.dynamics.exact import next_event, outcome
-from engine.dynamics.flow import count, min_d_pool, min_e_pool
+from engine.dynamics.flow import count, free_min_d, free_min_e
 from engine.dynamics.rates import Rates
+from engine.dynamics.waits import integrated_hazard
 from engine.statistics.episodes import SWITCH, TRACKER, Levels, completes_streak, has_stopped
 
 WALKER = np.dtype(
@@ -30,7 +31,7 @@ WALKER = np.dtype(
 EPISODE = np.dtype([("length", "f8"), ("whole", "?")])
 
 
-class Course(NamedTuple):
+class Dynamics(NamedTuple):
     """What the walkers of one regime have in common."""
 
     rates: Rates
@@ -62,28 +63,28 @@ class Doors(NamedTuple):
 
 
 @compiled
-def beat(walker: Record, course: Course, drawn: Rates, switch: Record, rng: Generator) -> float:
+def beat(walker: Record, dynamics: Dynamics, drawn: Rates, switch: Record, rng: Stream) -> float:
     """Advance under the rates `drawn` to the next capping, or to a stop that ends the episode.
 
     Returns what that adds to the episode's length: less than nothing if its end is dated back.
     """
-    rates, tracker = course.rates, walker.tracker
+    rates, tracker = dynamics.rates, walker.tracker
     cell, regime = cell_after(walker.event), tracker.regime
     time = nucleation_hazard = capping_hazard = 0.0
     nucleations = 0
     while True:
-        min_d, min_e = min_d_pool(cell, rates), min_e_pool(cell, rates)
+        min_d, min_e = free_min_d(cell, rates), free_min_e(cell, rates)
         event = next_event(cell, min_d, min_e, drawn, rng)
         empty = count(cell, Phase.EMPTY)
         tips = int(is_uncapped(cell[LEFT].phase)) + int(is_uncapped(cell[RIGHT].phase))
-        if empty and len(course.nucleation) > 1:
+        if empty and len(dynamics.nucleation) > 1:
             nucleation_hazard += empty * integrated_hazard(rates.nucleation, min_d, event.wait)
-        if tips and len(course.capping) > 1:
+        if tips and len(dynamics.capping) > 1:
             capping_hazard += tips * integrated_hazard(rates.capping, min_e, event.wait)
         nucleations += event.kind == Kind.NUCLEATION
         cell = outcome(cell, min_d, min_e, event, rates)
         tracker.last_event, tracker.standing = 0.0, tips > 0
-        if has_stopped(tracker, event.wait, course.levels.patience, switch):
+        if has_stopped(tracker, event.wait, dynamics.levels.patience, switch):
             walker.entry_age = event.wait
             break
         time += event.wait
@@ -92,13 +93,13 @@ def beat(walker: Record, course: Course, drawn: Rates, switch: Record, rng: Gene
 
     record(walker.event, 0.0, event.kind, event.side, cell)
     capped = event.kind == Kind.CAPPING
-    walker.weight *= likelihood_ratio(course.nucleation, nucleations, nucleation_hazard)
-    walker.weight *= likelihood_ratio(course.capping, int(capped), capping_hazard)
+    walker.weight *= likelihood_ratio(dynamics.nucleation, nucleations, nucleation_hazard)
+    walker.weight *= likelihood_ratio(dynamics.capping, int(capped), capping_hazard)
     if not capped:
         return time
     amplitude = cell[RIGHT].d if event.side == RIGHT else cell[LEFT].d
     complete = completes_streak(
-        tracker, amplitude, walker.last_side == 1 - event.side, course.levels
+        tracker, amplitude, walker.last_side == 1 - event.side, dynamics.levels
     )
     walker.last_side = event.side
     walker.streak_age = walker.streak_age + time if tracker.streak > 1 else 0.0
@@ -109,28 +110,28 @@ def beat(walker: Record, course: Course, drawn: Rates, switch: Record, rng: Gene
 
 
 @compiled
-def leave(walker: Record, doors: Doors, rng: Generator) -> None:
+def leave(walker: Record, doors: Doors, rng: Stream) -> None:
     """Count a walker that has changed its regime, and give it its share of the sample."""
     to = walker.tracker.regime
     doors.flux[to] += walker.weight
     doors.sampled[to] += walker.weight
     places = doors.exits.shape[1]
-    first, share = int(rng.random() * places), walker.weight / doors.sampled[to]
-    for i in range(min(math.floor(share * places + rng.random()), places)):
+    first, share = int(uniform(rng) * places), walker.weight / doors.sampled[to]
+    for i in range(min(math.floor(share * places + uniform(rng)), places)):
         doors.exits[to, (first + i) % places] = walker
 
 
 @compiled
-def enter(walkers: Records, i: int, weight: float, doors: Doors, rng: Generator) -> float:
+def enter(walkers: Records, i: int, weight: float, doors: Doors, rng: Stream) -> float:
     """Let `walkers[i]` begin an episode. Returns how much of it has already passed."""
-    walkers[i] = doors.entries[int(rng.random() * len(doors.entries))]
+    walkers[i] = doors.entries[int(uniform(rng) * len(doors.entries))]
     walkers[i].weight = weight
     return float(walkers[i].entry_age)
 
 
 @kernel
 def follow(
-    episodes: Records, beats: int, course: Course, doors: Doors, room: Records, rng: Generator
+    episodes: Records, beats: int, dynamics: Dynamics, doors: Doors, room: Records, rng: Stream
 ) -> tuple[int, int]:
     """Fill in `episodes` by plain runs, of `beats` in all. `room` holds one walker.
 
@@ -140,7 +141,7 @@ def follow(
     for i in range(len(episodes)):
         length, walker = enter(room, 0, 1.0, doors, rng), room[0]
         while left and walker.tracker.regime == regime:
-            length += beat(walker, course, course.rates, doors.switches[0], rng)
+            length += beat(walker, dynamics, dynamics.rates, doors.switches[0], rng)
             left -= 1
         episodes[i].length, episodes[i].whole = length, walker.tracker.regime != regime
         if episodes[i].whole:

@@ -71,7 +71,7 @@ EVENT = np.dtype(
 
 @compiled
 def cell_after(event: Record) -> Cell:
-    """The state that an event left."""
+    """Return the state in which an event left the cell."""
     left_phase, right_phase = np.int64(event.left_phase), np.int64(event.right_phase)
     return (
         Pole(int(left_phase), event.left_d, event.left_e),
@@ -81,7 +81,7 @@ def cell_after(event: Record) -> Cell:
 
 @compiled
 def record(event: Record, time: float, kind: int, side: int, cell: Cell) -> None:
-    """Fill in an event."""
+    """Write an event, and the state of the cell just after it, into an `EVENT` record."""
     event.time, event.kind, event.side = time, kind, side
     event.left_phase, event.left_d, event.left_e = cell[LEFT]
     event.right_phase, event.right_d, event.right_e = cell[RIGHT]
@@ -89,23 +89,23 @@ def record(event: Record, time: float, kind: int, side: int, cell: Cell) -> None
 
 @compiled
 def is_uncapped(phase: int) -> bool:
-    """Whether there is a MinD polymer that MinE could cap."""
+    """Return whether a pole in this phase has a MinD polymer that MinE could cap."""
     return phase == Phase.GROWING or phase == Phase.AT_WALL
 
 
 @compiled
 def is_capped(phase: int) -> bool:
-    """Whether there is a shrinking MinD polymer."""
+    """Return whether a pole in this phase has a capped, shrinking MinD polymer."""
     return phase >= Phase.RING_GROWING
 
 
 @compiled
 def cytosolic_d(cell: Cell, rates: Rates) -> float:
-    """Free MinD in µM, by conservation."""
+    """Return the free MinD in µM, which is all that the polymers do not hold."""
     return max(rates.d_total - (cell[LEFT].d + cell[RIGHT].d) * rates.um_per_length, 0.0)
 
 
 @compiled
 def cytosolic_e(cell: Cell, rates: Rates) -> float:
-    """Free MinE in µM, by conservation."""
+    """Return the free MinE in µM, which is all that the rings do not hold."""
     return max(rates.e_total - (cell[LEFT].e + cell[RIGHT].e) * rates.um_per_length, 0.0)

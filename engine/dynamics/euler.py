@@ -4,8 +4,6 @@ It is a check on the exact method, and so shares none of its formulas. Its error
 order in dt.
 """
 
-from numpy.random import Generator
-
 from engine.arrays import Records
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import (
@@ -22,8 +20,9 @@ from engine.dynamics.cell import (
     is_uncapped,
     record,
 )
-from engine.dynamics.hazard import hazard
-from engine.dynamics.rates import Rates, Trigger
+from engine.dynamics.chance import Stream, uniform
+from engine.dynamics.hazard import Trigger, hazard
+from engine.dynamics.rates import Rates
 
 STEPS_PER_POINT = 64
 """The path is recorded at least this often. Traces are interpolated between its points."""
@@ -31,7 +30,7 @@ STEPS_PER_POINT = 64
 
 @compiled
 def stepped(pole: Pole, c_d: float, c_e: float, rates: Rates, dt: float) -> Pole:
-    """One pole, one step later."""
+    """Return one pole's polymers after an Euler step of `dt` seconds."""
     phase, d, e = pole
     if phase == Phase.GROWING:
         d += rates.d_growth * c_d * dt
@@ -45,18 +44,21 @@ def stepped(pole: Pole, c_d: float, c_e: float, rates: Rates, dt: float) -> Pole
 
 
 @compiled
-def fires(trigger: Trigger, c: float, dt: float, rng: Generator) -> bool:
-    """Whether a trigger fires in this step."""
+def fires(trigger: Trigger, c: float, dt: float, rng: Stream) -> bool:
+    """Draw whether a trigger fires in a step of `dt` seconds at the concentration `c`."""
     if trigger.stochastic:
-        return rng.random() < hazard(trigger, c) * dt
+        return uniform(rng) < hazard(trigger, c) * dt
     return c > trigger.threshold
 
 
 @compiled
 def switch(
-    pole: Pole, c_d: float, c_e: float, rates: Rates, dt: float, rng: Generator
+    pole: Pole, c_d: float, c_e: float, rates: Rates, dt: float, rng: Stream
 ) -> tuple[Kind, Phase]:
-    """The event at one pole after a step of `dt`, and the phase that follows if there is one."""
+    """Draw the event at one pole after a step of `dt` seconds, and the phase that follows.
+
+    The kind is `Kind.NOTHING` if there is no event.
+    """
     phase, d, e = pole
     if phase == Phase.EMPTY:
         two_thresholds = not (rates.nucleation.stochastic or rates.capping.stochastic)
@@ -76,8 +78,11 @@ def switch(
 
 
 @compiled
-def next_point(cell: Cell, rates: Rates, dt: float, rng: Generator) -> tuple[int, Kind, int, Cell]:
-    """Step to the next event or point on the path: (steps taken, kind, side, state after)."""
+def next_point(cell: Cell, rates: Rates, dt: float, rng: Stream) -> tuple[int, Kind, int, Cell]:
+    """Step on to the next event, or the next recorded point of the path.
+
+    Returns the number of steps, the kind of event, its side, and the cell after it.
+    """
     steps = 0
     while True:
         c_d, c_e = cytosolic_d(cell, rates), cytosolic_e(cell, rates)
@@ -95,10 +100,11 @@ def next_point(cell: Cell, rates: Rates, dt: float, rng: Generator) -> tuple[int
 
 
 @kernel
-def extend(
-    events: Records, last: int, until: float, rates: Rates, rng: Generator, dt: float
-) -> int:
-    """As `exact.extend`, in steps of `dt` seconds."""
+def extend(events: Records, last: int, until: float, rates: Rates, rng: Stream, dt: float) -> int:
+    """Add events after `events[last]` until one lies beyond `until` or the array is full.
+
+    Steps last `dt` seconds. Returns the index of the last event.
+    """
     time, cell = events[last].time, cell_after(events[last])
     while time <= until and last + 1 < len(events):
         steps, kind, side, cell = next_point(cell, rates, dt, rng)

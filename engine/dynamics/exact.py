@@ -7,8 +7,6 @@ drawn afresh after each event, which is exact because the hazards have no memory
 import math
 from typing import NamedTuple
 
-from numpy.random import Generator
-
 from engine.arrays import Records
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import (
@@ -23,17 +21,18 @@ from engine.dynamics.cell import (
     is_uncapped,
     record,
 )
-from engine.dynamics.flow import flow, min_d_pool, min_e_pool
-from engine.dynamics.hazard import time_until_above, time_until_fired
-from engine.dynamics.pool import (
-    Pool,
+from engine.dynamics.chance import Stream
+from engine.dynamics.cytosol import (
+    FreeProtein,
     concentration,
     exposure,
     initial_slope,
     time_until_exposure,
     time_until_level,
 )
+from engine.dynamics.flow import flow, free_min_d, free_min_e
 from engine.dynamics.rates import Rates
+from engine.dynamics.waits import time_until_above, time_until_fired
 
 
 class Proposal(NamedTuple):
@@ -46,15 +45,15 @@ class Proposal(NamedTuple):
 
 @compiled
 def earlier(first: Proposal, wait: float, kind: Kind, side: int) -> Proposal:
-    """The earlier of two proposals; `first` in a tie."""
+    """Return `first`, or the event described by the other arguments if that comes sooner."""
     return Proposal(wait, kind.value, side) if wait < first.wait else first
 
 
 @compiled
 def time_until_nucleation(
-    min_d: Pool, min_e: Pool, rates: Rates, horizon: float, rng: Generator
+    min_d: FreeProtein, min_e: FreeProtein, rates: Rates, horizon: float, rng: Stream
 ) -> float:
-    """At an empty pole.
+    """Draw the seconds until a polymer nucleates at an empty pole.
 
     With two thresholds, a polymer born while MinE is above its own would be capped and born again
     without end at one instant. Such a pole stays empty until MinE has fallen.
@@ -69,30 +68,37 @@ def time_until_nucleation(
 
 
 @compiled
-def time_until_tip_reaches_wall(pole: Pole, min_d: Pool, rates: Rates, horizon: float) -> float:
-    """For a growing polymer."""
+def time_until_tip_reaches_wall(
+    pole: Pole, min_d: FreeProtein, rates: Rates, horizon: float
+) -> float:
+    """Return the seconds until a growing polymer spans the cell; infinity if it cannot."""
     if rates.d_total * rates.length_per_um <= rates.cell_length:
         return math.inf
     return time_until_exposure(min_d, (rates.cell_length - pole.d) / rates.d_growth, horizon)
 
 
 @compiled
-def time_until_ring_reaches_pole(pole: Pole, min_e: Pool, rates: Rates, horizon: float) -> float:
-    """The bare MinD between ring and pole is shortened by MinE binding alone."""
+def time_until_ring_reaches_pole(
+    pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float
+) -> float:
+    """Return the seconds until a growing MinE ring covers its whole polymer.
+
+    The bare MinD between ring and pole is shortened by MinE binding alone.
+    """
     return time_until_exposure(min_e, (pole.d - pole.e) / rates.e_growth, horizon)
 
 
 @compiled
-def ring_length(pole: Pole, min_e: Pool, rates: Rates, t: float) -> float:
-    """A growing ring's length after `t` seconds, were it allowed to turn negative."""
+def ring_length(pole: Pole, min_e: FreeProtein, rates: Rates, t: float) -> float:
+    """Return a growing ring's length in µm after `t` seconds, were it allowed to turn negative."""
     return pole.e + rates.e_growth * exposure(min_e, t) - rates.shrink_speed * t
 
 
 @compiled
-def time_until_ring_starves(pole: Pole, min_e: Pool, rates: Rates, horizon: float) -> float:
-    """For a ring that shrinks because MinE is below the critical level.
+def time_until_ring_starves(pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float) -> float:
+    """Return the seconds until a ring is gone that shrinks because MinE is too scarce.
 
-    The flow never takes MinE there, only the parameters do. It is rare enough for bisection.
+    Only a choice of parameters takes MinE below the critical level, so bisection is fast enough.
     """
     if pole.e <= 0.0:
         return 0.0
@@ -109,8 +115,13 @@ def time_until_ring_starves(pole: Pole, min_e: Pool, rates: Rates, horizon: floa
 
 
 @compiled
-def next_event(cell: Cell, min_d: Pool, min_e: Pool, rates: Rates, rng: Generator) -> Proposal:
-    """The earliest proposal. Cheap ones come first, since each bounds the search for the rest."""
+def next_event(
+    cell: Cell, min_d: FreeProtein, min_e: FreeProtein, rates: Rates, rng: Stream
+) -> Proposal:
+    """Draw the next event of a cell: the earliest that either pole proposes.
+
+    Cheap proposals come first, since each bounds the search for the rest.
+    """
     first = Proposal(math.inf, Kind.NOTHING.value, LEFT)
     for side, pole in enumerate(cell):
         if is_capped(pole.phase):
@@ -141,7 +152,7 @@ def next_event(cell: Cell, min_d: Pool, min_e: Pool, rates: Rates, rng: Generato
 
 @compiled
 def switched(pole: Pole, kind: int, rates: Rates) -> Pole:
-    """A pole just after an event."""
+    """Return a pole as it is just after an event of this kind."""
     if kind == Kind.NUCLEATION:
         return Pole(Phase.GROWING.value, 0.0, 0.0)
     if kind == Kind.DISAPPEARANCE:
@@ -156,8 +167,10 @@ def switched(pole: Pole, kind: int, rates: Rates) -> Pole:
 
 
 @compiled
-def outcome(cell: Cell, min_d: Pool, min_e: Pool, event: Proposal, rates: Rates) -> Cell:
-    """The cell just after the event that won."""
+def outcome(
+    cell: Cell, min_d: FreeProtein, min_e: FreeProtein, event: Proposal, rates: Rates
+) -> Cell:
+    """Return the cell as it is just after `event`."""
     if event.kind == Kind.NOTHING:
         return cell
     left, right = flow(cell, min_d, min_e, rates, event.wait)
@@ -167,14 +180,14 @@ def outcome(cell: Cell, min_d: Pool, min_e: Pool, event: Proposal, rates: Rates)
 
 
 @kernel
-def extend(events: Records, last: int, until: float, rates: Rates, rng: Generator) -> int:
+def extend(events: Records, last: int, until: float, rates: Rates, rng: Stream) -> int:
     """Add events after `events[last]` until one lies beyond `until` or the array is full.
 
     Returns the index of the last one.
     """
     time, cell = events[last].time, cell_after(events[last])
     while time <= until and last + 1 < len(events):
-        min_d, min_e = min_d_pool(cell, rates), min_e_pool(cell, rates)
+        min_d, min_e = free_min_d(cell, rates), free_min_e(cell, rates)
         event = next_event(cell, min_d, min_e, rates, rng)
         time, cell = time + event.wait, outcome(cell, min_d, min_e, event, rates)
         last += 1

@@ -15,35 +15,37 @@ from engine.dynamics.cell import (
     is_capped,
     record,
 )
-from engine.dynamics.pool import Pool, exposure
+from engine.dynamics.cytosol import FreeProtein, exposure
 from engine.dynamics.rates import Rates
 
 
 @compiled
 def count(cell: Cell, phase: Phase) -> int:
-    """How many poles are in `phase`."""
+    """Return how many poles are in `phase`."""
     return int(cell[LEFT].phase == phase) + int(cell[RIGHT].phase == phase)
 
 
 @compiled
-def min_d_pool(cell: Cell, rates: Rates) -> Pool:
-    """Shrinking polymers feed cytosolic MinD, and growing ones drain it."""
+def free_min_d(cell: Cell, rates: Rates) -> FreeProtein:
+    """Return the course of free MinD, which shrinking polymers feed and growing ones drain."""
     shrinking = int(is_capped(cell[LEFT].phase)) + int(is_capped(cell[RIGHT].phase))
     growing = count(cell, Phase.GROWING)
-    return Pool(cytosolic_d(cell, rates), shrinking * rates.release, growing * rates.d_uptake)
+    return FreeProtein(
+        cytosolic_d(cell, rates), shrinking * rates.release, growing * rates.d_uptake
+    )
 
 
 @compiled
-def min_e_pool(cell: Cell, rates: Rates) -> Pool:
-    """Every ring feeds cytosolic MinE, and those with room to grow drain it."""
+def free_min_e(cell: Cell, rates: Rates) -> FreeProtein:
+    """Return the course of free MinE, which all rings feed and those with room to grow drain."""
     growing = count(cell, Phase.RING_GROWING)
     rings = growing + count(cell, Phase.RING_AT_POLE)
-    return Pool(cytosolic_e(cell, rates), rings * rates.release, growing * rates.e_uptake)
+    return FreeProtein(cytosolic_e(cell, rates), rings * rates.release, growing * rates.e_uptake)
 
 
 @compiled
 def moved(pole: Pole, d_gain: float, e_gain: float, loss: float, wall: float) -> Pole:
-    """One pole after growth and loss, in µm. The bounds only ever absorb rounding."""
+    """Return one pole after these gains and this loss, in µm. The bounds only absorb rounding."""
     if pole.phase == Phase.GROWING:
         return Pole(pole.phase, min(pole.d + d_gain, wall), 0.0)
     if not is_capped(pole.phase):
@@ -55,8 +57,8 @@ def moved(pole: Pole, d_gain: float, e_gain: float, loss: float, wall: float) ->
 
 
 @compiled
-def flow(cell: Cell, min_d: Pool, min_e: Pool, rates: Rates, t: float) -> Cell:
-    """The cell `t` seconds later, if no event comes between."""
+def flow(cell: Cell, min_d: FreeProtein, min_e: FreeProtein, rates: Rates, t: float) -> Cell:
+    """Return the cell as it is `t` seconds later, if no event comes between."""
     d_gain = max(rates.d_growth * exposure(min_d, t), 0.0) if min_d.uptake > 0.0 else 0.0
     e_gain = rates.e_growth * exposure(min_e, t) if min_e.uptake > 0.0 else 0.0
     loss = rates.shrink_speed * t
@@ -78,5 +80,5 @@ def fill_states(states: Records, events: Records, times: Floats, rates: Rates) -
             else:
                 after = middle
         cell, wait = cell_after(events[before]), time - events[before].time
-        cell = flow(cell, min_d_pool(cell, rates), min_e_pool(cell, rates), rates, wait)
+        cell = flow(cell, free_min_d(cell, rates), free_min_e(cell, rates), rates, wait)
         record(states[i], time, Kind.NOTHING.value, LEFT, cell)

@@ -3,28 +3,23 @@
 import math
 from typing import NamedTuple
 
+from engine.dynamics.hazard import Trigger, triggers_of
 from engine.parameters import Parameters
 
+__all__ = ["MOLECULES_PER_UM3", "START_SHARE", "Rates", "Trigger"]
+
 MOLECULES_PER_UM3 = 602.0
-"""At 1 µM. The paper's rounded 1/λ, which its figures and ours depend on."""
+"""Molecules per µm³ at 1 µM: the paper's rounded 1/λ, which its figures and ours depend on."""
 
 START_SHARE = 0.6
-"""Of l_max: the capped polymer with which an oscillating run starts."""
-
-
-class Trigger(NamedTuple):
-    """How a concentration c sets off nucleation or capping."""
-
-    stochastic: bool
-    rate: float
-    """If stochastic, the hazard is rate·c^cooperativity, in 1/s."""
-    cooperativity: float
-    threshold: float
-    """Otherwise it fires when c exceeds this, in µM. Infinite if c never can."""
+"""The length of the capped polymer with which a run starts by default, as a share of l_max."""
 
 
 class Rates(NamedTuple):
-    """Lengths in µm along the cell's axis, times in s, concentrations in µM."""
+    """The constants of the model's equations: lengths in µm, times in s, concentrations in µM.
+
+    A kernel is handed `as_record(rates)`, which has the same fields but not the properties.
+    """
 
     cell_length: float
     d_total: float
@@ -32,7 +27,7 @@ class Rates(NamedTuple):
     length_per_um: float
     """s = γV/λ: the polymer that 1 µM of protein makes, in µm/µM."""
     um_per_length: float
-    """1/s."""
+    """The inverse of `length_per_um`, in µM/µm."""
     shrink_speed: float
     """v = γ·k_off, in µm/s."""
     d_growth: float
@@ -44,7 +39,7 @@ class Rates(NamedTuple):
     d_uptake: float
     """The share of cytosolic MinD that one growing polymer binds, in 1/s."""
     e_uptake: float
-    """The same for MinE and one ring."""
+    """The share of cytosolic MinE that one growing ring binds, in 1/s."""
     e_critical: float
     """k_off/k_on_e: below this MinE concentration a ring shrinks."""
     tolerance: float
@@ -54,11 +49,10 @@ class Rates(NamedTuple):
 
     @classmethod
     def of(cls, p: Parameters) -> "Rates":
-        """The constants for a parameter set."""
+        """Work out the constants for a parameter set."""
         gamma = p.d * 1e-3 * math.cos(p.theta)
         s = gamma * math.pi * p.radius**2 * p.length * MOLECULES_PER_UM3
-        d_threshold = p.c_d_threshold if p.c_d_total > p.c_d_threshold else math.inf
-        e_threshold = p.c_e_threshold if p.c_e_total > p.c_e_threshold else math.inf
+        nucleation, capping = triggers_of(p)
         return cls(
             cell_length=p.length,
             d_total=p.c_d_total,
@@ -73,26 +67,26 @@ class Rates(NamedTuple):
             e_uptake=gamma * p.k_on_e / s,
             e_critical=p.k_off / p.k_on_e,
             tolerance=1e-12 * (p.c_d_total + p.c_e_total),
-            nucleation=Trigger(p.nucleation == "stochastic", p.k_nuc, p.n_nuc, d_threshold),
-            capping=Trigger(p.capping == "stochastic", p.k_cap, p.n_cap, e_threshold),
+            nucleation=nucleation,
+            capping=capping,
         )
 
     @property
     def l_max(self) -> float:
-        """The length of one polymer that holds all MinD."""
+        """The length in µm of one polymer that holds all MinD."""
         return self.length_per_um * self.d_total
 
     @property
     def reach(self) -> float:
-        """The longest polymer that the cell can hold."""
+        """The length in µm of the longest polymer that the cell can hold."""
         return min(self.l_max, self.cell_length)
 
     @property
     def steady_ring(self) -> float:
-        """The length at which a lone MinE ring grows as fast as it is lost."""
+        """The length in µm at which a lone MinE ring grows as fast as it is lost."""
         return self.length_per_um * max(self.e_total - self.e_critical, 0.0)
 
     @property
     def period_scale(self) -> float:
-        """The time for each pole in turn to build and lose the longest polymer."""
+        """The time in s for each pole in turn to build and lose the longest polymer."""
         return 2 * (self.reach / self.shrink_speed + 1 / self.d_uptake)

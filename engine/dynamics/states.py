@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Record, Records
+from engine.arrays import Floats, Record, Records, as_record
 from engine.dynamics.cell import EVENT, Kind, Phase
 from engine.dynamics.flow import fill_states
 from engine.dynamics.rates import Rates
@@ -29,21 +29,21 @@ class State(NamedTuple):
 
     @classmethod
     def of(cls, states: Records, rates: Rates) -> "State":
-        """The first of `states`."""
+        """Make a `State` from the first of some `EVENT` records."""
         first: Record = states[0]
         values = as_trace(states, rates)[0].item()
         return cls._make([*values, Phase(first["left_phase"]), Phase(first["right_phase"])])
 
 
 def states_at(events: Records, times: Floats, rates: Rates) -> Records:
-    """The states at `times`, none of which is before the first event, as `EVENT` records."""
+    """Return the cell's states at `times`, as `EVENT` records. No time may precede `events`."""
     states = np.empty(len(times), EVENT)
-    fill_states(states, events, times, rates)
+    fill_states(states, events, times, as_record(rates))
     return states
 
 
 def as_trace(states: Records, rates: Rates) -> Records:
-    """`states` with their cytosolic concentrations, as `TRACE` records."""
+    """Turn `EVENT` records into `TRACE` records, which add the free concentrations."""
     trace = np.empty(len(states), TRACE)
     for name in ("time", *_LENGTHS):
         trace[name] = states[name]
@@ -54,7 +54,7 @@ def as_trace(states: Records, rates: Rates) -> Records:
 
 
 def cappings_among(events: Records) -> Records:
-    """The cappings, as `CAPPING` records."""
+    """Pick the cappings out of `EVENT` records, and return them as `CAPPING` records."""
     # On records, `compress` and `take` are several times as fast as indexing.
     chosen = events.compress(events["kind"] == Kind.CAPPING.value)
     cappings = np.empty(len(chosen), CAPPING)

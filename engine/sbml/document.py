@@ -44,24 +44,24 @@ class Document:
                 unit.setMultiplier(1)
 
     def constant(self, name: str, value: float | str, unit: str, meaning: str) -> None:
-        """A number, or a formula that is evaluated once."""
+        """Add a constant, whose value is a number or a formula that is evaluated once."""
         self._start(self._parameter(name, unit, meaning, constant=True), value)
 
     def variable(
         self, name: str, start: float | str, unit: str, meaning: str, rate: str = ""
     ) -> None:
-        """A quantity that events set, and that changes at `rate` in between."""
+        """Add a quantity that events set, and that changes at the formula `rate` in between."""
         self._start(self._parameter(name, unit, meaning, constant=False), start)
         if rate:
             self._rule(self._model.createRateRule(), name, rate)
 
     def derived(self, name: str, formula: str, unit: str, meaning: str) -> None:
-        """A quantity that follows from others at all times."""
+        """Add a quantity that follows from others by `formula` at all times."""
         self._parameter(name, unit, meaning, constant=False)
         self._rule(self._model.createAssignmentRule(), name, formula)
 
     def event(self, name: str, condition: str, assignments: Mapping[str, str]) -> None:
-        """What happens when `condition` becomes true, or is true at the start."""
+        """Add an event that makes `assignments` when `condition` turns true or starts true."""
         event = self._model.createEvent()
         event.setId(name)
         event.setUseValuesFromTriggerTime(True)
@@ -73,7 +73,7 @@ class Document:
             self._rule(event.createEventAssignment(), variable, formula)
 
     def text(self) -> str:
-        """The XML."""
+        """Return the document as XML."""
         return str(libsbml.writeSBMLToString(self._document))
 
     def _parameter(self, name: str, unit: str, meaning: str, constant: bool) -> Any:

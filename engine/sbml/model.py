@@ -4,6 +4,7 @@ Phases are flags of 0 or 1 that multiply the rates and the triggers, since COPAS
 piecewise rates and compound triggers. It also reads exponential(1) as 1, hence −ln(uniform).
 """
 
+from engine.dynamics.hazard import require_power_law
 from engine.dynamics.rates import MOLECULES_PER_UM3, START_SHARE
 from engine.parameters import SPECS, Parameters
 from engine.presets import ParametersLike, as_parameters
@@ -18,9 +19,14 @@ DRAW = f"-ln(uniform({NO}, {YES}))"
 _UNITS = {"µM": "uM", "µm": "um", "nm": "nm", "1/s": "per_second", "1/(µM·s)": "per_uM_second"}
 
 
-def to_sbml(parameters: ParametersLike = None, start: str = "oscillating") -> str:
-    """A document whose numeric parameters can still be changed. The switching modes are fixed."""
+def to_sbml(parameters: ParametersLike = None, start: str | float = "oscillating") -> str:
+    """Return the model as the XML text of an SBML Level 3 document.
+
+    The numeric `parameters` can still be changed in the document, but the two switching modes are
+    fixed. `start` is `oscillating`, `cytosolic`, or the length in µm of a capped polymer.
+    """
     parameters = as_parameters(parameters)
+    require_power_law(parameters, "The SBML export")
     start = Setup(parameters, start=start).start
     notes = (
         "The stochastic polymer model of MinD/MinE oscillations (Borowski and Cytrynbaum, Phys. "
@@ -37,12 +43,13 @@ def to_sbml(parameters: ParametersLike = None, start: str = "oscillating") -> st
         document.derived(f"c_{protein}", formula, "uM", f"Cytosolic Min{protein.upper()}")
     document.variable("last_pole", 0, NUMBER, "Of the latest capping: 1 left, 2 right")
     for number, side in enumerate(("left", "right"), 1):
-        _polymers(document, side, capped=side == "left" and start == "oscillating")
+        _polymers(document, side, start if side == "left" else "cytosolic")
         _switches(document, side, parameters, _counters(document, side, number))
     return document.text()
 
 
 def _constants(document: Document, parameters: Parameters) -> None:
+    """Add the numeric parameters, and the constants that follow from them."""
     for name, spec in SPECS.items():
         if not spec.choices:
             unit = "per_second" if name in ("k_nuc", "k_cap") else _UNITS.get(spec.unit, NUMBER)
@@ -56,9 +63,9 @@ def _constants(document: Document, parameters: Parameters) -> None:
     document.constant("rings_form", enough, NUMBER, "Whether there is enough MinE for a ring")
 
 
-def _polymers(document: Document, side: str, capped: bool) -> None:
-    """One pole's lengths, its flags, and the events that need no trigger."""
-    d, e = f"{side}_d", f"{side}_e"
+def _polymers(document: Document, side: str, start: str | float) -> None:
+    """Add one pole's lengths, the flags for its phase, and the events that need no trigger."""
+    d, e, capped = f"{side}_d", f"{side}_e", start != "cytosolic"
     growing, shrinking, ring, covered = (
         f"{side}_{flag}" for flag in ("growing", "shrinking", "ring_growing", "ring_at_pole")
     )
@@ -69,7 +76,8 @@ def _polymers(document: Document, side: str, capped: bool) -> None:
     document.variable(ring, "rings_form" if capped else 0, NUMBER, "A ring with room to grow")
     document.variable(covered, 0, NUMBER, "A ring that covers the whole polymer")
 
-    first_d = _least(f"{START_SHARE} {NUMBER} * s * c_d_total", "length")
+    usual = f"{START_SHARE} {NUMBER} * s * c_d_total"
+    first_d = _least(usual if isinstance(start, str) else f"{start!r} um", "length")
     first_e = _least("rings_form * s * (c_e_total - k_off / k_on_e)", d)
     d_rate = f"gamma * ({growing} * k_on_d * c_d - {shrinking} * k_off)"
     e_rate = f"gamma * ({ring} * k_on_e * c_e - ({ring} + {covered}) * k_off)"
@@ -90,11 +98,15 @@ def _polymers(document: Document, side: str, capped: bool) -> None:
 
 
 def _least(first: str, second: str) -> str:
+    """Return the formula for the smaller of two formulas."""
     return f"piecewise({first}, {first} < {second}, {second})"
 
 
 def _counters(document: Document, side: str, number: int) -> dict[str, str]:
-    """Sums from which statistics follow without a dense time course, and what a capping adds."""
+    """Add one pole's running sums, and return the assignments by which a capping updates them.
+
+    Statistics follow from these sums without a dense time course.
+    """
     d, count, last = f"{side}_d", f"{side}_cappings", f"{side}_last_capping"
     period = f"piecewise(time - {last}, {count} > {NO}, 0 second)"
     sums = {
@@ -115,6 +127,7 @@ def _counters(document: Document, side: str, number: int) -> dict[str, str]:
 def _switches(
     document: Document, side: str, parameters: Parameters, counted: dict[str, str]
 ) -> None:
+    """Add one pole's nucleation and capping events. A capping also makes the `counted` updates."""
     empty, uncapped, growing = f"{side}_empty", f"{side}_uncapped", f"{side}_growing"
     nucleated = {empty: NO, uncapped: YES, growing: YES}
     capped = {

@@ -1,12 +1,13 @@
 """Dividing a run into oscillating, cytosolic and frozen episodes."""
 
+import copy
 import math
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Record, Records
+from engine.arrays import Record, Records, as_record
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import Kind, is_uncapped
 from engine.dynamics.rates import Rates
@@ -27,6 +28,11 @@ class Regime(IntEnum):
     FROZEN = 2
 
 
+def first_regime(start: str | float) -> Regime:
+    """Return the regime of a run's first episode. A run that starts from a length oscillates."""
+    return Regime[start.upper()] if isinstance(start, str) else Regime.OSCILLATING
+
+
 class Levels(NamedTuple):
     """An `EpisodeRule` for one parameter set, in µm and s."""
 
@@ -38,7 +44,7 @@ class Levels(NamedTuple):
 
     @classmethod
     def of(cls, rule: EpisodeRule, rates: Rates) -> "Levels":
-        """Scale a rule to a cell."""
+        """Scale a rule, whose levels are shares of the longest polymer, to a cell."""
         return cls(
             rule.collapse_level * rates.reach,
             rule.collapse_streak,
@@ -51,14 +57,17 @@ class Levels(NamedTuple):
 BEAT = np.dtype([("time", "f8"), ("amplitude", "f8"), ("since", "f8"), ("side", "i8")])
 """A capping, and `since` when the cell had been oscillating then: infinity if it was not."""
 
-SWITCH = np.dtype([("time", "f8"), ("since", "f8"), ("ended", "i8"), ("began", "i8")])
-"""A transition between two `Regime`s, and `since` when the one that ended had lasted."""
+SWITCH = np.dtype(
+    [("time", "f8"), ("since", "f8"), ("ended", "i8"), ("began", "i8"), ("recognised", "f8")]
+)
+"""A transition at `time` from the `Regime` that had lasted `since` an earlier time to another.
+It is `recognised` later, when its streak is complete or its silence has been long enough."""
 
 TRANSITION = np.dtype(
     [("time", "f8"), ("transition", "U8"), ("ended", "U11"), ("episode_length", "f8")]
 )
 TRANSITION_NAMES = ("recovery", "collapse", "freeze")
-"""By the `Regime` that begins."""
+"""The name of a transition, indexed by the `Regime` that it begins."""
 
 TRACKER = np.dtype(
     [
@@ -75,7 +84,7 @@ TRACKER = np.dtype(
 
 @compiled
 def oscillating_since(tracker: Record) -> float:
-    """The label for a beat of the present episode."""
+    """Return when the present episode began if it is an oscillating one, and else infinity."""
     return float(tracker.since) if tracker.regime == Regime.OSCILLATING else math.inf
 
 
@@ -89,7 +98,10 @@ def begin_episode(tracker: Record, regime: int, time: float, switch: Record) -> 
 
 @compiled
 def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -> bool:
-    """Begin a frozen or a cytosolic episode if nothing has happened for too long."""
+    """Begin a frozen or cytosolic episode if no event has come for `patience` seconds by `time`.
+
+    Returns whether it did, and then describes the transition in `switch`.
+    """
     if time - tracker.last_event <= patience:
         return False
     tracker.streak = 0
@@ -97,12 +109,13 @@ def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -
     if regime == tracker.regime:
         return False
     begin_episode(tracker, regime, tracker.last_event, switch)
+    switch.recognised = (tracker.last_event + patience) * (1 + 1e-15)  # just past, despite rounding
     return True
 
 
 @compiled
 def completes_streak(tracker: Record, amplitude: float, alternates: bool, levels: Levels) -> bool:
-    """Count a beat into the streak, and say whether that is now a transition."""
+    """Count a beat into the tracker's streak, and return whether that is now a transition."""
     regime = tracker.regime
     if amplitude < levels.short:
         regime = Regime.CYTOSOLIC.value
@@ -152,6 +165,7 @@ def classify(
         if completes_streak(tracker, beat.amplitude, alternates, levels):
             first = count - tracker.streak
             begin_episode(tracker, tracker.streak_to, beats[first].time, out[switches])
+            out[switches].recognised = event.time
             switches += 1
             for j in range(first, count):
                 beats[j].since = oscillating_since(tracker)
@@ -159,17 +173,22 @@ def classify(
     return count, switches
 
 
-class Episodes:
+class EpisodeTracker:
     """Follows the regime of one cell.
 
     A transition is dated to the start of its streak, so the latest beats are `undecided` until
     their streak is complete or broken.
     """
 
-    def __init__(self, start: str) -> None:
+    def __init__(self, start: str | float) -> None:
         self.tracker = np.zeros(1, TRACKER)
-        self.tracker["regime"], self.tracker["since"] = Regime[start.upper()], -math.inf
+        self.tracker["regime"], self.tracker["since"] = first_regime(start), -math.inf
         self.undecided: Records = np.empty(0, BEAT)
+
+    def copy(self) -> "EpisodeTracker":
+        twin = copy.copy(self)
+        twin.tracker = self.tracker.copy()
+        return twin
 
     @property
     def regime(self) -> Regime:
@@ -178,7 +197,7 @@ class Episodes:
 
     @property
     def since(self) -> float:
-        """When it began; minus infinity if with the run."""
+        """When the present episode began, in s; minus infinity if it began with the run."""
         return float(self.tracker["since"][0])
 
     def observe(self, events: Records, end: float, levels: Levels) -> tuple[Records, Records]:
@@ -186,14 +205,27 @@ class Episodes:
         beats = np.empty(len(self.undecided) + len(events), BEAT)
         beats[: len(self.undecided)] = self.undecided
         out = np.empty(len(events) + 1, SWITCH)  # a stop breaks the streak, so one per event
-        count, switches = classify(events, end, levels, self.tracker, beats, out)
+        count, switches = classify(events, end, as_record(levels), self.tracker, beats, out)
         decided = count - self.tracker["streak"][0]
         self.undecided = beats[decided:count].copy()
         return beats[:decided], out[:switches].copy()
 
 
+class Transition(NamedTuple):
+    """A change of regime."""
+
+    time: float
+    """The time in s to which it is dated: the first capping of its streak, or the last event."""
+    transition: str
+    """`collapse`, `recovery` or `freeze`."""
+    ended: str
+    """The regime before it: `oscillating`, `cytosolic` or `frozen`."""
+    episode_length: float
+    """How long that regime had lasted, in s."""
+
+
 def as_transitions(switches: Records) -> Records:
-    """`SWITCH` records in words, as `TRANSITION` records."""
+    """Turn `SWITCH` records into `TRANSITION` records, which name the regimes in words."""
     transitions = np.empty(len(switches), TRANSITION)
     transitions["time"] = switches["time"]
     transitions["transition"] = np.take(TRANSITION_NAMES, switches["began"])

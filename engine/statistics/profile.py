@@ -24,8 +24,10 @@ class Profile:
     def __init__(self, cell_length: float, start: float) -> None:
         self.cell_length, self.start = cell_length, start
         self._taken = 0
-        self._weight = 0.0
-        self._cover = np.zeros((2, POSITIONS))
+        self._lengths = np.zeros((2, 2, POSITIONS + 1))
+        """The weight of each length, by pole, for the whole polymer and for its bare part."""
+        # Sessions of releases up to 0.2.0 hold their samples only as these two sums.
+        self._stored_cover, self._stored_weight = np.zeros((2, POSITIONS)), 0.0
 
     @property
     def positions(self) -> Floats:
@@ -34,7 +36,12 @@ class Profile:
 
     def occupancy(self) -> Floats | None:
         """Of MinD and of MinE, shape (2, positions). None before the first sample."""
-        return np.maximum(self._cover / self._weight, 0.0) if self._weight else None
+        if not self._taken:
+            return None
+        left, right = np.cumsum(self._lengths[..., ::-1], axis=-1)[..., -2::-1]
+        polymer, bare = left + right[:, ::-1]
+        cover: Floats = self._stored_cover + np.array([polymer, polymer - bare])
+        return np.maximum(cover / (self._stored_weight + float(self._lengths[0, 0].sum())), 0.0)
 
     def observe(self, events: Records, end: float, rates: Rates) -> None:
         """Take in the next block of events, which reaches up to `end`."""
@@ -44,11 +51,13 @@ class Profile:
         steps = (np.arange(self._taken, due) + 0.5) / SAMPLE_SCALE
         states = states_at(events, self.start + TIME_SCALE * np.sinh(steps), rates)
         weights = np.cosh(steps)
-        for side, direction in (("left", 1), ("right", -1)):
-            polymer = self._covered(states[f"{side}_d"], weights)
-            bare = self._covered(states[f"{side}_d"] - states[f"{side}_e"], weights)
-            self._cover += np.array([polymer, polymer - bare])[:, ::direction]
-        self._taken, self._weight = due, self._weight + float(weights.sum())
+        for sums, side in zip(self._lengths, ("left", "right"), strict=True):
+            polymer = states[f"{side}_d"]
+            for row, lengths in zip(sums, (polymer, polymer - states[f"{side}_e"]), strict=True):
+                # One sample after another, so that no bit depends on where the run was cut.
+                reached = np.rint(lengths * (POSITIONS / self.cell_length)).astype(int)
+                np.add.at(row, reached, weights)
+        self._taken = due
 
     def to_data(self) -> dict[str, Any]:
         """The whole state, as plain data."""
@@ -56,19 +65,15 @@ class Profile:
             "cell_length": self.cell_length,
             "start": self.start,
             "taken": self._taken,
-            "weight": self._weight,
-            "cover": self._cover.tolist(),
+            "weight": self._stored_weight,
+            "cover": self._stored_cover.tolist(),
+            "lengths": self._lengths.tolist(),
         }
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Profile":
         """The inverse of `to_data`."""
         profile = cls(data["cell_length"], data["start"])
-        profile._taken, profile._weight = data["taken"], data["weight"]
-        profile._cover[:] = data["cover"]
+        profile._taken, profile._stored_weight = data["taken"], data["weight"]
+        profile._stored_cover[:], profile._lengths[:] = data["cover"], data.get("lengths", 0.0)
         return profile
-
-    def _covered(self, lengths: Floats, weights: Floats) -> Floats:
-        """For each position, the weight of the lengths that reach it."""
-        reached = np.rint(lengths * (POSITIONS / self.cell_length)).astype(int)
-        return np.cumsum(np.bincount(reached, weights, POSITIONS + 1)[::-1], dtype=float)[-2::-1]

@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.parameters import Parameters
 from engine.statistics.batches import estimates
 from engine.statistics.doubts import ESTIMATES, EXITS, NO_SCATTER, SAMPLES, doubts, widening
-from engine.statistics.episodes import Episodes, Regime
+from engine.statistics.episodes import EpisodeTracker, Regime
 from engine.statistics.histogram import Histogram
 from engine.statistics.tally import WITH_HISTOGRAM, Quantity, Tally
 from engine.table import cell, listing
@@ -115,7 +115,9 @@ def state_times(span: Time, oscillating: Time, frozen: Time) -> dict[str, Time]:
     }
 
 
-def summarise(tally: Tally, episodes: Episodes, time: float, parameters: Parameters) -> Statistics:
+def summarise(
+    tally: Tally, episodes: EpisodeTracker, time: float, parameters: Parameters
+) -> Statistics:
     """The statistics of a run that has got to `time`.
 
     A dwell mean is the time spent in a state over the number of exits from it. Whole episodes alone
@@ -146,4 +148,4 @@ def summarise(tally: Tally, episodes: Episodes, time: float, parameters: Paramet
 
 def histograms(tally: Tally) -> dict[str, Histogram]:
     """The four histograms of a closed tally, by the name of their quantity."""
-    return {q.name.lower(): Histogram.of(tally.binned[q]) for q in WITH_HISTOGRAM}
+    return {q.name.lower(): Histogram.of(tally.binned[q], q.name.lower()) for q in WITH_HISTOGRAM}

@@ -6,10 +6,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from engine.arrays import Data, Record, Records, pack, unpack
+from engine.arrays import Data, Record, Records, copy_of, pack, unpack
 from engine.compiled import compiled, kernel
 from engine.statistics.batches import FIRST_SPAN, SERIES, add_sample, add_span
-from engine.statistics.episodes import SWITCH, Episodes, Regime
+from engine.statistics.episodes import SWITCH, EpisodeTracker, Regime
 from engine.statistics.histogram import BINNED, FIRST_PER_UNIT, add_value
 
 
@@ -121,6 +121,13 @@ class Tally:
         """Count `BEAT` and `SWITCH` records."""
         add_all(beats, switches, counts_after(self.start), self.counter, self.series, self.binned)
 
+    def copy(self) -> "Tally":
+        twin = copy.copy(self)
+        twin.counter, twin.series, twin.binned = map(
+            copy_of, (self.counter, self.series, self.binned)
+        )
+        return twin
+
     def first_ended(self) -> Regime | None:
         """The kind of the episode in which counting began, if that is over."""
         started, first = self.series["started"], self.series["first"]
@@ -130,13 +137,11 @@ class Tally:
             return Regime.OSCILLATING
         return Regime.FROZEN if first[Quantity.FROZEN] else Regime.CYTOSOLIC
 
-    def closed(self, episodes: Episodes, time: float) -> "Tally":
+    def closed(self, episodes: EpisodeTracker, time: float) -> "Tally":
         """A copy as if the run ended at `time`: undecided beats join the present episode."""
-        tally = copy.copy(self)
-        tally.counter, tally.series = self.counter.copy(), self.series.copy()
-        tally.binned = self.binned.copy()
+        tally = self.copy()
         if time > self.start:
-            end = np.array([(time, episodes.since, episodes.regime, episodes.regime)], SWITCH)
+            end = np.array([(time, episodes.since, episodes.regime, episodes.regime, time)], SWITCH)
             tally.add(episodes.undecided, end)
         return tally
 

@@ -46,7 +46,7 @@ class Dwells:
             raise InputError("dwell makes its own repeats. Drop replicates, and set precision.")
         plain = Setup(base.parameters, base.seed, rule=base.rule)
         for name, value in vars(base).items():
-            if value != getattr(plain, name):
+            if name != "duration" and value != getattr(plain, name):
                 raise InputError(f"{name} belongs to runs, and dwell has none. Drop it.")
 
     def prepare(self, base: Setup) -> None:

@@ -15,8 +15,10 @@ import numpy as np
 import psutil
 
 from engine import EpisodeRule, Parameters, Simulation, predict, preset
+from engine.arrays import as_record
 from engine.bistability import forecast
 from engine.dynamics.cell import EVENT
+from engine.dynamics.chance import new_stream
 from engine.dynamics.exact import extend
 from engine.dynamics.rates import Rates
 from engine.dynamics.trajectory import first_event
@@ -71,13 +73,14 @@ def short_runs():
     """What a call from Python costs, beside the same work in one call."""
     parameters, rng = preset("episodes"), np.random.default_rng(1)
     rates, events = Rates.of(parameters), np.zeros(1 << 15, EVENT)
+    stream = new_stream(1)
     events[:1] = first_event("oscillating", rates)
 
     def least(function, times):
         return min(timeit.repeat(function, number=times, repeat=15)) / times
 
-    call = least(lambda: extend(events[:2], 0, 1e18, rates, rng), 200)
-    event = least(lambda: extend(events, 0, 1e18, rates, rng), 1) / len(events)
+    call = least(lambda: extend(events[:2], 0, 1e18, as_record(rates), stream), 200)
+    event = least(lambda: extend(events, 0, 1e18, as_record(rates), stream), 1) / len(events)
     run = least(lambda: Simulation(parameters, seed=1).advance(200), 20)
     moment = events[:1], Regime.OSCILLATING, 0.0, rates, EpisodeRule(), rng
     future = least(lambda: forecast.forecast(*moment), 1) / forecast.FUTURES

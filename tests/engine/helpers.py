@@ -23,9 +23,7 @@ def parameters_with(changed):
 
 def events_until(simulation, *times):
     """The new events up to each of `times` in turn."""
-    events = np.concatenate(
-        [s.events[1:].copy() for time in times for s in simulation.stream(time)]
-    )
+    events = np.concatenate([s.events[1:] for time in times for s in simulation.stream(time)])
     return events[events["kind"] != Kind.NOTHING]
 
 

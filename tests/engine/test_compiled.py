@@ -1,33 +1,54 @@
-"""The disk cache, tried on a tiny kernel in a stand-in for the engine's folder."""
+"""The disk cache and the fallbacks, tried on a tiny kernel in a stand-in for the engine's folder."""
 
+import os
 import resource
 import runpy
+import sys
+import tempfile
+from pathlib import Path
 
+import numba
+import platformdirs
 import pytest
+from numba.core import caching, compiler
 from numba.core.codegen import JITCPUCodegen
 
-from engine import compiled
+from engine.compiled import cache, is_interpreted, kernels, sources
 
-SOURCE = "from engine.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = """
+from engine.compiled import compiled, kernel
+@compiled
+def twice(x):
+    return 2 * x
+@kernel
+def double(x):
+    return twice(x)
+"""
 
 
 @pytest.fixture
-def start(folder, monkeypatch):
-    """Define and call the kernel as a new process would. Gives whether it came from the disk."""
+def define(folder, monkeypatch):
+    """Define and call the kernel as a new process would."""
     for package in ("dynamics", "bistability"):
         (folder / package).mkdir()
         (folder / package / "tiny.py").write_text(SOURCE)
-    monkeypatch.setattr(compiled, "_ENGINE", folder)
+    monkeypatch.setattr(sources, "ENGINE", folder)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
 
-    def cached(package="dynamics", x=21):
-        compiled._folder.cache_clear()
+    def defined(package="dynamics", x=21):
+        sources.cache_folder.cache_clear()
         double = runpy.run_path(str(folder / package / "tiny.py"), run_name=__name__)["double"]
         assert double(x) == 2 * x
-        return bool(double.stats.cache_hits)
+        return double
 
-    yield cached
-    compiled._folder.cache_clear()
+    yield defined
+    sources.cache_folder.cache_clear()
+
+
+@pytest.fixture
+def start(define):
+    """As `define`, but gives whether the machine code came from the disk."""
+    return lambda *a, **k: bool(kernels._ready[define(*a, **k).__wrapped__].stats.cache_hits)
 
 
 @pytest.mark.parametrize(
@@ -65,3 +86,46 @@ def test_a_change_recompiles_just_what_may_call_it(start, folder):
     assert [start(), start("bistability")] == [True, False]
     (folder / "dynamics" / "called.py").write_text("a = 1")
     assert [start(), start("bistability")] == [False, False]
+
+
+def refuse(*args, **kwargs):
+    raise RuntimeError("not in this release")
+
+
+def without_private_options(function=None, njit=numba.njit, **options):
+    return refuse() if any(name.startswith("_") for name in options) else njit(function, **options)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda patch: patch.setitem(sys.modules, "engine.compiled.cache", None),  # an import fails
+        lambda patch: patch.setattr(compiler.CompileResult, "_rebuild", refuse),
+        lambda patch: patch.setattr(cache.DiskCache, "load_overload", lambda self: None),
+        lambda patch: patch.setattr(cache.DiskCache, "save_overload", lambda self: None),
+        lambda patch: patch.setattr(cache, "serialize", caching),
+        lambda patch: patch.setattr(numba, "njit", without_private_options),
+    ],
+)
+def test_other_insides_of_numba_cost_only_the_cache(define, start, monkeypatch, change):
+    change(monkeypatch)
+    assert not is_interpreted(define())
+    assert not start()
+
+
+def test_a_kernel_that_numba_cannot_compile_runs_as_python_and_says_so(define, monkeypatch):
+    monkeypatch.setattr(numba, "njit", refuse)
+    with pytest.warns(RuntimeWarning, match="double runs as slow, plain Python: not in this"):
+        assert is_interpreted(define())
+
+
+@pytest.mark.parametrize("home", [refuse, lambda name: "~/.cache", lambda name: os.devnull])
+def test_without_a_home_the_cache_is_a_private_temporary_folder(start, folder, monkeypatch, home):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setattr(platformdirs, "user_cache_dir", home)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    assert [start(), start()] == [False, True]
+    assert not Path("~").exists()
+    (private,) = folder.glob("mindetui-cache-*")
+    private.chmod(0o777)  # others could now put code there
+    assert not start()

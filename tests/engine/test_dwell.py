@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.random import default_rng
 from scipy.integrate import quad
 
 from engine import EpisodeRule, InputError, Parameters, Simulation, dwell, preset, simulate
@@ -18,9 +17,10 @@ from engine.bistability.phase import survey
 from engine.bistability.plan import Effort, Plan
 from engine.bistability.readings import Evidence
 from engine.bistability.repeat import TALLY, time_shares
-from engine.bistability.tilting import integrated_hazard
-from engine.dynamics.pool import Pool
-from engine.dynamics.rates import Trigger
+from engine.dynamics.chance import new_stream
+from engine.dynamics.cytosol import FreeProtein
+from engine.dynamics.hazard import Trigger
+from engine.dynamics.waits import integrated_hazard
 from engine.statistics.episodes import Regime
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")
@@ -139,7 +139,7 @@ def test_beyond_reach_a_bound_stands_apart_from_values(monkeypatch):
     ("growth", "relation", "error"), [(0, "=", 0), (0.01, "=", 0.04), (1, ">", 0)]
 )
 def test_a_flux_that_still_drifts_widens_the_error_or_gives_a_bound(growth, relation, error):
-    plan = Plan(Parameters(c_e_total=1), EpisodeRule(), Effort(9, 9, 9, 1, 1), default_rng(1))
+    plan = Plan(Parameters(c_e_total=1), EpisodeRule(), Effort(9, 9, 9, 1, 1), new_stream(1))
     tallies = np.zeros((8, 3), TALLY)
     tallies["time"], tallies["flux"][:, 0, 1] = 1, 1e-9 * (1 + growth * np.arange(8))
     repeats = [SimpleNamespace(tallies=tallies, episodes=[])] * 4
@@ -194,8 +194,8 @@ def test_the_integrated_hazard_is_the_integral(n, start, inflow, uptake, time):
 
     edges = [0, *np.geomspace(time / 1e3, time, 8)]
     expected = sum(quad(hazard, a, b, epsabs=0)[0] for a, b in itertools.pairwise(edges))
-    pool = Pool(start, float(inflow), float(uptake))
-    found = integrated_hazard(Trigger(True, 1.0, n, 0.0), pool, time)
+    protein = FreeProtein(start, float(inflow), float(uptake))
+    found = integrated_hazard(Trigger(True, 1.0, n, 0.0, power_law=True), protein, time)
     assert found == pytest.approx(expected, rel=1e-6, abs=0)
 
 
