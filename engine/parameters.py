@@ -50,7 +50,7 @@ class Spec:
 
 def _row(standard: Value, *args: Any, form: tuple[str, str], **kwargs: Any) -> Any:
     """Make one entry of the table from its standard value and the fields of its `Spec`."""
-    spec = Spec(*args, group=form[0], label=form[1], **kwargs)
+    spec = dataclasses.replace(Spec(*args, **kwargs), group=form[0], label=form[1])
     return dataclasses.field(default=standard, metadata={"spec": spec})
 
 

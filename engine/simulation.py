@@ -1,5 +1,6 @@
 """A resumable simulation: the one path from a setup to events and statistics."""
 
+import bisect
 import copy
 import dataclasses
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from engine.presets import ParametersLike, as_parameters
 from engine.protocol import LONGEST_RUN, Change, as_change
 from engine.run_setup import Setup, SetupLike, as_setup, draw_seed
 from engine.run_state import RunState, Stretch
-from engine.statistics.episodes import Transition, as_transitions
+from engine.statistics.episodes import Levels, Transition, as_transitions
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics, histograms, summarise
 from engine.statistics.tally import Tally
@@ -132,15 +133,11 @@ class Simulation:
         """
         until = self.time + check_number("longest", longest, 0, LONGEST_RUN - self.time, "s")
         scout = copy.copy(self)
-        before = scout._state
         for stretch in scout._stretches(until, SHORT_BLOCK):
             if len(stretch.switches):
-                recognised = float(stretch.switches["recognised"][0])
-                scout._state = before
-                scout.advance_to(min(max(recognised, stretch.start), stretch.end))
-                self._state = scout._state
+                self.advance_to(self._moment_of_recognition(stretch))
                 return Transition(*as_transitions(stretch.switches[:1])[0].item())
-            self._state = before = scout._state
+            self._state = scout._state
         return None
 
     def stream(self, until: float) -> Iterator[Stretch]:
@@ -212,6 +209,21 @@ class Simulation:
         except (LookupError, TypeError, OverflowError) as error:
             raise InputError(f"The data are not those of `to_data` ({error!r}).") from None
         return simulation
+
+    def _moment_of_recognition(self, ahead: Stretch) -> float:
+        """Return the earliest time at which the first transition of the next stretch is known.
+
+        That is at a capping which completes a streak, or when a silence has just grown too long.
+        """
+        patience = Levels.of(self._state.setup.rule, ahead.rates).patience
+        too_long = (ahead.switches["time"][0] + patience) * (1 + 1e-15)
+        moments = np.sort([*ahead.events["time"], too_long, ahead.end]).clip(ahead.start, ahead.end)
+
+        def known_at(time: float) -> bool:
+            stretches = copy.copy(self)._stretches(time, SHORT_BLOCK)
+            return any(len(one.switches) for one in stretches)
+
+        return float(moments[bisect.bisect_left(moments, True, key=known_at)])
 
     def _after(self, change: Change) -> "Simulation":
         """Return a copy of this cell in which a change for the present instant has been made."""

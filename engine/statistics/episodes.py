@@ -57,11 +57,8 @@ class Levels(NamedTuple):
 BEAT = np.dtype([("time", "f8"), ("amplitude", "f8"), ("since", "f8"), ("side", "i8")])
 """A capping, and `since` when the cell had been oscillating then: infinity if it was not."""
 
-SWITCH = np.dtype(
-    [("time", "f8"), ("since", "f8"), ("ended", "i8"), ("began", "i8"), ("recognised", "f8")]
-)
-"""A transition at `time` from the `Regime` that had lasted `since` an earlier time to another.
-It is `recognised` later, when its streak is complete or its silence has been long enough."""
+SWITCH = np.dtype([("time", "f8"), ("since", "f8"), ("ended", "i8"), ("began", "i8")])
+"""A transition between two `Regime`s, and `since` when the one that ended had lasted."""
 
 TRANSITION = np.dtype(
     [("time", "f8"), ("transition", "U8"), ("ended", "U11"), ("episode_length", "f8")]
@@ -109,7 +106,6 @@ def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -
     if regime == tracker.regime:
         return False
     begin_episode(tracker, regime, tracker.last_event, switch)
-    switch.recognised = (tracker.last_event + patience) * (1 + 1e-15)  # just past, despite rounding
     return True
 
 
@@ -165,7 +161,6 @@ def classify(
         if completes_streak(tracker, beat.amplitude, alternates, levels):
             first = count - tracker.streak
             begin_episode(tracker, tracker.streak_to, beats[first].time, out[switches])
-            out[switches].recognised = event.time
             switches += 1
             for j in range(first, count):
                 beats[j].since = oscillating_since(tracker)

@@ -141,7 +141,7 @@ class Tally:
         """A copy as if the run ended at `time`: undecided beats join the present episode."""
         tally = self.copy()
         if time > self.start:
-            end = np.array([(time, episodes.since, episodes.regime, episodes.regime, time)], SWITCH)
+            end = np.array([(time, episodes.since, episodes.regime, episodes.regime)], SWITCH)
             tally.add(episodes.undecided, end)
         return tally
 

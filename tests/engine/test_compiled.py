@@ -1,4 +1,4 @@
-"""The disk cache and the fallbacks, tried on a tiny kernel in a stand-in for the engine's folder."""
+"""The disk cache and the fallbacks, on a tiny kernel in a stand-in for the engine's folder."""
 
 import os
 import resource
@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 import platformdirs
 import pytest
-from numba.core import caching, compiler
+from numba.core import compiler
 from numba.core.codegen import JITCPUCodegen
 
 from engine.compiled import cache, is_interpreted, kernels, sources
@@ -103,7 +103,7 @@ def without_private_options(function=None, njit=numba.njit, **options):
         lambda patch: patch.setattr(compiler.CompileResult, "_rebuild", refuse),
         lambda patch: patch.setattr(cache.DiskCache, "load_overload", lambda self: None),
         lambda patch: patch.setattr(cache.DiskCache, "save_overload", lambda self: None),
-        lambda patch: patch.setattr(cache, "serialize", caching),
+        lambda patch: patch.setattr(cache, "serialize", None),
         lambda patch: patch.setattr(numba, "njit", without_private_options),
     ],
 )
