@@ -1,4 +1,4 @@
-"""Drawing one chart or heat map on matplotlib's axes, in colours that colour-blind readers know."""
+"""Drawing one chart or heat map on matplotlib's axes, in colours safe for the colour-blind."""
 
 import math
 from collections.abc import Mapping
@@ -29,8 +29,9 @@ COLOURS = {
 """Hues after Okabe and Ito's palette. Inks that meet in a chart also differ in lightness."""
 
 _DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (5, 1, 1, 1)), (0, (2, 1)), (0, (7, 1.5)))
-_MARKERS = dict(zip(INKS_IN_TURN, "osoD^v", strict=True)) | {Ink.MIN_D: "v", Ink.FROZEN: "<"}
+_MARKERS = dict(zip(INKS_IN_TURN, "PsoDsX", strict=True))
 _GLYPHS = {"●": "o", "○": "o", ">": "^", "<": "v"}
+"""The markers for a series' own glyph. Triangles are kept for bounds."""
 
 MOST_AS_VECTORS = 15_000
 """A series of more points goes into an SVG or a PDF as an image, which opens faster."""
@@ -132,7 +133,9 @@ def _style_ticks(axes: Axes) -> None:
 def _draw_ticks(axes: Axes, chart: Chart, room: float) -> None:
     """Choose as many round ticks as have room for their labels."""
     _style_ticks(axes)
-    widest = inches(brief(max(map(abs, axes.get_xlim()))).ljust(3, "0"))
+    widest = inches(
+        max((label.get_text() for label in axes.get_xticklabels()), key=len, default="0")[:9]
+    )
     counts = max(int(room / (widest + 0.1)), 2), 3 if chart.shape == "strip" else 5
     for axis, log, count in zip(
         (axes.xaxis, axes.yaxis), (chart.log_x, chart.log_y), counts, strict=True

@@ -36,8 +36,7 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-5, 7),
 }
 
 # Type 42 fonts keep the text of a PDF editable, as journals ask.
@@ -70,6 +69,7 @@ def render(picture: ResultPicture) -> Figure:
     with matplotlib.style.context(["default", _STYLE]):
         figure = JournalFigure(figsize=(width, 1), dpi=200, layout="constrained")
         heights = [max(HEIGHTS[_shape(panel)] for panel in row) for row in rows]
+        heights = [1.4 * height for height in heights] if picture.columns > 1 else heights
         grid = figure.add_gridspec(len(rows), slots, height_ratios=heights)
         inches = sum(heights) + BELOW_AXES * len(rows)
         letters = iter(_letters(len(picture.panels)))
