@@ -69,7 +69,7 @@ class Terminal:
         self._state = tempfile.TemporaryDirectory()  # so that no other test's session is offered
         self.resize(*size)
         unwanted = ("COLUMNS", "LINES", "COLORTERM", "COLORFGBG", "NO_COLOR", "STY", "TMUX", "UV")
-        unwanted += ("TMUX_PANE",)
+        unwanted += ("TMUX_PANE", "SSH_CONNECTION")
         environment = {name: value for name, value in os.environ.items() if name not in unwanted}
         environment |= {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}
         environment |= {"XDG_STATE_HOME": self._state.name, **variables}

@@ -72,6 +72,19 @@ def shifts_are_cheap() -> bool:
     return _ask_tmux("#{&&:#{SSH_CONNECTION},#{!=:#{pane_width},#{window_width}}}") != "1"
 
 
+def relay_wait() -> float | None:
+    """Return for how many seconds a relay on this side of the network holds back an escape byte.
+
+    tmux, GNU screen and mosh are such relays: they answer questions in the place of a terminal that
+    lies beyond the network. Returns None if there is no relay, or no network.
+    """
+    connection, _, milliseconds = _ask_tmux("#{SSH_CONNECTION}|#{escape-time}").partition("|")
+    if milliseconds.isdigit():
+        return int(milliseconds) / 1000 if connection else None
+    on_the_links_terminal = os.isatty(0) and os.environ.get("SSH_TTY") == os.ttyname(0)
+    return 0.0 if "SSH_CONNECTION" in os.environ and not on_the_links_terminal else None
+
+
 def _ask_tmux(question: str) -> str:
     """Return what tmux makes of a format string for this pane, or "" outside tmux."""
     if not (pane := os.environ.get("TMUX_PANE")):

@@ -15,7 +15,7 @@ from textual.message import Message
 from textual.message_pump import MessagePump
 
 from mindetui.terminal import glyphs, kitty
-from mindetui.terminal.abilities import shifts_are_cheap
+from mindetui.terminal.abilities import relay_wait, shifts_are_cheap
 from mindetui.terminal.display import Display
 from mindetui.terminal.keyboard import Keyboard
 from mindetui.terminal.questions import TRUE_COLOUR_QUESTION
@@ -103,7 +103,7 @@ class LinkDriver(LinuxDriver):
 
     def run_input_thread(self) -> None:
         """Put the opening questions to the terminal, and then pass its input on to the app."""
-        keyboard = Keyboard(self._ask)
+        keyboard = Keyboard(self._ask, relay_wait())
         self._ask(kitty.REPORT_US_KEYS)
         if self._owner.settings.asks_for_true_colour:
             self._ask(TRUE_COLOUR_QUESTION)

@@ -5,7 +5,8 @@ know as if its letters were keys. Here it is handed whole keys and reports, one 
 
 A slow link can cut a sequence anywhere, and its first byte alone is the Escape key. No waiting time
 tells the two apart on every link. So when the input stops short, the terminal is sent a roll call:
-the rest of the sequence, if there is any, must arrive before the answer.
+the rest of the sequence, if there is any, must arrive before the answer. Only where a relay such
+as mosh answers in the terminal's place, or nothing answers, does a waiting time decide.
 """
 
 import re
@@ -28,7 +29,7 @@ ALT_TIME = 0.05
 """A character within this many seconds of an escape byte was typed with Alt, not after Escape."""
 
 ESCAPE_TIME = 0.6
-"""Seconds after which a lone escape byte is the key, if the terminal answers no roll calls."""
+"""Seconds after which a lone escape byte is the key, where no roll call can tell."""
 
 PATIENCE = 5.0
 """Seconds for which the rest of a sequence or a paste is otherwise waited for."""
@@ -57,11 +58,14 @@ _TAIL = re.compile(rb"\[ | O[A-DFHP-S] | \\ | %b" % _STRING, re.VERBOSE)
 class Keyboard:
     """Turns a terminal's input into events, however the link cuts and delays it."""
 
-    def __init__(self, send: Callable[[str], object] = lambda _: None) -> None:
-        """`send` writes a question to the terminal."""
+    def __init__(
+        self, send: Callable[[str], object] = lambda _: None, relay_wait: float | None = None
+    ) -> None:
+        """`send` writes a question to the terminal. `relay_wait` is `abilities.relay_wait()`."""
         self.awaits_answer = False
         """Whether a roll call is still unanswered."""
-        self._send = send
+        self._send, self._direct = send, relay_wait is None
+        self._escape_time = max(ESCAPE_TIME - (relay_wait or 0), ALT_TIME)
         self._parser = XTermParser()
         self._rest, self._heard = b"", 0.0
         self._terminal_answers = False
@@ -76,8 +80,8 @@ class Keyboard:
         if not self._rest:
             return None
         typed_by_hand = (_ESCAPE, b"\x1bP") if self._escape_stood_alone else (_ESCAPE,)
-        brief = self._rest in typed_by_hand and not self._terminal_answers
-        return self._heard + (ESCAPE_TIME if brief else PATIENCE)
+        brief = self._rest in typed_by_hand and not (self._direct and self._terminal_answers)
+        return self._heard + (self._escape_time if brief else PATIENCE)
 
     def call_roll(self) -> None:
         """Ask the terminal for a sign of life, unless the last such question is still open."""
@@ -96,7 +100,8 @@ class Keyboard:
             self._escape_stood_alone = now - self._heard > ALT_TIME
         self._rest, self._heard = self._rest + more, now
         found = list(self._take_events(more_may_come=bool(more)))
-        if self._rest and not self._rest.startswith(_PASTE):  # an answer could land in a paste
+        # During a paste, the answer could land inside the text.
+        if self._direct and self._rest and not self._rest.startswith(_PASTE):
             self.call_roll()
         return found
 

@@ -6,7 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from mindetui.terminal.abilities import TRUE_COLOUR, colours_shown, glyphs_shown, shifts_are_cheap
+from mindetui.terminal.abilities import (
+    TRUE_COLOUR,
+    colours_shown,
+    glyphs_shown,
+    relay_wait,
+    shifts_are_cheap,
+)
 from mindetui.terminal.display import Display
 from tests.processes import Terminal
 
@@ -93,7 +99,7 @@ def test_inside_tmux_the_terminal_around_it_counts(features, colours, folder, mo
 
 
 @pytest.mark.skipif(not shutil.which("tmux"), reason="needs tmux")
-def test_shifts_are_dear_only_in_a_narrow_tmux_pane_over_ssh(folder, monkeypatch):
+def test_tmux_is_a_relay_and_makes_shifts_in_a_narrow_pane_dear_only_over_ssh(folder, monkeypatch):
     def tmux(line):
         subprocess.run(["tmux", "-S", "socket", "-f", "/dev/null", *line.split()], check=True)
 
@@ -106,7 +112,10 @@ def test_shifts_are_dear_only_in_a_narrow_tmux_pane_over_ssh(folder, monkeypatch
         assert shifts_are_cheap()
         tmux("split-window -h -t %0 cat")
         assert not shifts_are_cheap()
+        tmux("set-option -s escape-time 10")
+        assert relay_wait() == 0.01
         tmux("set-environment -r SSH_CONNECTION")
         assert shifts_are_cheap()
+        assert relay_wait() is None
     finally:
         tmux("kill-server")

@@ -136,6 +136,14 @@ def test_escape_alone_takes_one_round_trip_if_the_terminal_answers(answers, wait
     assert time < 1 + wait
 
 
+def test_behind_a_relay_that_answers_for_the_terminal_time_decides():
+    questions = []
+    keyboard = Keyboard(questions.append, relay_wait=0.2)
+    pieces = [(PRESENT, 0), (b"\x1b", 1), (b"", 1.35), (b"[", 1.36), (b"B\x1b", 3), (b"", 3.41)]
+    heard_each = [names(keyboard.feed(*piece)) for piece in pieces]
+    assert (heard_each, questions) == ([[], [], [], [], ["down"], ["escape"]], [])
+
+
 @pytest.mark.parametrize("between", [b"", PRESENT])
 def test_a_tail_that_comes_after_escape_was_given_up_is_still_no_text(between):
     assert heard(b"\x1b", between, b"[", b"1;5A", b"x") == ["escape", "ctrl+up", "x"]
