@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mindetui.cli.common import options
+from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ def sweep(
         ),
     ],
     duration: Annotated[
-        float | None, option(GRID, "Of each run; 1e6 if left out.", metavar="SECONDS")
+        float | None,
+        option(GRID, "The simulated time of each run; 1e6 if left out.", metavar="SECONDS"),
     ] = None,
     setup: options.SetupOptions,
     replicates: Annotated[int, option(GRID, "Runs at each point.", metavar="N")] = 1,
@@ -58,9 +60,7 @@ def sweep(
     show: Annotated[
         list[str] | None, option(RESULTS, "A statistic to plot. Repeatable.", metavar="COLUMN")
     ] = None,
-    figure: Annotated[
-        Path | None, option(RESULTS, "The plots as .png or .pdf.", metavar="FILE")
-    ] = None,
+    figure: FigureFile = None,
     jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, option(None, "Run on this Dask scheduler's workers.", metavar="ADDRESS")
@@ -71,8 +71,8 @@ def sweep(
     """Run a grid of parameters, on this machine or a cluster."""
     from engine.errors import match_name
     from engine.sweeps.grid import Axis, Sweep
-    from mindetui.charts import figure as figures
-    from mindetui.cli.common.console import FAILED, tell
+    from mindetui.charts.figure import check_figure
+    from mindetui.cli.common.console import FAILED, stops_as_interrupts, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
 
@@ -81,16 +81,15 @@ def sweep(
     ]
     base, _ = setup_from(None, parameters=model.parameters(), **vars(setup), **vars(episodes))
     check_outputs({"--out": out}, inputs=[model.file])
-    check_outputs({"--figure": figure}, figures.ENDINGS, stdout=False)
-    if figure:
-        figures.require()
+    check_figure(figure, [model.file])
 
-    from mindetui.jobs.sweep import Means, choose_work, open_sweep
+    from mindetui.jobs.sweep import Resources, choose_work, open_sweep
 
     work = choose_work(duration, dwell, precision, window)
-    grid, means = Sweep(base, axes, work, replicates), Means(jobs, scheduler, time_limit)
+    grid, resources = Sweep(base, axes, work, replicates), Resources(jobs, scheduler, time_limit)
     shown = [match_name(name, work.statistics, "statistic") for name in show or work.usually_shown]
-    with open_sweep(grid, means, tell, out=out, resume=resume, any_seed=setup.seed is None) as job:
+    opening = open_sweep(grid, resources, tell, out=out, resume=resume, any_seed=setup.seed is None)
+    with stops_as_interrupts(), opening as job:
         if job.missing.size:
             _run(job)
         if out:
@@ -104,6 +103,7 @@ def sweep(
 
 
 def _run(job: "SweepJob") -> None:
+    """Do the missing runs with a progress display, and exit with 130 if interrupted."""
     import logging
 
     from mindetui.cli.common import console
@@ -123,19 +123,16 @@ def _run(job: "SweepJob") -> None:
 
 
 def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path | None) -> None:
-    from mindetui.charts.chart import Chart
+    """Print a chart of each statistic, and write them all to `figure` if one is wanted."""
     from mindetui.charts.figure import write_figure
-    from mindetui.charts.printing import print_chart, print_heat_map
+    from mindetui.charts.printing import print_chart
     from mindetui.charts.sweep import sweep_plot
     from mindetui.cli.common.console import results
     from mindetui.words.numbers import counted
 
     console, plots = results([out]), [sweep_plot(job.sweep, job.rows, name) for name in statistics]
     for plot in plots:
-        if isinstance(plot, Chart):
-            print_chart(console, plot, height=14)
-        else:
-            print_heat_map(console, plot)
+        print_chart(console, plot, height=14)
     console.print(f"{counted(len(job.rows), 'run')} with seed {job.sweep.base.seed}.")
     if figure:
         write_figure(figure, plots)

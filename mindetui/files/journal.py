@@ -2,7 +2,8 @@
 
 Beside the output lies a file of JSON lines: the settings, then one line for each run. It is only
 ever appended to, so a crash can cost no more than its last line. Of two lines for one run, the
-later counts.
+later counts. Rows that are copied from a finished output count only once a closing line says that
+they have all been checked.
 """
 
 import contextlib
@@ -18,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.parameters import with_implied
 from engine.sweeps.grid import MOST_RUNS
 from engine.version import __version__
 from mindetui.files.lock import locked
@@ -26,15 +28,19 @@ from mindetui.files.text import check_version
 FORMAT = "mindetui-sweep"
 VERSION = 1
 SYNC_INTERVAL = 1.0
+"""The seconds between two times at which the journal is forced onto the disk."""
+CHECKED = "checked"
+"""The line that closes the rows copied from a finished output."""
 
 
 class Journal(Mapping[int, dict[str, Any]]):
-    """Rows by the number of their run. They stay in the file, and are read when asked for."""
+    """The rows of a sweep by the index of their run, read from `file` when asked for."""
 
     def __init__(self, file: IO[bytes], path: Path | None) -> None:
         self.path = path
-        """None for a journal that ends with the process."""
+        """The journal's file, or None for a temporary one that ends with the process."""
         self.settings: dict[str, Any] | None = None
+        """The settings of the sweep that the rows belong to, or None if none has begun."""
         self._file, self._synced = file, 0.0
         self._forget()
         self._read()
@@ -42,7 +48,7 @@ class Journal(Mapping[int, dict[str, Any]]):
     def _forget(self) -> None:
         self.versions: set[str] = set()
         self.cut_after = np.zeros(MOST_RUNS)
-        """For each run, the time limit that cut it short, or 0."""
+        """For each run, the time limit in seconds that cut it short, or 0."""
         self._offsets = np.zeros(MOST_RUNS, np.int64)
         self._layouts: set[tuple[str, ...]] = set()
         self._end = 0
@@ -51,8 +57,7 @@ class Journal(Mapping[int, dict[str, Any]]):
         if index not in self:
             raise KeyError(index)
         self._file.seek(self._offsets[index])
-        row: dict[str, Any] = json.loads(self._file.readline())[1]
-        return row
+        return with_implied(json.loads(self._file.readline())[1])
 
     def __contains__(self, index: object) -> bool:
         return isinstance(index, int) and 0 <= index < MOST_RUNS and bool(self._offsets[index])
@@ -69,29 +74,41 @@ class Journal(Mapping[int, dict[str, Any]]):
         return self._offsets > 0
 
     def in_order(self) -> Iterator[dict[str, Any]]:
-        """All rows, with the same columns: those that an earlier release lacked are empty."""
+        """Yield all rows in the grid's order. Columns that an earlier release lacked are empty."""
         fullest_first = sorted(self._layouts, key=lambda names: (-len(names), names))
         blank = dict.fromkeys(name for names in fullest_first for name in names)
         return (blank | row for row in self.values())
 
-    def begin(self, settings: Mapping[str, object]) -> None:
-        """Start anew."""
+    def begin(self, settings: Mapping[str, object], **header: object) -> None:
+        """Discard all rows, and start the journal of a sweep with these settings."""
         self.clear()
         stamped = {**settings, "version": __version__}
-        self._append({"format": FORMAT, "format_version": VERSION, "settings": stamped})
+        self._append({"format": FORMAT, "format_version": VERSION, "settings": stamped, **header})
         self.settings = dict(settings)
 
+    @contextlib.contextmanager
+    def copying(self, settings: Mapping[str, object]) -> Iterator[None]:
+        """Begin anew, with rows that count only if the block ends without an error or a crash."""
+        self.begin(settings, copied=True)
+        try:
+            yield
+            self._append(CHECKED)
+        except BaseException:
+            self.clear()
+            raise
+
     def add(self, index: int, row: Mapping[str, Any]) -> None:
-        """Record one run."""
+        """Record the row of run `index`, in place of any earlier one."""
         self._note(index, row, self._append([index, row]))
 
     def clear(self) -> None:
-        """Leave nothing, so that the file is removed when it is closed."""
+        """Empty the journal, so that its file is removed when it is closed."""
         self._forget()
         self.settings = None
         self._file.truncate(0)
 
     def _append(self, line: object) -> int:
+        """Write one line of JSON after the last whole line, and return its offset in bytes."""
         start, text = self._end, json.dumps(line, allow_nan=False).encode() + b"\n"
         try:
             if self._file.seek(0, os.SEEK_END) > start:  # a crash has left part of a line
@@ -127,23 +144,27 @@ class Journal(Mapping[int, dict[str, Any]]):
             raise InputError(f"{self.path} is not the progress of a sweep. Move it away.") from None
         check_version(self.path, version, VERSION)
         settings.pop("version", None)
-        self.settings, self._end = settings, len(first)
+        self.settings, self._end = with_implied(settings), len(first)
+        unchecked = bool(header.get("copied"))
         for line in self._file:
+            unchecked &= line != f'"{CHECKED}"\n'.encode()
             if line.endswith(b"\n"):
                 # A damaged run is done again.
                 with contextlib.suppress(ValueError, TypeError, LookupError, AttributeError):
                     index, row = json.loads(line)
                     if type(index) is int and index >= 0:
-                        self._note(index, row, self._end)
+                        self._note(index, with_implied(row), self._end)
                 self._end += len(line)
+        if unchecked:
+            self.clear()
 
 
 @contextlib.contextmanager
 def open_journal(out: Path | None) -> Iterator[Journal]:
-    """The journal of an output file, which no other sweep can have meanwhile, or a passing one."""
+    """Yield the journal of the output `out` and hold its lock; for None, a temporary journal."""
     if out is None:
-        with tempfile.TemporaryFile() as passing:
-            yield Journal(passing, None)
+        with tempfile.TemporaryFile() as temporary:
+            yield Journal(temporary, None)
         return
     path = out.with_name(out.name + ".progress")
     with locked(out, "sweep"):

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.parameters import SPECS, Parameters, Value, check_values
+from engine.parameters import SPECS, Parameters, Value, check_values, with_implied
 from mindetui.files.atomic import write_text
 from mindetui.files.text import read_document
 
@@ -13,16 +13,16 @@ ENDINGS = (".toml", ".json")
 
 
 def read_parameters(path: Path) -> dict[str, Value]:
-    """The values in a file, which need not name every parameter."""
+    """Return the checked values in a parameter file by name. It need not name them all."""
     document = read_document(path, VERSION)
     try:
-        return check_values(document)
+        return with_implied(check_values(document))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def write_parameters(path: Path, parameters: Parameters) -> None:
-    """Write every parameter; in TOML, each with its meaning, range and unit."""
+    """Write all parameters as JSON or, for any other ending, as TOML with comments."""
     values = parameters.as_dict()
     if path.suffix.lower() == ".json":
         write_text(path, json.dumps({"format_version": VERSION, **values}, indent=2) + "\n")

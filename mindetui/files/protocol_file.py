@@ -13,7 +13,7 @@ VERSION = 1
 
 
 def read_protocol(path: Path) -> tuple[Change, ...]:
-    """The changes in a file, each a table named `change` with a `time` and new values."""
+    """Return the timed changes in a protocol file, which has a `[[change]]` table for each."""
     document = read_document(path, VERSION)
     tables = pop_any_case(document, "change", [])
     if document or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
@@ -34,7 +34,7 @@ def read_protocol(path: Path) -> tuple[Change, ...]:
 
 
 def write_protocol(path: Path, changes: Iterable[Change]) -> None:
-    """Write TOML."""
+    """Write timed changes as a protocol file in TOML."""
     lines = [f"format_version = {VERSION}"]
     for change in changes:
         values = {"time": change.time, **change.values}

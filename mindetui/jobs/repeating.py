@@ -30,10 +30,11 @@ class Original(NamedTuple):
 
     @classmethod
     def read(cls, place: str) -> "Original":
-        """`place` is `FILE:ROW`, counted from 1 below the header, or a `FILE` with one row."""
+        """Read the row that `place` names: `FILE:ROW`, counted from 1, or a `FILE` of one row."""
         numbered = re.fullmatch(r"(.+):([+-]?\d{1,18})", place)
         path, number = (Path(numbered[1]), int(numbered[2])) if numbered else (Path(place), None)
-        cells = {"_".join(key.lower().split()): cell for key, cell in _row(path, number).items()}
+        row = _read_row(path, number)
+        cells = {"_".join(key.lower().split()): cell for key, cell in row.items()}
         try:
             if "precision" in cells:
                 raise InputError(
@@ -49,7 +50,7 @@ class Original(NamedTuple):
         return f"Row {self.number} of {self.path}"
 
     def discrepancy(self, row: Mapping[str, Any]) -> str | None:
-        """What to tell the user, if `row` is the same run and yet has other figures."""
+        """Return a warning if `row` is of the same run and yet has other figures, or else None."""
         if row["duration"] != self.duration or Setup.from_columns(row) != self.setup:
             return None
         for name in ("cappings", "amplitude_mean"):
@@ -63,6 +64,7 @@ class Original(NamedTuple):
 
 
 def _dwell_line(cells: Mapping[str, Any]) -> str:
+    """Return the `mindetui dwell` command that gave the row with these cells."""
     setup, usual = as_setup(cells), Setup(seed=0)
     changes = assignments(setup.parameters.changes_from(usual.parameters))
     words = [word for change in changes for word in ("--set", change)]
@@ -75,11 +77,12 @@ def _dwell_line(cells: Mapping[str, Any]) -> str:
 
 
 def _has_numbers(row: Mapping[str, Any]) -> bool:
-    """A line of units or remarks that someone has added is not a row."""
+    """Say whether a row has any number, unlike a line of units or remarks that someone added."""
     return any(re.fullmatch(r"[\d.]+", str(value)) for value in row.values())
 
 
-def _row(path: Path, number: int | None) -> dict[str, Any]:
+def _read_row(path: Path, number: int | None) -> dict[str, Any]:
+    """Return row `number` of a table, counted from 1, or for None its only row."""
     count, row = 0, dict[str, Any]()
     for count, row in enumerate(filter(_has_numbers, read_table(path)), 1):
         if count == number:

@@ -1,4 +1,4 @@
-"""From flags to a setup, which is new, or that of a saved session or a row of results."""
+"""Finding the setup of a run from its flags, a saved session or a row of results."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -14,10 +14,11 @@ from mindetui.jobs.repeating import Original
 def setup_from(
     resume: Path | None, original: Original | None = None, **flags: Any
 ) -> tuple[Setup, Saved | None]:
-    """`flags` are fields of `Setup` or of its rule, and None where the user gave nothing.
+    """Return the setup that the flags describe, and the session in the file `resume` if any.
 
-    A session or a row brings its own setup. Flags may repeat it, as a batch script will, but not
-    change it.
+    `flags` are fields of `Setup` or of its rule, and None where the user gave nothing. A session or
+    an `original` row brings its own setup. Flags may repeat that, as a batch script will, but a
+    flag that changes it raises `InputError`.
     """
     saved = read_session(resume) if resume else None
     source = original or saved
@@ -31,7 +32,7 @@ def setup_from(
 
 
 def _with_flags(base: Setup, flags: Mapping[str, Any]) -> Setup:
-    """`base`, changed by those of `flags` that are not None."""
+    """Return `base`, changed by those of `flags` that are not None."""
     given = {name: value for name, value in flags.items() if value is not None}
     rule = {f.name: given.pop(f.name) for f in dataclasses.fields(EpisodeRule) if f.name in given}
     setup = base.replace(rule=dataclasses.replace(base.rule, **rule), **given)
@@ -46,7 +47,10 @@ def refuse_changes(
     now: dict[str, Any],
     advice: str = "Resume with the same settings, or start anew without --resume.",
 ) -> None:
-    """Name the first setting that differs from those of the work being resumed."""
+    """Raise `InputError` naming the first setting that differs between `before` and `now`.
+
+    The message begins with `origin`, such as "run.json was saved", and ends with `advice`.
+    """
     for name in {**before, **now}:
         if before.get(name) != now.get(name):
             was, is_now = (f"{settings.get(name)!s:.80}" for settings in (before, now))

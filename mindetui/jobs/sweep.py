@@ -1,9 +1,10 @@
 """Carrying out a sweep: what is left to do, what that will cost, and the record of it."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,14 +26,14 @@ from mindetui.words.numbers import clock_time, counted
 
 MOST_FAILURES_LISTED = 10
 SHORT_WORK = 2.0
-"""Seconds of computing that would be over before new processes had started."""
+"""Work of fewer seconds than this is done in threads, since processes take too long to start."""
 LONG_WORK = 60.0
-"""Seconds of waiting from which the user is told what to expect."""
+"""From so many seconds of waiting on, the user is told what to expect."""
 
 
 @dataclass(frozen=True)
-class Means:
-    """What a sweep may use: local cores or a Dask scheduler, and seconds for each run."""
+class Resources:
+    """What a sweep may use: local cores or a Dask scheduler, and wall-clock seconds per run."""
 
     jobs: int | None = None
     scheduler: object = None
@@ -53,7 +54,11 @@ class Means:
 def choose_work(
     duration: float | None, dwell: bool, precision: float | None, window: float | None
 ) -> Work:
-    """Each figure is None where the user gave nothing."""
+    """Return what a sweep does at each point: a run of `duration` seconds, or a dwell measurement.
+
+    `precision` is the relative error and `window` the seconds of a film, both for `dwell`. Each
+    number is None where the user gave nothing.
+    """
     if not dwell:
         if precision is not None or window is not None:
             raise InputError("precision and window belong to dwell. Add dwell, or drop them.")
@@ -68,22 +73,22 @@ def choose_work(
 
 
 class SweepJob:
-    """A sweep with the rows that it has so far. `tell` takes what the user should know."""
+    """A sweep with the rows that it has so far. `tell` is called with messages for the user."""
 
     def __init__(
-        self, sweep: Sweep, means: Means, rows: Journal, tell: Callable[[str], None]
+        self, sweep: Sweep, resources: Resources, rows: Journal, tell: Callable[[str], None]
     ) -> None:
         self.sweep, self.rows = sweep, rows
-        self._means, self._tell = means, tell
+        self._resources, self._tell = resources, tell
         self._failed, self._problems = 0, dict[int, str]()
         self.changed = True
         """Whether the output file, if there is one, lacks any of the rows."""
 
     @property
     def missing(self) -> NDArray[np.intp]:
-        """The runs without a row, and those cut short that would now have more time."""
+        """The indices of the runs that have no row, or were cut short by a lower time limit."""
         cut = self.rows.cut_after[: self.sweep.size]
-        again = (cut > 0) & (cut < (self._means.time_limit or np.inf))
+        again = (cut > 0) & (cut < (self._resources.time_limit or np.inf))
         return np.flatnonzero(~self.rows.held[: self.sweep.size] | again)
 
     def run(
@@ -92,37 +97,37 @@ class SweepJob:
         report: Callable[[float], None] = lambda share: None,
     ) -> None:
         """Do the missing runs until `stop` says so, telling `report` the share that is done."""
-        sweep, limit = self.sweep, self._means.time_limit
+        sweep, limit = self.sweep, self._resources.time_limit
         if not (missing := self.missing).size:
             return
         self.changed = True
         plan = make_plan(sweep, missing, limit, stop)
         if stop():
             return
-        cores = min(cores_for(self._means.jobs), len(missing))
+        cores = min(cores_for(self._resources.jobs), len(missing))
         total, done = float(plan.costs.sum()), 0.0
 
         def look() -> bool:
             report(done / total)  # also while nothing finishes, or the time left would stand still
             return stop()
 
-        with contextlib.closing(self._hire(cores, total)) as workers:
+        with contextlib.closing(self._start_workers(cores, total)) as workers:
             self._announce(plan, cores)
             for index, row, problem in run_sweep(sweep, plan.batches(), workers, limit, look):
                 if row is None:
                     self._fail(index, problem)
                 else:
-                    self.rows.add(index, row)
+                    self._keep(index, row)
                 done += plan.costs[index]
 
     def write(self, out: Path) -> None:
-        """Write all rows, in the order of the grid."""
+        """Write all rows to `out` in the order of the grid, unless it has them already."""
         if self.rows and self.changed:
             write_table(out, self.rows.in_order(), self.sweep.settings())
             self.changed = False
 
     def failures(self) -> str:
-        """The first few runs that failed and their number, or nothing."""
+        """Return a message that lists the first failed runs and counts all; empty if none did."""
         lines = [
             f"Failed at {self.sweep.place(index)}, replicate {self.sweep.replicate(index)}: {why}"
             for index, why in sorted(self._problems.items())
@@ -131,7 +136,7 @@ class SweepJob:
         return "\n".join([*lines, total]) if lines else ""
 
     def timeouts(self) -> str:
-        """How many runs were cut short, or nothing."""
+        """Return a message that counts the runs cut short by the time limit; empty if none was."""
         if not (cut := np.flatnonzero(self.rows.cut_after)).size:
             return ""
         return (
@@ -139,15 +144,24 @@ class SweepJob:
             f"at {self.sweep.place(int(cut[0]))}. Such rows have timed_out = 1."
         )
 
-    def _hire(self, cores: int, cost: float) -> Workers:
-        if self._means.scheduler is not None:
-            return Cluster(self._means.scheduler, self._tell)
+    def _keep(self, index: int, row: Mapping[str, Any]) -> None:
+        """Record a run. If it is cut short again, and sooner than before, the longer row stays."""
+        earlier = self.rows.get(index) if row.get("timed_out") else None
+        if earlier and earlier.get("duration", 0) > row.get("duration", 0):
+            row = {**earlier, "time_limit": row["time_limit"]}
+        self.rows.add(index, row)
+
+    def _start_workers(self, cores: int, cost: float) -> Workers:
+        """Return the workers that suit `cost` seconds of computing on so many cores."""
+        if self._resources.scheduler is not None:
+            return Cluster(self._resources.scheduler, self._tell)
         return Threads(cores) if cost < SHORT_WORK else Processes(cores)
 
     def _announce(self, plan: Plan, cores: int) -> None:
+        """Tell the user how long the sweep will take, if that is long."""
         total = float(plan.costs.sum())
         worst, longest = max(plan.piloted.items(), key=lambda item: item[1])
-        if self._means.scheduler is None:
+        if self._resources.scheduler is None:
             wait = max(total / cores, longest)
             text = f"This will take roughly {clock_time(wait)} on {counted(cores, 'core')}."
         else:
@@ -155,7 +169,7 @@ class SweepJob:
             text = f"This is roughly {clock_time(total)} of work for one core like this one."
         if longest >= LONG_WORK and longest > 2 * min(plan.piloted.values()):
             text += f" A run at {self.sweep.place(worst)} takes {clock_time(longest)}."
-        if longest >= LONG_WORK and not self._means.time_limit:
+        if longest >= LONG_WORK and not self._resources.time_limit:
             text += " --time-limit SECONDS cuts long runs short."
         if wait >= LONG_WORK:
             self._tell(text)
@@ -170,14 +184,18 @@ class SweepJob:
 @contextlib.contextmanager
 def open_sweep(
     sweep: Sweep,
-    means: Means,
+    resources: Resources,
     tell: Callable[[str], None],
     *,
     out: Path | None = None,
     resume: bool = False,
     any_seed: bool = False,
 ) -> Iterator[SweepJob]:
-    """The job, with any earlier work. Its progress file stays until `out` holds every run."""
+    """Yield the job of a sweep, whose progress file stays until `out` holds every run.
+
+    With `resume` the job has the rows of any earlier start. With `any_seed` it then takes their
+    seed too. `tell` is called with messages for the user.
+    """
     kept = None if out == STDOUT else out
     if resume and not kept:
         raise InputError("--resume needs --out FILE, beside which the progress is kept.")
@@ -192,7 +210,7 @@ def open_sweep(
         else:
             sweep_resuming.refuse_to_overwrite(journal)
             journal.begin(sweep.settings())
-        job = SweepJob(sweep, means, journal, tell)
+        job = SweepJob(sweep, resources, journal, tell)
         job.changed = not finished
         if journal:
             others = ", ".join(sorted(map(str, journal.versions - {__version__})))

@@ -3,16 +3,17 @@
 import logging
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, as_mapping
+from engine.long_calls import interrupted, interruptible, report_progress
 from engine.run_setup import Setup, SetupLike, as_setup, row_value
 from engine.sweeps.grid import Axis, Sweep
 from engine.table import Table
 from mindetui.files.outputs import check_outputs
-from mindetui.jobs.sweep import Means, choose_work, open_sweep
+from mindetui.jobs.sweep import Resources, choose_work, open_sweep
 
 _log = logging.getLogger("mindetui")
 
@@ -36,11 +37,28 @@ def sweep(
 ) -> Table:
     """Run every combination of the values in `vary`, and return the rows of `mindetui sweep`.
 
-    Values are a list, a range, an array, or text such as `"0.05:2:16:log"`. Each run lasts 1e6 s
-    unless told otherwise; with `dwell=True` a point gets dwell times instead. `scheduler` is a Dask
-    address or `Client`. `options` are the other fields of `Setup`, such as `burn_in`; the rest are
-    the command's flags. A run that fails has no row, and is named in a warning. The command's other
-    messages go to the logger `mindetui`.
+    Args:
+        parameters: What is held fixed: a preset's name, a mapping, `Parameters`, a `Setup` or a
+            row of results.
+        vary: The values for each parameter, as a list, a range, an array, or text such as
+            `"0.05:2:16:log"`.
+        duration: The simulated seconds of each run; 1e6 if left out.
+        seed: The seed that all points share; drawn if left out.
+        replicates: The number of runs at each point.
+        jobs: The number of local cores to use; all allotted ones if left out.
+        scheduler: A Dask scheduler's address or a `Client`, to run there instead.
+        time_limit: The seconds on the clock after which a run is cut short.
+        out: A file for the rows (.csv, .csv.gz, .json or .parquet). Progress is kept beside it.
+        resume: Do only the runs that `out` still lacks.
+        dwell: Measure dwell times at each point, in place of a run.
+        precision: With `dwell`, the relative error to reach; 0.1 if left out.
+        window: With `dwell`, the seconds of a film whose outcomes are to be added.
+        **options: The other fields of `Setup`, such as `burn_in`.
+
+    Returns:
+        A row for each run, in the order of the grid, which `pandas.DataFrame` takes as it is. A run
+        that fails has no row, and is named in a warning. Other messages go to the logger
+        `mindetui`. After an interrupt, `interrupted_result()` gives the rows that were finished.
     """
     if not (values := as_mapping(vary)):
         raise InputError(
@@ -55,25 +73,49 @@ def sweep(
     else:
         duration = row_value(parameters, "duration", duration)
     grid = Sweep(base, axes, choose_work(duration, dwell, precision, window), replicates)
-    means, path = Means(jobs, scheduler, time_limit), None if out is None else _as_path(out)
-    check_outputs({"out": path}, stdout=False)
+    resources, path = Resources(jobs, scheduler, time_limit), None if out is None else _as_path(out)
     any_seed = row_value(parameters, "seed", seed) is None and not isinstance(parameters, Setup)
-    with open_sweep(grid, means, _log.warning, out=path, resume=resume, any_seed=any_seed) as job:
-        grid.work.prepare(base)
-        job.run()
-        if not job.rows:
-            raise InputError(job.failures())
-        if path:
-            job.write(path)
-        for report in filter(None, (job.timeouts(), job.failures())):
-            warnings.warn(report, stacklevel=2)
+    problems: list[str] = []
+    rows = _carry_out(grid, resources, path, resume, any_seed, problems.append)
+    for problem in filter(None, problems):
+        warnings.warn(problem, stacklevel=2)
+    return rows
+
+
+@interruptible
+def _carry_out(
+    grid: Sweep,
+    resources: Resources,
+    out: Path | None,
+    resume: bool,
+    any_seed: bool,
+    warn: Callable[[str], None],
+) -> Table:
+    """Do a sweep and return its rows. If interrupted, return those done, and skip `out`."""
+    check_outputs({"out": out}, stdout=False)
+    opening = open_sweep(grid, resources, _log.warning, out=out, resume=resume, any_seed=any_seed)
+    with opening as job:
+        grid.work.prepare(grid.base)
+        job.run(interrupted, report_progress)
+        if not interrupted():
+            if not job.rows:
+                raise InputError(job.failures())
+            if out:
+                job.write(out)
+            warn(job.timeouts())
+            warn(job.failures())
         return Table(job.rows.in_order())
 
 
 def _as_path(out: str | os.PathLike[str]) -> Path:
+    """Return `out` as a path with `~` expanded, or raise `InputError`."""
     try:
         return Path(out).expanduser()
-    except (TypeError, RuntimeError):  # the second for the home of an unknown user
+    except RuntimeError:
+        raise InputError(
+            f"out = {out!r:.60} begins with ~, and that home folder is not known. Give a full path."
+        ) from None
+    except TypeError:
         raise InputError(
             f"out = {out!r:.60} is not a path. Name a file, such as 's.csv'."
         ) from None

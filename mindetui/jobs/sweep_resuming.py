@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, check_integer, exact_text
+from engine.parameters import with_implied
 from engine.run_setup import LAST_REPLICATE
 from engine.sweeps.grid import Sweep
 from mindetui.files.journal import Journal
@@ -16,7 +17,7 @@ from mindetui.words.numbers import counted
 
 
 def refuse_to_overwrite(journal: Journal) -> None:
-    """For a sweep that starts anew."""
+    """Raise `InputError` if starting anew would discard finished runs in `journal`."""
     if journal:
         raise InputError(
             f"{journal.path} holds {counted(len(journal), 'finished run')} of a sweep. Add "
@@ -25,7 +26,10 @@ def refuse_to_overwrite(journal: Journal) -> None:
 
 
 def from_journal(sweep: Sweep, settings: dict[str, Any], any_seed: bool) -> Sweep:
-    """The sweep, with the earlier seed if the user named none, once it is known to be the same."""
+    """Return the sweep that goes on from a journal, or refuse if it had other `settings`.
+
+    With `any_seed` the user named no seed, and the sweep takes that of the journal.
+    """
     sweep = _seeded(sweep, settings.get("seed")) if any_seed else sweep
     _refuse_other_work("This sweep was begun", settings, sweep)
     refuse_changes("This sweep was begun", settings, sweep.settings())
@@ -33,23 +37,26 @@ def from_journal(sweep: Sweep, settings: dict[str, Any], any_seed: bool) -> Swee
 
 
 def from_output(sweep: Sweep, out: Path, journal: Journal, any_seed: bool) -> Sweep:
-    """Likewise, and the rows of `out` go into the journal."""
-    rows = ({name.lower(): cell for name, cell in row.items()} for row in read_table(out))
+    """Copy the finished output `out` into `journal`, and return the sweep that it belongs to.
+
+    Raises `InputError` if it was made with other settings. With `any_seed` the user named no seed,
+    and the sweep takes that of `out`.
+    """
+    rows = (
+        with_implied({name.lower(): cell for name, cell in row.items()}) for row in read_table(out)
+    )
     first = next(rows, {})
     if not first.keys() >= {"seed", "version"}:
         raise InputError(f"{out} is not the result of a sweep, so there is nothing to resume.")
     sweep = _seeded(sweep, first["seed"]) if any_seed else sweep
     _refuse_other_work(f"{out} was made", first, sweep)
-    journal.begin(sweep.settings())
-    try:
+    with journal.copying(sweep.settings()):
         _copy(sweep, itertools.chain([first], rows), journal, f"{out} was made")
-    except BaseException:
-        journal.clear()
-        raise
     return sweep
 
 
 def _refuse_other_work(origin: str, earlier: Mapping[str, Any], sweep: Sweep) -> None:
+    """Raise `InputError` unless the earlier work and `sweep` agree on `--dwell`."""
     if (before := "precision" in earlier) != ("precision" in sweep.work.columns(sweep.base)):
         raise InputError(
             f"{origin} {'with' if before else 'without'} --dwell. Resume it in the same way, or "
@@ -62,7 +69,7 @@ def _seeded(sweep: Sweep, seed: object) -> Sweep:
 
 
 def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, origin: str) -> None:
-    """The settings are compared column by column, since a row's place depends on all of them."""
+    """Add `rows` to `journal`, or raise `InputError` naming a setting in which they differ."""
     fixed = sweep.work.columns(sweep.base)
     wanted = {name: [value] for name, value in fixed.items() if name != "replicate"}
     wanted |= {axis.name: list(axis.values) for axis in sweep.axes}

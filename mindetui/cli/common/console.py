@@ -10,8 +10,18 @@ from time import monotonic
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    ProgressColumn,
+    Task,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
+from rich.text import Text
 
 from mindetui.files.atomic import STDOUT
 from mindetui.system.posix import stop_signals
@@ -20,42 +30,48 @@ from mindetui.words.numbers import clock_time, failure
 
 FAILED, INTERRUPTED = 1, 130
 
+COMPILING = "Compiling, for this first run only"
+
 FIRST_LOG_GAP, LONGEST_LOG_GAP = 30.0, 900.0
-"""Seconds before a line of progress in a log. Each gap is twice the last."""
+"""The first and the longest wait for a line of progress in a log, in seconds. Each wait doubles."""
 
 
 def results(outputs: Iterable[Path | None] = ()) -> Console:
-    """Where readable results go: standard output, unless a file has taken it."""
+    """Return the console for results: standard output, or standard error if an output is `-`."""
     stderr = STDOUT in outputs
     system = colour_system(colours_shown()) if Console(stderr=stderr).color_system else None
     return Console(stderr=stderr, color_system=system, markup=False, emoji=False, highlight=False)
 
 
 def tell(message: str) -> None:
-    """A message, on standard error. It is lost if the terminal is gone."""
+    """Print a message on standard error. It is lost if the terminal is gone."""
     with contextlib.suppress(OSError):
         sys.stderr.write(message + "\n")
 
 
 def complain(error: OSError) -> None:
-    """Report a failure that does not end the command."""
+    """Print the message of a file error that does not end the command."""
     tell(f"Error: {failure(error)}")
 
 
 def table(*headings: str) -> Table:
-    """A table in the plain style of all commands."""
+    """Return an empty table with these headings, in the plain style of all commands."""
     return Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
 @contextlib.contextmanager
 def progress_bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
-    """A function that takes the amount done. A terminal gets a bar, and a log some plain lines."""
+    """Show progress during the block, and yield a function that takes the amount done of `total`.
+
+    A terminal gets a bar, which only pulses if `total` is None. A log gets an occasional line.
+    """
     with (_bar if sys.stderr.isatty() else _log)(label, total) as report:
         yield report
 
 
 @contextlib.contextmanager
 def _log(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """Print a line with the share done and the time left, at ever longer gaps."""
     began, over = monotonic(), threading.Event()
     reports: list[tuple[float, float]] = []  # the first and the latest: resumed work starts ahead
 
@@ -87,11 +103,24 @@ def _log(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
         writer.join()
 
 
+def _is_compiling() -> bool:
+    """Say whether machine code is being made. A command that has not loaded numba need not."""
+    ask = getattr(sys.modules.get("engine.compiled"), "is_compiling", None)
+    return bool(ask and ask())
+
+
+class _Label(ProgressColumn):
+    """The label of a progress bar, which says so whenever the work waits for the compiler."""
+
+    def render(self, task: Task) -> Text:
+        return Text(COMPILING if _is_compiling() else task.description)
+
+
 @contextlib.contextmanager
 def _bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
-    columns = [TextColumn("{task.description}", markup=False), BarColumn()]
-    if total is not None:
-        columns += [TaskProgressColumn(), TimeRemainingColumn(), TextColumn("left")]
+    """Show a bar on the terminal. Without a `total` it counts the time spent, not the time left."""
+    times = [TimeElapsedColumn()] if total is None else [TimeRemainingColumn(), TextColumn("left")]
+    columns = [_Label(), BarColumn(), TaskProgressColumn(), *times]
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=total)
     bar.start()
@@ -104,20 +133,42 @@ def _bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
 
 @contextlib.contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """An event that Ctrl-C, SIGTERM and a hang-up set, in place of ending the process."""
+    """Yield an event that Ctrl-C, SIGTERM or a hang-up sets, in place of ending the process."""
     stop = threading.Event()
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in stop_signals()}
-    try:
+    with _handling_stops(stop.set):
         yield stop
+
+
+def stops_as_interrupts() -> contextlib.AbstractContextManager[None]:
+    """Return a block in which SIGTERM and a hang-up raise `KeyboardInterrupt`, as Ctrl-C does.
+
+    The command then cleans up and exits with 130, which a batch script takes as a call to requeue.
+    """
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    return _handling_stops(interrupt)
+
+
+@contextlib.contextmanager
+def _handling_stops(handler: Callable[[], None]) -> Iterator[None]:
+    before = {number: signal.signal(number, lambda *_: handler()) for number in stop_signals()}
+    try:
+        yield
     finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
 
 
 def compile_kernels(
     method: str, stop: threading.Event | None = None, more: Callable[[], None] = lambda: None
 ) -> bool:
-    """Get the simulator and `more` ready, in a way that can be interrupted. Says if they are."""
+    """Load or compile the simulator for `method`, call `more` likewise, and say if that finished.
+
+    It returns early with False once `stop` is set. A terminal shows that it is compiling, and a
+    pipe gets nothing.
+    """
     from engine.simulation import warm_up
 
     def prepare() -> None:
@@ -127,13 +178,12 @@ def compile_kernels(
     thread = threading.Thread(target=prepare, name="mindetui-compiler", daemon=True)
     thread.start()
 
-    def wait(tenths: int) -> None:
-        while tenths and thread.is_alive() and not (stop and stop.is_set()):
-            thread.join(0.1)
-            tenths -= 1
+    def wait(until: Callable[[], bool]) -> None:
+        while thread.is_alive() and not (until() or (stop and stop.is_set())):
+            thread.join(0.05)
 
-    wait(10)
-    if thread.is_alive():
-        with progress_bar("Compiling the simulator, for this first run only", None):
-            wait(sys.maxsize)
+    wait(until=_is_compiling)
+    shown = thread.is_alive() and sys.stderr.isatty() and not (stop and stop.is_set())
+    with _bar(COMPILING, None) if shown else contextlib.nullcontext():
+        wait(until=lambda: False)
     return not thread.is_alive()

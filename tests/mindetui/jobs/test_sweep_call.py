@@ -10,7 +10,7 @@ import mindetui
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs
 from mindetui.charts.sweep import sweep_plot
-from mindetui.jobs.sweep import Means, open_sweep
+from mindetui.jobs.sweep import Resources, open_sweep
 from tests.processes import running
 
 
@@ -108,7 +108,7 @@ def test_rows_do_not_stay_in_memory(folder, monkeypatch):
         tracemalloc.start()
         try:
             for _ in ("first", "resumed"):
-                with open_sweep(grid, Means(jobs=1), print, out=out, resume=True) as job:
+                with open_sweep(grid, Resources(jobs=1), print, out=out, resume=True) as job:
                     tracemalloc.reset_peak()
                     job.run()
                     job.write(out)
