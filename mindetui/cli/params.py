@@ -30,7 +30,7 @@ def params(
 
     parameters = model.parameters()
     if out:
-        check_outputs({"--out": out}, ENDINGS)
+        check_outputs({"--out": out}, ENDINGS, inputs=[model.file])
         write_parameters(out, parameters)
         if out != STDOUT:
             tell(f"Wrote {out}. Use it with --params.")

@@ -6,7 +6,9 @@ from typing import Annotated
 from engine.cores import cores_for
 from engine.errors import InputError
 from mindetui.cli.common import measured, options
+from mindetui.cli.common.figure import FigureFile, StretchShown
 from mindetui.cli.common.options import option
+from mindetui.cli.common.screen import DisplayOptions
 from mindetui.system.invocation import command
 
 EXAMPLES = options.examples(
@@ -14,6 +16,7 @@ EXAMPLES = options.examples(
     "mindetui run --headless --preset episodes --duration 1e7 --replicates 8 --out stats.csv",
     "mindetui run --headless --duration 2000 --seed 1 --trace trace.csv --cappings caps.csv",
     "mindetui run --headless --duration 1e11 --resume run.json --checkpoint run.json",
+    "mindetui run --headless --preset episodes --figure run.pdf",
     "mindetui run --repeat stats.csv:3",
     "mindetui run --preset noisy --set c_e_total=1.4",
 )
@@ -22,6 +25,7 @@ RUN, FILES = options.RUN, f"Files ({options.TABLES}; - is standard output)"
 
 
 def _file(text: str) -> object:
+    """Declare an option that names one of the run's files, with `text` as its help."""
     return option(FILES, text, metavar="FILE")
 
 
@@ -55,6 +59,8 @@ def run(
     checkpoint: Annotated[
         Path | None, _file("A .json session; give --resume the same file to requeue.")
     ] = None,
+    figure: FigureFile = None,
+    stretch: StretchShown = None,
     trace_step: Annotated[
         float, option(FILES, "Time between rows of the trace.", metavar="SECONDS")
     ] = 1.0,
@@ -62,15 +68,16 @@ def run(
         float, option(FILES, "Real time between headless checkpoints.", metavar="SECONDS")
     ] = 60.0,
     episodes: options.EpisodeOptions,
-    screen: options.Screen,
+    screen: DisplayOptions,
     data: measured.Data = None,
-    reading: measured.Reading,
+    reading: measured.TableFlags,
 ) -> None:
     """Run one simulation, in the explorer or with --headless.
 
     The default preset is 'standard'. The explorer writes its files when it is closed.
     """
     from mindetui.cli.common.batch import run_headless
+    from mindetui.cli.common.console import stops_as_interrupts
     from mindetui.cli.common.launch import run_explorer
     from mindetui.files.outputs import Outputs
     from mindetui.jobs.planning import planned
@@ -85,9 +92,9 @@ def run(
         **vars(episodes),
     }
     display = screen.display()
-    with planned(
+    planning = planned(
         settings,
-        Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint),
+        Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint, figure),
         inputs=[model.file, protocol, data],
         headless=headless,
         resume=resume,
@@ -95,10 +102,13 @@ def run(
         duration=duration,
         replicates=replicates,
         jobs=cores_for(jobs),
+        stretch=stretch,
         trace_step=trace_step,
         checkpoint_every=checkpoint_every,
-    ) as job:
-        if headless:
+    )
+    if headless:
+        with stops_as_interrupts(), planning as job:
             run_headless(job)
-        else:
+    else:
+        with planning as job:
             run_explorer(job, display, reading.read(data) if data else None)

@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all: first as a hidden draft, which then takes its place."""
 
 import contextlib
 import glob
@@ -6,40 +6,80 @@ import hashlib
 import importlib.util
 import io
 import os
+import re
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+import unicodedata
+import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from engine.shell import install_command
-from mindetui.system.posix import copy_owner, try_lock
+from mindetui.files import owners
+from mindetui.system.locks import try_lock
+from mindetui.system.posix import copy_owner, is_posix
 
 STDOUT = Path("-")
 LONGEST_NAME = 200
-"""In bytes, of a name that leaves room for the ending of a hidden file."""
+"""The bytes of the longest file name that leaves room for the ending of a hidden file."""
+ABANDONED_AFTER = 86_400.0
+"""The seconds without a touch after which the draft of another machine is deleted."""
+
+Placer = Callable[[Path], Path | None]
+"""A function that is shown a finished draft, and returns where to put it, or None to drop it."""
 
 
 def ending(path: Path) -> str:
-    """Such as `.json` or `.csv.gz`, in lower case."""
+    """Return the ending that decides a file's format in lower case, as in `.csv.gz`."""
     return "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
 
 
 def missing_library(path: Path) -> str | None:
-    """What to install, if this kind of file needs something that is not there."""
+    """Return advice on what to install if the format of `path` needs a missing library."""
     if ending(path) == ".parquet" and not importlib.util.find_spec("pyarrow"):
         return f"Parquet needs pyarrow. Install it with: {install_command('pyarrow')}"
     return None
 
 
 def real(path: Path) -> Path:
-    """Where `path` leads. Unlike `Path.resolve`, this bears a loop of links."""
+    """Return `path` with all links followed. Unlike `Path.resolve`, this bears a loop of links."""
     return Path(os.path.realpath(path))
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Say whether two paths name one file, which need not exist yet.
+
+    Where the names differ only in letter case or in how accents are encoded, the file system is
+    asked: a probe is created under one spelling and looked for under the other.
+    """
+    one, other = real(one), real(other)
+    with contextlib.suppress(OSError):
+        if one == other or one.samefile(other):
+            return True
+    if _folded(one) != _folded(other):
+        return False
+    suffix = f"{secrets.token_hex(4)}.probe"
+    probe, twin = (
+        path.with_name(f".{path.name[: LONGEST_NAME // 4]}.{suffix}") for path in (one, other)
+    )
+    try:
+        probe.touch(exist_ok=False)
+    except OSError:  # nothing can be written there, so nothing can be lost
+        return False
+    try:
+        return twin.exists()
+    finally:
+        probe.unlink()
+
+
+def _folded(path: Path) -> str:
+    return unicodedata.normalize("NFC", str(path)).casefold()
+
+
 def is_stream(target: Path) -> bool:
-    """A device or a named pipe, which must not be replaced by a file."""
+    """Say whether `target` is a device or a named pipe, which must not be replaced by a file."""
     return target.exists() and not target.is_file()
 
 
@@ -52,31 +92,54 @@ def try_writing(target: Path) -> None:
 
 
 def _draft_for(target: Path) -> Path:
-    return hidden_beside(target, f"{secrets.token_hex(4)}.part")
+    return hidden_beside(target, f"{owners.this_owner()}.{secrets.token_hex(4)}.part")
 
 
 def _remove_abandoned_drafts(target: Path) -> None:
-    """Those of killed processes. A live process holds the lock on its draft."""
-    pattern = glob.escape(hidden_beside(target, "").name) + "[0-9a-f]" * 8 + ".part"
-    for draft in target.parent.glob(pattern):
-        with contextlib.suppress(OSError), draft.open("r+b") as file:
-            abandoned = try_lock(file.fileno())
-            file.close()  # Windows deletes no open file, and so spares a live draft too
-            if abandoned:
+    """Delete the drafts of `target` that killed processes have left behind."""
+    start = hidden_beside(target, "").name
+    name = re.compile(rf"{re.escape(start)}(?:({owners.OWNER.pattern})\.)?[0-9a-f]{{8}}\.part")
+    for draft in real(target).parent.glob(f"{glob.escape(start)}*.part"):
+        with contextlib.suppress(OSError):
+            if (named := name.fullmatch(draft.name)) and _is_abandoned(draft, named[1]):
                 draft.unlink()
 
 
-def hidden_beside(path: Path, ending: str) -> Path:
-    """The name of a hidden file that belongs to `path` alone, whichever link leads there."""
+def _is_abandoned(draft: Path, owner: str | None) -> bool:
+    """Say whether a draft is certainly of no live process. Releases up to 0.2.0 name no `owner`."""
+    with draft.open("r+b") as file:
+        lock = try_lock(file.fileno())
+    if lock is False:
+        return False
+    if not is_posix() or (lock and not owner):  # Windows spares a live draft, as any open file
+        return True
+    lives = owners.owner_lives(owner or "", draft)
+    return lives is False or (lives is None and owners.seconds_untouched(draft) > ABANDONED_AFTER)
+
+
+def beside(path: Path, ending: str, start: str = "") -> Path:
+    """Return the path `START + NAME.ENDING` beside the file that `path` leads to.
+
+    A name that is too long to take an ending is replaced by its hash.
+    """
     target = real(path)
     name = os.fsencode(target.name)
     short = target.name if len(name) <= LONGEST_NAME else hashlib.sha256(name).hexdigest()
-    return target.with_name(f".{short}.{ending}")
+    return target.with_name(f"{start}{short}.{ending}")
+
+
+def hidden_beside(path: Path, ending: str) -> Path:
+    """Return the path of the hidden file `.NAME.ENDING` beside the file that `path` leads to."""
+    return beside(path, ending, ".")
 
 
 @contextlib.contextmanager
-def writing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only if the block ends without an error."""
+def writing(path: Path, place: Placer | None = None) -> Iterator[BinaryIO]:
+    """Yield an open file that takes the place of `path` only if the block ends without an error.
+
+    If `place` is given, it decides where the finished draft goes. Standard output (`-`), devices
+    and named pipes are written to directly.
+    """
     target = real(path)
     draft = _draft_for(target)
     try:
@@ -85,15 +148,17 @@ def writing(path: Path) -> Iterator[BinaryIO]:
                 yield file
             return
         _remove_abandoned_drafts(target)
-        with draft.open("xb") as file:
-            try_lock(file.fileno())
-            with contextlib.suppress(OSError):  # no earlier file, or no permissions on this disk
-                copy_owner(target, draft)
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        _put_in_place(draft, target)
+        with owners.owning(draft):
+            with draft.open("xb") as file:
+                try_lock(file.fileno())
+                with contextlib.suppress(OSError):  # no earlier file, or a disk without permissions
+                    copy_owner(target, draft)
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if destination := place(draft) if place else target:
+                _put_in_place(draft, real(destination))
     except OSError as error:
         if error.filename in (None, str(draft)):
             error.filename = str(path)
@@ -116,7 +181,7 @@ def _standard_output() -> Iterator[BinaryIO]:
 
 
 def _put_in_place(draft: Path, target: Path) -> None:
-    """If `target` cannot be replaced after all, the finished file is kept beside it."""
+    """Rename `draft` to `target`. If that fails, keep it nearby and say so in the error."""
     try:
         draft.replace(target)
     except OSError as error:
@@ -127,13 +192,27 @@ def _put_in_place(draft: Path, target: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write `text` as UTF-8."""
+    """Write `text` to `path` as UTF-8, whole or not at all."""
     with writing(path) as file:
         file.write(text.encode())
 
 
+def fingerprint(path: Path) -> str | None:
+    """Return a short text that changes with the content of a file; None if it cannot be read."""
+    if path == STDOUT or not path.is_file():
+        return None
+    crc = 0
+    try:
+        with path.open("rb") as file:
+            while chunk := file.read(1 << 20):
+                crc = zlib.crc32(chunk, crc)
+            return f"{file.tell()}-{crc:08x}"
+    except OSError:
+        return None
+
+
 def unused(path: Path) -> Path:
-    """`path`, with a number added if a file of that name exists."""
+    """Return `path`, with a number added to its name if such a file exists."""
     candidate, number = path, 1
     while candidate.exists():
         number += 1

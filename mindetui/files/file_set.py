@@ -1,54 +1,77 @@
-"""The files of one run, none of which is lost because another fails."""
+"""The files of one command, none of which is lost because another fails."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mindetui.files.tables import About, AddRows, Rows, table_writer
+from mindetui.files.tables import About, Rows, open_table
+
+if TYPE_CHECKING:
+    from mindetui.files.parquet import ParquetTable
+    from mindetui.files.text_tables import TextTable
 
 
 class FileSet:
-    """Writing errors go to `complain`, once for each file, and are not raised."""
+    """Writes several files, and passes each one's first error to `complain` in place of raising."""
 
     def __init__(self, complain: Callable[[OSError], None]) -> None:
         self.failed: set[Path] = set()
         """The files whose latest attempt failed."""
         self._complain = complain
-        self._tables: dict[Path, tuple[contextlib.ExitStack, AddRows]] = {}
+        self._tables: dict[Path, tuple[contextlib.ExitStack, TextTable | ParquetTable]] = {}
 
     @contextlib.contextmanager
     def attempt(self, path: Path) -> Iterator[None]:
-        """A block that writes to `path`, and ends at its first error."""
+        """Run a block that writes `path`. An `OSError` ends the block, and counts as a failure."""
         try:
             yield
         except OSError as error:
             if path not in self.failed:
+                error.filename = error.filename or str(path)
                 self._complain(error)
             self.failed.add(path)
         else:
             self.failed.discard(path)
 
     @contextlib.contextmanager
-    def tables(self, columns: Mapping[Path, Sequence[str]], about: About) -> Iterator[None]:
-        """A block in which these tables take rows. If it raises, none of them is written."""
+    def tables(
+        self,
+        columns: Mapping[Path, Sequence[str]],
+        about: About,
+        place: Callable[[Path, Path], Path | None] | None = None,
+    ) -> Iterator[None]:
+        """Open a table with these columns at each path, which `add` can fill during the block.
+
+        If the block raises, none of them is written. `place` is given each path and its finished
+        draft, and returns where that is to go, as in `writing`.
+        """
         with contextlib.ExitStack() as drafts:
             for path, names in columns.items():
                 with self.attempt(path):
                     draft = drafts.enter_context(contextlib.ExitStack())
-                    add = draft.enter_context(table_writer(path, names, about))
-                    self._tables[path] = draft, add
+                    table = open_table(path, names, about, partial(place, path) if place else None)
+                    self._tables[path] = draft, draft.enter_context(table)
             yield
-            for path, (draft, _) in self._tables.items():
+            for path in filter(self._tables.__contains__, columns):
                 with self.attempt(path):
-                    draft.close()
+                    self._tables.pop(path)[0].close()
 
     def add(self, path: Path, rows: Rows) -> None:
-        """Append to a table. One that fails is given up at once, which frees its space."""
+        """Append rows to an open table. One that fails is given up at once, to free its space."""
+        self._use(path, lambda table: table.add(rows))
+
+    def end_section(self, path: Path) -> None:
+        """Mark the end of one replicate's rows in an open table."""
+        self._use(path, lambda table: table.end_section())
+
+    def _use(self, path: Path, action: Callable[["TextTable | ParquetTable"], None]) -> None:
         if path not in self._tables:
             return
-        draft, add = self._tables[path]
+        draft, table = self._tables[path]
         try:
-            add(rows)
+            action(table)
         except OSError:
             del self._tables[path]
             with self.attempt(path), draft:

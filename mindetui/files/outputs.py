@@ -1,23 +1,33 @@
 """The files that a command is asked to write, checked before any work."""
 
-import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.errors import InputError
-from mindetui.files.atomic import STDOUT, ending, is_stream, missing_library, real, try_writing
+from mindetui.files.atomic import (
+    STDOUT,
+    ending,
+    is_stream,
+    missing_library,
+    real,
+    same_file,
+    try_writing,
+)
 from mindetui.files.lock import refuse_if_locked
 from mindetui.files.session_file import spare_unfinished
 from mindetui.system.posix import may_replace
 
 TABLE_ENDINGS = (".csv", ".csv.gz", ".json", ".parquet")
 
+EVENT_OUTPUTS = ("cappings", "transitions", "trace")
+"""The outputs of a run that grow as it goes on."""
+
 
 @dataclass(frozen=True)
 class Outputs:
-    """Those of a run, each named after its flag. None where that file is not wanted."""
+    """The files of a run, each named after its flag, and None where it is not wanted."""
 
     out: Path | None = None
     cappings: Path | None = None
@@ -26,24 +36,27 @@ class Outputs:
     histograms: Path | None = None
     profile: Path | None = None
     checkpoint: Path | None = None
+    figure: Path | None = None
 
     @property
-    def paths(self) -> dict[str, Path]:
-        """The wanted files by flag."""
-        return {f"--{name}": path for name, path in dataclasses.asdict(self).items() if path}
+    def wanted(self) -> dict[str, Path]:
+        """The paths of the wanted files, by the names of their fields."""
+        return {name: path for name, path in vars(self).items() if path}
 
     @property
-    def streamed(self) -> bool:
-        """Whether any file is written as the run goes."""
-        return bool(self.cappings or self.transitions or self.trace)
+    def events(self) -> dict[str, Path]:
+        """The paths of the wanted files that grow as the run goes on, by name."""
+        return {name: path for name, path in self.wanted.items() if name in EVENT_OUTPUTS}
 
     def check(self, inputs: list[Path | None], resume: Path | None) -> None:
-        """Refuse unusable paths. Only the checkpoint may replace the session that is resumed.
+        """Raise `InputError` for a path that cannot be used, or that is one of the `inputs`.
 
-        What the checkpoint holds is judged later, once its lock is held.
+        Only the checkpoint may replace the session that is resumed. What the checkpoint holds is
+        judged later, once its lock is held. The figure's own checks are `check_figure`'s.
         """
-        _refuse_clashes(self.paths, inputs)
-        check_outputs(dataclasses.replace(self, checkpoint=None).paths, inputs=[resume])
+        flags = {f"--{name}": path for name, path in self.wanted.items()}
+        _refuse_clashes(flags, inputs)
+        check_outputs({**flags, "--checkpoint": None, "--figure": None}, inputs=[resume])
         if self.checkpoint:
             _refuse_unusable("--checkpoint", self.checkpoint, [".json"])
 
@@ -54,7 +67,12 @@ def check_outputs(
     inputs: Iterable[Path | None] = (),
     stdout: bool = True,
 ) -> None:
-    """Make sure, before any work, that each flag's file can be written and costs no other work."""
+    """Raise `InputError` unless each file can be written without destroying anyone's work.
+
+    `outputs` gives the path for each flag, or None. A path must have one of the `endings`, and may
+    be neither another output, nor one of the `inputs`, nor a file of a live or unfinished run.
+    `stdout` says whether `-` is allowed for standard output.
+    """
     wanted = {flag: path for flag, path in outputs.items() if path}
     _refuse_clashes(wanted, inputs)
     for flag, path in wanted.items():
@@ -65,11 +83,11 @@ def check_outputs(
 
 
 def _refuse_clashes(outputs: Mapping[str, Path], inputs: Iterable[Path | None]) -> None:
-    taken = {real(path): "an input" for path in inputs if path}
+    taken = [(path, "an input") for path in inputs if path]
     for flag, path in outputs.items():
-        if (target := real(path)) in taken:
-            raise InputError(f"{flag} {path} is also {taken[target]}. Give it a file of its own.")
-        taken[target] = f"the target of {flag}"
+        if role := next((role for other, role in taken if same_file(path, other)), None):
+            raise InputError(f"{flag} {path} is also {role}. Give it a file of its own.")
+        taken.append((path, f"the target of {flag}"))
 
 
 def _refuse_unusable(flag: str, path: Path, endings: Sequence[str]) -> None:
@@ -78,6 +96,7 @@ def _refuse_unusable(flag: str, path: Path, endings: Sequence[str]) -> None:
 
 
 def _problem(path: Path, endings: Sequence[str]) -> str | None:
+    """Return why `path` cannot be written, and what to do about it; None if it can."""
     target = real(path)
     try:
         if target.is_dir():

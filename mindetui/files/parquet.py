@@ -5,7 +5,7 @@ import json
 import numbers
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -16,43 +16,83 @@ from engine.version import __version__
 
 METADATA_KEY = "mindetui"
 TEXT_COLUMNS = ("protocol", "withheld")
-"""Often empty throughout, yet they must have one type in all files that are read together."""
+"""The columns that are text even if empty throughout, so that files can be read together."""
 GROUP = 1 << 18
-"""Rows of arrays that are gathered before they are written."""
+"""The rows in each row group of a table that is given as arrays."""
 BATCH = 1 << 11
-"""The same for rows of Python values."""
+"""The rows in each row group of a table that is given as Python values."""
 
 
-@contextlib.contextmanager
-def parquet_writer(
-    file: BinaryIO, columns: Sequence[str], about: Mapping[str, object]
-) -> Iterator[Callable[[Any], None]]:
-    """As `table_writer`. One table takes either arrays or rows of Python values."""
-    with contextlib.closing(_Groups(file)) as groups, tempfile.SpooledTemporaryFile(10**7) as spool:
-        loose = _LooseRows(columns, spool)
+class ParquetTable:
+    """Writes a table to an open file. One table takes either arrays or rows of Python values.
 
-        def add(rows: Any) -> None:
-            if isinstance(rows, dict):
-                groups.add(pa.table([_array(column) for column in rows.values()], list(columns)))
-            else:
-                loose.add(rows)
+    The file's bytes depend only on the rows, and not on the batches in which they came.
+    """
 
-        yield add
-        if groups.untouched:
-            for table in loose.tables():
-                groups.add(table)
-                groups.flush()
-        groups.finish({METADATA_KEY: json.dumps({**about, "version": __version__})})
+    def __init__(self, file: BinaryIO, columns: Sequence[str]) -> None:
+        self._columns, self._groups = list(columns), _RowGroups(file)
+        self._spool = tempfile.SpooledTemporaryFile(10**7)  # noqa: SIM115
+        self._loose = _LooseRows(columns, self._spool)
+
+    def add(self, rows: Any) -> None:
+        """Append rows, given as a dict with an array for each column or as sequences of values."""
+        if not isinstance(rows, dict):
+            self._loose.add(rows)
+            return
+        arrays = list(rows.values())
+        while len(arrays[0]):
+            room = GROUP - self._groups.waiting
+            self._groups.add(pa.table([_array(array[:room]) for array in arrays], self._columns))
+            arrays = [array[room:] for array in arrays]
+
+    def end_section(self) -> None:
+        """Do nothing: row groups run on across the replicates."""
+
+    def finish(self, about: Mapping[str, object]) -> None:
+        """Write the last rows and the end of the file, with `about` in its metadata."""
+        if self._groups.untouched:
+            for table in self._loose.tables():
+                self._groups.add(table)
+                self._groups.flush()
+        self._groups.finish({METADATA_KEY: json.dumps({**about, "version": __version__})})
+
+    def close(self) -> None:
+        """Release all resources, whether or not the file was finished."""
+        self._groups.close()
+        self._spool.close()
+
+
+def parquet_columns(file: IO[bytes], dtype: np.dtype[np.void]) -> Iterator[dict[str, Any]]:
+    """Yield a file's rows in batches, each with a NumPy array for every field of `dtype`.
+
+    Raises `ValueError` or `OSError` if the file is damaged or has other columns.
+    """
+    names = list(dtype.names or ())
+    words = [name for name in names if dtype[name].kind == "U"]
+    try:
+        reader = pq.ParquetFile(file, read_dictionary=words, pre_buffer=False)
+        for batch in reader.iter_batches(use_threads=False):
+            yield {name: _numpy(batch[name], dtype[name]) for name in names}
+    except (LookupError, AttributeError, TypeError, pa.ArrowException) as error:
+        raise ValueError(error) from None
+
+
+def _numpy(array: Any, dtype: np.dtype[Any]) -> Any:
+    """Convert an Arrow array without gaps to NumPy. Its own `to_numpy` would import pandas."""
+    if dtype.kind == "U":
+        codes = _numpy(array.indices, np.dtype(np.int32))
+        return np.array(array.dictionary.to_pylist(), dtype).take(codes)
+    return np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
 
 
 def parquet_rows(file: IO[bytes]) -> Iterator[dict[str, Any]]:
-    """The rows of a file, one at a time. A damaged file is a `ValueError` or an `OSError`."""
+    """Yield a file's rows as dicts. Raises `ValueError` or `OSError` if it is damaged."""
     for batch in pq.ParquetFile(file).iter_batches(BATCH, use_threads=False):
         yield from batch.to_pylist()
 
 
 def _array(column: Any) -> Any:
-    """Numbers, or a few words many times over. `pa.array` would take longer, and import pandas."""
+    """Convert a NumPy array to Arrow. `pa.array` would take longer, and import pandas."""
     if column.dtype.kind == "U":
         return _words(column)
     values = np.ascontiguousarray(column)
@@ -61,6 +101,7 @@ def _array(column: Any) -> Any:
 
 
 def _words(column: Any) -> Any:
+    """Convert an array that repeats a few words to an Arrow array with a dictionary."""
     words: list[bytes] = []
     codes = np.zeros(len(column), np.int32)  # each word's number from 1, once it is known
     while not codes.all():
@@ -72,14 +113,15 @@ def _words(column: Any) -> Any:
     return pa.DictionaryArray.from_arrays(_array(codes - 1), texts)
 
 
-class _Groups:
+class _RowGroups:
     """Gathers tables of one schema into row groups."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         self._writer: Any = None
-        self._waiting: list[Any] = []
-        self._count = 0
+        self._tables: list[Any] = []
+        self.waiting = 0
+        """The number of rows that have not been written yet."""
 
     @property
     def untouched(self) -> bool:
@@ -98,15 +140,17 @@ class _Groups:
                 write_statistics=["time"],
             )
         if len(table):
-            self._waiting.append(table)
-            self._count += len(table)
-        if self._count >= GROUP:
+            self._tables.append(table)
+            self.waiting += len(table)
+        if self.waiting >= GROUP:
             self.flush()
 
     def flush(self) -> None:
-        if self._waiting:
-            self._writer.write_table(pa.concat_tables(self._waiting).unify_dictionaries())
-        self._waiting, self._count = [], 0
+        """Write the waiting rows as one group, in one piece so that its pages are always alike."""
+        if self._tables:
+            group = pa.concat_tables(self._tables).unify_dictionaries().combine_chunks()
+            self._writer.write_table(group)
+        self._tables, self.waiting = [], 0
 
     def finish(self, metadata: dict[str, str]) -> None:
         self.flush()
@@ -122,7 +166,7 @@ class _Groups:
 
 
 class _LooseRows:
-    """Rows of Python values, held back in `spool` since the last may decide a column's type."""
+    """Holds rows of Python values back in `spool`, since the last may decide a column's type."""
 
     def __init__(self, columns: Sequence[str], spool: IO[bytes]) -> None:
         self._columns, self._spool = columns, spool
@@ -155,7 +199,7 @@ class _LooseRows:
 
 
 def _type_for(kinds: set[type]) -> Any:
-    """An empty column is one of numbers, as when pandas reads CSV."""
+    """Return the Arrow type for values of these Python types: for none, floats, as in pandas."""
     if kinds and all(issubclass(kind, bool | np.bool_) for kind in kinds):
         return pa.bool_()
     if kinds and all(issubclass(kind, numbers.Integral) for kind in kinds):

@@ -4,7 +4,9 @@ import hashlib
 import json
 import math
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from engine.errors import InputError
@@ -16,43 +18,60 @@ from mindetui.files.text import check_version, decode, read_bytes
 FORMAT = "mindetui-session"
 VERSION = 1
 LARGEST = 3 * 10**8
-"""In bytes."""
+"""The bytes of the largest session that is read."""
+
+RunState = dict[str, Any]
+"""The saved state of one run, as data that JSON can hold.
+
+It always has `simulation` and `profile`. The explorer adds what it shows of the past. A headless
+run adds `parts`, which says how far each event file had come. While it repeats its past for a file
+that lacks it, `replay` is a second such state, at the time that the repetition has reached.
+"""
+
+
+def time_of(state: RunState) -> float:
+    """Return the simulated seconds that a saved run has reached."""
+    return float(state["simulation"]["time"])
 
 
 class Saved(NamedTuple):
-    """The state of each run that was begun, and what was asked for in all."""
+    """The content of a session: the state of each replicate begun, and what was asked for."""
 
-    runs: list[dict[str, Any]]
+    runs: list[RunState]
     replicates: int = 1
     duration: float | None = None
+    written: Mapping[str, str] = MappingProxyType({})
+    """The fingerprints of the files that a headless run has written, by `Job.key`."""
 
     @property
     def setup(self) -> Setup:
-        """Of the first run. The others differ in their replicate number alone."""
+        """The setup of the first replicate. The others differ in their replicate number alone."""
         return Setup.from_columns(self.runs[0]["simulation"]["setup"])
 
     @property
     def time(self) -> float:
-        """How far the furthest run has got."""
-        return float(max(run["simulation"]["time"] for run in self.runs))
+        """The simulated seconds that the furthest replicate has reached."""
+        return max(map(time_of, self.runs))
 
     @property
     def finished(self) -> bool:
         """Whether all that was asked for is done. A session of the explorer has no end."""
-        times = [run["simulation"]["time"] for run in self.runs]
+        times = [time_of(run.get("replay", run)) for run in self.runs]
         return len(times) == self.replicates and min(times) >= (self.duration or math.inf)
 
 
 def write_session(path: Path, saved: Saved) -> None:
-    """Write strict JSON, with a checksum of the content."""
+    """Write a session as strict JSON, with a checksum of its content."""
     content = saved._asdict()
+    if written := content.pop("written"):
+        content["written"] = dict(sorted(written.items()))
     header = {"format": FORMAT, "format_version": VERSION, "version": __version__}
     document = {**header, "sha256": _checksum(content), "content": content}
     write_text(path, json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n")
 
 
 def spare_unfinished(flag: str, path: Path) -> None:
-    """Refuse to let `flag` replace a session, unless that has done all that it was asked to."""
+    """Raise `InputError` if the output `flag` would replace an unfinished or damaged session."""
     try:
         if not _is_session(path) or read_session(path).finished:
             return
@@ -65,7 +84,7 @@ def spare_unfinished(flag: str, path: Path) -> None:
 
 
 def _is_session(path: Path) -> bool:
-    """Whether there is a file that begins like a session, whatever its state."""
+    """Say whether `path` is a file that begins like a session, even a damaged one."""
     if not (path.is_file() and os.access(path, os.R_OK)):
         return False
     with path.open("rb") as file:
@@ -73,7 +92,7 @@ def _is_session(path: Path) -> bool:
 
 
 def read_session(path: Path) -> Saved:
-    """The content of a file that is whole and unchanged."""
+    """Read a session or checkpoint. Raises `InputError` unless it is whole and unchanged."""
     foreign = InputError(
         f"{path} is not a mindetui session. Sessions come from --checkpoint, or from the "
         "explorer's save key."

@@ -1,96 +1,61 @@
 """Writing tables as CSV, compressed CSV, JSON or Parquet, by the file's ending."""
 
 import contextlib
-import csv
-import gzip
-import io
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING
 
 from engine.parameters import Parameters
 from engine.version import __version__
-from mindetui.files.atomic import ending, writing
+from mindetui.files.atomic import Placer, ending, writing
+from mindetui.files.text_tables import Rows as Rows
+from mindetui.files.text_tables import TextTable
 
-Rows = Iterable[Sequence[object]] | dict[str, Any]
-"""Row by row with None for an empty cell, or much faster as a NumPy array for each column."""
+if TYPE_CHECKING:
+    from mindetui.files.parquet import ParquetTable
+
 AddRows = Callable[[Rows], None]
 About = Mapping[str, object]
+"""The settings that a table came from, which a Parquet file keeps in its metadata."""
+
+
+@contextlib.contextmanager
+def open_table(
+    path: Path, columns: Sequence[str], about: About | None = None, place: Placer | None = None
+) -> Iterator["TextTable | ParquetTable"]:
+    """Yield a table that takes rows, and becomes the file `path` if the block ends without error.
+
+    Memory does not grow with the number of rows. `about` is stored as it stands when the block
+    ends. `place` can send the finished file elsewhere, as in `writing`.
+    """
+    with writing(path, place) as file:
+        if ending(path) == ".parquet":
+            from mindetui.files.parquet import ParquetTable
+
+            with contextlib.closing(ParquetTable(file, columns)) as parquet:
+                yield parquet
+                parquet.finish(about or {})
+        else:
+            text = TextTable(file, ending(path), columns)
+            yield text
+            text.finish()
 
 
 @contextlib.contextmanager
 def table_writer(
     path: Path, columns: Sequence[str], about: About | None = None
 ) -> Iterator[AddRows]:
-    """A function that appends rows. Memory does not grow with their number.
+    """Yield a function that appends rows to a new table, which is written as by `open_table`."""
 
-    Parquet keeps `about`, as it stands when the block ends, in its metadata.
-    """
-
-    def add_and_blame(rows: Rows) -> None:
+    def add(rows: Rows) -> None:
         try:
-            add(rows)
+            table.add(rows)
         except OSError as error:  # name it here, or an enclosing writer would claim the failure
             error.filename = str(path)
             raise
 
-    with writing(path) as file:
-        if ending(path) == ".parquet":
-            from mindetui.files.parquet import parquet_writer
-
-            writer = parquet_writer(file, columns, {} if about is None else about)
-        else:
-            writer = {".json": _json, ".csv.gz": _compressed}.get(ending(path), _csv)(file, columns)
-        with writer as add:
-            yield add_and_blame
-
-
-@contextlib.contextmanager
-def _csv(file: BinaryIO | gzip.GzipFile, columns: Sequence[str]) -> Iterator[AddRows]:
-    def add(rows: Rows) -> None:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(_one_by_one(rows))
-        file.write(text.getvalue().encode())
-
-    add([columns])
-    yield add
-
-
-@contextlib.contextmanager
-def _compressed(file: BinaryIO, columns: Sequence[str]) -> Iterator[AddRows]:
-    # Random digits hardly shrink further at higher levels. With no name or date, reruns are equal.
-    packed = gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0)
-    try:
-        with _csv(packed, columns) as add:
-            yield add
-        packed.close()
-    finally:
-        with contextlib.suppress(OSError):  # the first failure is the one to report
-            packed.close()
-
-
-@contextlib.contextmanager
-def _json(file: BinaryIO, columns: Sequence[str]) -> Iterator[AddRows]:
-    """A list with one object per row."""
-    encode = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
-    separator = "\n"
-
-    def add(rows: Rows) -> None:
-        nonlocal separator
-        for row in _one_by_one(rows):
-            file.write((separator + encode(dict(zip(columns, row, strict=True)))).encode())
-            separator = ",\n"
-
-    file.write(b"[")
-    yield add
-    file.write(b"\n]\n")
-
-
-def _one_by_one(rows: Rows) -> Iterable[Sequence[object]]:
-    if isinstance(rows, dict):
-        return zip(*(column.tolist() for column in rows.values()), strict=True)
-    return rows
+    with open_table(path, columns, about) as table:
+        yield add
 
 
 def write_table(

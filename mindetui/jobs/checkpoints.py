@@ -1,27 +1,111 @@
-"""Who may write a checkpoint, so that no run loses its work to another."""
+"""What goes into a job's checkpoint, and who may write it, so that no run loses its work."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.errors import InputError
-from mindetui.files.atomic import real
+from mindetui.files.atomic import fingerprint, same_file
+from mindetui.files.file_set import FileSet
 from mindetui.files.lock import locked
-from mindetui.files.session_file import read_session, spare_unfinished
+from mindetui.files.outputs import EVENT_OUTPUTS
+from mindetui.files.session_file import (
+    RunState,
+    Saved,
+    read_session,
+    spare_unfinished,
+    time_of,
+    write_session,
+)
+from mindetui.jobs.job import Job
+
+
+class Checkpoint:
+    """Writes the checkpoint of a headless job, which is never set back to an earlier time."""
+
+    def __init__(self, job: Job, files: FileSet) -> None:
+        self._job, self._files = job, files
+        self.earlier = job.saved.runs if job.saved else []
+        """The state of each replicate that an earlier start of the job had begun."""
+        self._runs = list(self.earlier)
+        self._written = dict(job.saved.written) if job.saved else {}
+        if job.saved and job.saved.duration != job.duration:  # no event file is complete any more
+            stale = [key for key in self._written if key.startswith(EVENT_OUTPUTS)]
+            self._written = {key: one for key, one in self._written.items() if key not in stale}
+        self._completed = {
+            name
+            for name, path in job.outputs.events.items()
+            if (known := self._written.get(job.key(name))) and known == fingerprint(path)
+        }
+
+    def completed(self, name: str) -> bool:
+        """Say whether an earlier start finished the event file `name`, and it is still the same."""
+        return name in self._completed
+
+    def is_ahead_of(self, rows: Sequence[Mapping[str, Any]]) -> bool:
+        """Say whether an earlier start took any replicate further than its row of statistics."""
+        return len(rows) < len(self.earlier) or any(
+            row["duration"] < time_of(state) for row, state in zip(rows, self.earlier, strict=False)
+        )
+
+    def save(self, states: Mapping[int, RunState]) -> None:
+        """Write the checkpoint with the present states of the first replicates, by number."""
+        for number, state in sorted(states.items()):
+            if number < len(self.earlier):
+                state = _merged(self.earlier[number], state)
+            self._runs[number : number + 1] = [state]
+        self._write()
+
+    def note_written(self, spared: set[Path], finished: bool) -> None:
+        """Add the fingerprints of the files just written, so that a later start knows them.
+
+        `spared` are the outputs that were left as they were. An event file is noted only if the job
+        is `finished`, and the statistics never, since their rows say what they cover.
+        """
+        job = self._job
+        if not job.outputs.checkpoint:
+            return
+        passed_over = {"out", "checkpoint", *(self._completed if finished else EVENT_OUTPUTS)}
+        fresh = {
+            job.key(name): found
+            for name, path in job.outputs.wanted.items()
+            if name not in passed_over and path not in spared | self._files.failed
+            if (found := fingerprint(path))
+        }
+        if not fresh.items() <= self._written.items():
+            self._written |= fresh
+            self._write()
+
+    def _write(self) -> None:
+        job = self._job
+        if job.outputs.checkpoint:
+            saved = Saved(self._runs, job.replicates, job.duration, self._written)
+            with self._files.attempt(job.outputs.checkpoint):
+                write_session(job.outputs.checkpoint, saved)
+
+
+def _merged(earlier: RunState, now: RunState) -> RunState:
+    """Return what to save of a replicate, given its states from an earlier start and from this."""
+    if time_of(now) < time_of(earlier):
+        return {**earlier, "replay": now}
+    if now["simulation"] == earlier["simulation"]:  # so the parts of other outputs still fit
+        return {**now, "parts": earlier.get("parts", {}) | now["parts"]}
+    return now
 
 
 @contextlib.contextmanager
 def claimed(checkpoint: Path | None, resume: Path | None, headless: bool) -> Iterator[Path | None]:
-    """A block in which the checkpoint is this run's alone.
+    """Keep the checkpoint for this run alone during the block, and yield the session to resume.
 
-    Gives the session to go on from. That is None on the first start of a job that resumes from its
-    own checkpoint, so that one command line serves a requeue too.
+    That is None on the first start of a job that resumes from its own checkpoint, so that one
+    command line serves a requeue too. Raises `InputError` if another run would lose its work.
     """
     if checkpoint is None:
         yield resume
         return
     with locked(checkpoint, "run"):
-        if not resume or real(checkpoint) != real(resume):
+        if not resume or not same_file(checkpoint, resume):
             spare_unfinished("--checkpoint", checkpoint)
         elif not resume.exists():
             resume = None
@@ -31,7 +115,7 @@ def claimed(checkpoint: Path | None, resume: Path | None, headless: bool) -> Ite
 
 
 def _spare_batch(path: Path) -> None:
-    """The explorer saves one cell, which may have been changed or restarted, and no duration."""
+    """Refuse a headless run's checkpoint for the explorer, which would save only one cell."""
     saved = read_session(path)
     if saved.replicates > 1 or (saved.duration and not saved.finished):
         raise InputError(

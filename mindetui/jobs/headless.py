@@ -1,101 +1,155 @@
-"""Running replicates with no screen, and writing their files."""
+"""Running a job's replicates with no screen, and writing their files.
 
-import itertools
+A job may be stopped or killed at any moment, and started again from its checkpoint. Three things
+make it end with the files of an undisturbed run. No byte of a file depends on where the run was
+cut. A checkpoint is taken only while the simulations rest, and records how far each file had come.
+And a replicate goes on only from a state for which all its earlier rows are at hand.
+"""
+
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Records
-from engine.dynamics.states import CAPPING, TRACE
 from engine.recording import Tracer, stream_for
 from engine.replicates import Crew
 from engine.simulation import Row, Simulation
-from engine.statistics.episodes import TRANSITION
 from engine.statistics.profile import Profile
+from mindetui.charts.figure import write_figure
 from mindetui.files.file_set import FileSet
-from mindetui.files.session_file import Saved, write_session
+from mindetui.files.session_file import RunState, time_of
 from mindetui.files.tables import write_table
+from mindetui.jobs.checkpoints import Checkpoint
+from mindetui.jobs.columns import (
+    Columns,
+    as_columns,
+    column_names,
+    histogram_columns,
+    profile_columns,
+)
+from mindetui.jobs.event_files import EventFiles
 from mindetui.jobs.job import Job
+from mindetui.jobs.sparing import Sparing
 
-HISTOGRAM_BINS = 256
 
-_PROFILE = ("position", "min_d", "min_e")
-_COLUMNS = {
-    "cappings": CAPPING.names,
-    "transitions": TRANSITION.names,
-    "trace": TRACE.names,
-    "histograms": ("quantity", "low", "high", "count", "density"),
-    "profile": _PROFILE,
-}
+class StoppedEarlyError(Exception):
+    """The job was asked to stop while it was still taking up its earlier work."""
 
 
 @dataclass
-class _Run:
+class _Replicate:
+    """A replicate under way. Its `number` counts from 0 within the job."""
+
+    number: int
     simulation: Simulation
     profile: Profile | None
 
 
 class Headless:
-    """Carries out one job."""
+    """Carries out one job, until it is done or `stop` is set.
 
-    def __init__(self, job: Job, stop: threading.Event, files: FileSet) -> None:
-        self._job, self._stop, self._files = job, stop, files
+    `files` takes the failures of single files, and `tell` is called with messages for the user.
+    """
+
+    def __init__(
+        self, job: Job, stop: threading.Event, files: FileSet, tell: Callable[[str], None]
+    ) -> None:
+        self._job, self._stop, self._files, self._tell = job, stop, files, tell
         self._until = job.setup.check_duration(job.duration)
-        self._earlier = job.saved.runs if job.saved else []
-        self._resumable = [] if job.replays else self._earlier
-        self._kept: list[_Run] = []
+        self._checkpoint = Checkpoint(job, files)
+        lacking = [name for name in job.outputs.events if not self._checkpoint.completed(name)]
+        self._events = EventFiles(job, lacking, files, self._check_stop)
+        self._starts: dict[int, RunState] = {}
+        self._kept: list[_Replicate] = []
+        """The ended replicates, if a checkpoint needs them. Otherwise only their rows stay."""
         self._rows: list[Row] = []
+        self._last: Simulation | None = None
+        self._sparing: Sparing | None = None
+        self._spared: set[Path] = set()
+        self.interrupted = False
+        """Whether the job ended before all its replicates had reached the duration."""
 
     def run(self, report: Callable[[float], None]) -> list[Row]:
-        """Run until done or stopped, telling `report` the share that is done.
+        """Simulate and write the files, calling `report` with the share of the work that is done.
 
-        Returns one row for each replicate that was begun, or none if the run was given up.
+        Returns a row of statistics for each replicate that was begun, or none if the run was given
+        up because all its files had failed. Raises `StoppedEarlyError` if nothing was begun.
         """
-        job, files = self._job, self._files
-        extra = ("replicate",) if job.replicates > 1 else ()
-        tables = {
-            path: (*(columns or ()), *extra)
-            for name, columns in _COLUMNS.items()
-            if (path := getattr(job.outputs, name))
-        }
+        job, files, events = self._job, self._files, self._events
         about: dict[str, object] = {**job.setup.columns()}
-        with files.tables(tables, about):
-            self._simulate(report)
-            if self._futile:
-                return []
-            about |= {
-                "duration": self._rows[0]["duration"],
-                "replicates": len(self._rows),
-                "interrupted": self._stop.is_set(),
-            }
-            if job.outputs.out:  # first, since on a full disk it is the one to keep
-                with files.attempt(job.outputs.out):
-                    write_table(job.outputs.out, self._rows, about)
-        self._save(self._kept)
+        summaries = {
+            path: column_names(name, job.replicates)
+            for name in ("histograms", "profile")
+            if (path := job.outputs.wanted.get(name))
+        }
+        # A job with a checkpoint is often killed, so it opens no draft until it is ending.
+        early, late = ({}, summaries) if job.outputs.checkpoint else (summaries, {})
+        with events.claimed():
+            self._choose_starts()
+            with files.tables(events.direct | early, about, self._place):
+                self._simulate(report)
+                if self._futile:
+                    return []
+                about |= {
+                    "duration": self._rows[0]["duration"],
+                    "replicates": len(self._rows),
+                    "interrupted": self.interrupted,
+                }
+                self._write_statistics(about)  # first, since on a full disk it is the one to keep
+                self._save(self._kept)
+            with files.tables(late, about, self._place):
+                for replicate in self._kept:
+                    self._add_summaries(replicate)
+            events.assemble(about, self._place)
+            self._write_figure()
+            self._checkpoint.note_written(self._spared, finished=not self.interrupted)
+            if not self.interrupted:
+                events.remove_parts()
         return self._rows
+
+    def _check_stop(self) -> None:
+        if self._stop.is_set():
+            raise StoppedEarlyError
+
+    def _choose_starts(self) -> None:
+        """Find for each replicate the furthest saved state from which every output can go on."""
+        saved = self._checkpoint.earlier
+
+        def has_profile(state: RunState) -> bool:
+            return bool(state["profile"] or not self._job.outputs.profile)
+
+        whole = self._events.can_follow(saved)
+        for number, state in enumerate(saved):
+            replay = state.get("replay")
+            if number in whole and has_profile(state):
+                self._starts[number] = state
+            elif replay and has_profile(replay) and self._events.holds(number, replay):
+                self._starts[number] = replay
+        if any(self._starts.get(number) is not state for number, state in enumerate(saved)):
+            self._tell("A file lacks the earlier part of the saved run, so that part is repeated.")
 
     @property
     def _futile(self) -> bool:
         """Whether all files have failed for good, as when the only one is a closed pipe."""
         outputs = self._job.outputs
         lost = self._files.failed - {outputs.checkpoint}
-        return outputs.streamed and lost == set(outputs.paths.values())
+        return bool(outputs.events) and lost == set(outputs.wanted.values())
 
     @property
     def _goes_on(self) -> bool:
         return len(self._rows) < self._job.replicates and not (self._stop.is_set() or self._futile)
 
     def _simulate(self, report: Callable[[float], None]) -> None:
+        """Advance the replicates, with a checkpoint now and then, and end each in its turn."""
         job = self._job
-        runs = map(self._begin, range(job.replicates))
         # Rows of event files come in order of replicate, so those runs take turns.
-        crew = Crew(runs, self._steps, 1 if job.outputs.streamed else job.jobs)
-        resting: dict[int, _Run] = {}
-        reached = dict(enumerate(map(_time, self._resumable)))
+        threads = 1 if self._events.paths else job.jobs
+        crew = Crew(map(self._begin, range(job.replicates)), self._steps, threads)
+        waiting: dict[int, _Replicate] = {}  # they are done, but an earlier one is not
+        reached = {number: time_of(state) for number, state in self._starts.items()}
         total, due = sum(reached.values()), 0.0
 
         def pause() -> bool:
@@ -103,98 +157,115 @@ class Headless:
 
         while self._goes_on:
             due = time.monotonic() + job.checkpoint_every
-            for run, done in crew.work(pause):
-                number = run.simulation.setup.replicate - job.setup.replicate
-                total += run.simulation.time - reached.get(number, 0.0)
-                reached[number] = run.simulation.time
+            for replicate, done in crew.work(pause):
+                total += replicate.simulation.time - reached.get(replicate.number, 0.0)
+                reached[replicate.number] = replicate.simulation.time
                 report(total / (self._until * job.replicates))
                 if done:
-                    resting[number] = run
-                while len(self._rows) in resting:
-                    self._finish(resting.pop(len(self._rows)))
+                    waiting[replicate.number] = replicate
+                while len(self._rows) in waiting:
+                    self._end(waiting.pop(len(self._rows)))
             if self._goes_on:
-                self._save([*self._kept, *resting.values(), *crew.unfinished])
+                self._save([*self._kept, *waiting.values(), *crew.unfinished])
 
-        rest = sorted([*resting.values(), *crew.unfinished], key=_replicate)
-        begun = len(self._rows) + len(rest)
-        for run in [*rest, *map(self._begin, range(begun, max(len(self._resumable), 1)))]:
-            self._finish(run)
+        waiting |= {replicate.number: replicate for replicate in crew.unfinished}
+        for number in range(len(self._rows), max([0, *waiting, *self._starts]) + 1):
+            self._end(waiting.get(number) or self._begin(number))
+        self.interrupted |= len(self._rows) < job.replicates
 
-    def _begin(self, number: int) -> _Run:
-        if number < len(self._resumable):
-            data = self._resumable[number]
-            profile = Profile.from_data(data["profile"]) if data["profile"] else None
-            return _Run(Simulation.from_data(data["simulation"]), profile)
+    def _begin(self, number: int) -> _Replicate:
+        """Return replicate `number` at the saved state that was chosen for it, or at its start."""
+        state = self._starts.get(number)
+        self._events.begin(number, state)
+        if state:
+            profile = Profile.from_data(state["profile"]) if state["profile"] else None
+            return _Replicate(number, Simulation.from_data(state["simulation"]), profile)
         setup = self._job.setup.replace(replicate=self._job.setup.replicate + number)
-        wanted = self._job.outputs.profile or (self._earlier and self._earlier[0]["profile"])
+        earlier = self._checkpoint.earlier
+        wanted = self._job.outputs.profile or (earlier and earlier[0]["profile"])
         profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
-        return _Run(Simulation(setup), profile)
+        return _Replicate(number, Simulation(setup), profile)
 
-    def _steps(self, run: _Run) -> Iterator[None]:
-        job = self._job
-        tracer = Tracer(job.trace_step, job.setup.burn_in) if job.outputs.trace else None
-        for stretch in stream_for(run.simulation, self._until, tracer):
-            if job.outputs.cappings:
-                self._write("cappings", run, _columns(stretch.cappings))
-            if job.outputs.transitions:
-                self._write("transitions", run, _columns(stretch.transitions))
-            if tracer:
-                self._write("trace", run, _columns(tracer.sample(stretch)))
-            if run.profile:
-                run.profile.observe(stretch.events, stretch.end, stretch.rates)
+    def _steps(self, replicate: _Replicate) -> Iterator[None]:
+        """Advance a replicate to the duration, yielding once each stretch is in its files."""
+        job, events, simulation = self._job, self._events, replicate.simulation
+        tracer = Tracer(job.trace_step, job.setup.burn_in) if "trace" in events.paths else None
+        if tracer and events.has_rows("trace", replicate.number):
+            tracer.skip(simulation.time)
+        for stretch in stream_for(simulation, self._until, tracer):
+            for name in events.paths:
+                records = (
+                    tracer.sample(stretch) if tracer and name == "trace" else getattr(stretch, name)
+                )
+                events.add(name, replicate.number, self._numbered(replicate, as_columns(records)))
+            if replicate.profile:
+                replicate.profile.observe(stretch.events, stretch.end, stretch.rates)
             yield
 
-    def _finish(self, run: _Run) -> None:
+    def _end(self, replicate: _Replicate) -> None:
+        """Take the results of a replicate that is done, or that this start takes no further."""
+        self._last = simulation = replicate.simulation
+        self.interrupted |= not simulation.next_time > simulation.time == self._until
+        self._rows.append(simulation.row())
+        self._events.end(replicate.number)
+        if self._job.outputs.checkpoint:
+            self._kept.append(replicate)
+        else:
+            self._add_summaries(replicate)
+
+    def _add_summaries(self, replicate: _Replicate) -> None:
+        """Add a replicate's histograms and profile to their open tables."""
         outputs = self._job.outputs
-        self._rows.append(run.simulation.row())
-        if outputs.checkpoint:
-            self._kept.append(run)
-        if outputs.histograms:
-            for quantity, fine in run.simulation.histograms().items():
-                histogram = fine.coarsened(HISTOGRAM_BINS)
-                edges = np.array([float(f"{edge:.12g}") for edge in histogram.edges])
-                columns = {
-                    "quantity": np.full(len(edges) - 1, quantity),
-                    "low": edges[:-1],
-                    "high": edges[1:],
-                    "count": histogram.counts,
-                    "density": histogram.density,
+        for path, tables in (
+            (outputs.histograms, histogram_columns(replicate.simulation)),
+            (outputs.profile, profile_columns(replicate.profile)),
+        ):
+            if path:
+                for columns in tables:
+                    self._files.add(path, self._numbered(replicate, columns))
+
+    def _numbered(self, replicate: _Replicate, columns: Columns) -> Columns:
+        """Return `columns`, with the column `replicate` added if the job has several."""
+        if self._job.replicates == 1:
+            return columns
+        count = len(next(iter(columns.values())))
+        return columns | {"replicate": np.full(count, self._job.setup.replicate + replicate.number)}
+
+    def _write_statistics(self, about: dict[str, object]) -> None:
+        if (out := self._job.outputs.out) and (destination := self._place(out)):
+            with self._files.attempt(out):
+                write_table(destination, self._rows, about)
+
+    def _write_figure(self) -> None:
+        """Draw a single run from its simulation, and several replicates from their rows."""
+        job, rows = self._job, self._rows
+        if (figure := job.outputs.figure) and (destination := self._place(figure)):
+            reached = job.stretch and job.stretch[1] <= float(rows[0]["duration"] or 0)
+            result = self._last if len(rows) == 1 and self._last else rows
+            with self._files.attempt(figure):
+                write_figure(destination, result, job.stretch if reached else None)
+
+    def _place(self, path: Path, draft: Path | None = None) -> Path | None:
+        """Return where the new version of the output `path` is to go, or None to drop it."""
+        if not self.interrupted:
+            return path
+        if self._sparing is None:
+            behind = self._checkpoint.is_ahead_of(self._rows)
+            self._sparing = Sparing(self._job, self._rows, behind, self._tell)
+        if (destination := self._sparing.place(path, draft)) != path:
+            self._spared.add(path)
+        return destination
+
+    def _save(self, replicates: list[_Replicate]) -> None:
+        """Write the checkpoint, if there is one. No replicate may be advancing."""
+        if self._job.outputs.checkpoint:
+            self._checkpoint.save(
+                {
+                    replicate.number: {
+                        "simulation": replicate.simulation.to_data(),
+                        "profile": replicate.profile and replicate.profile.to_data(),
+                        "parts": self._events.marks(replicate.number),
+                    }
+                    for replicate in replicates
                 }
-                self._write("histograms", run, columns)
-        if outputs.profile and run.profile and (cover := run.profile.occupancy()) is not None:
-            values = run.profile.positions.round(12), *cover
-            self._write("profile", run, dict(zip(_PROFILE, values, strict=True)))
-
-    def _write(self, table: str, run: _Run, columns: dict[str, Any]) -> None:
-        if self._job.replicates > 1:
-            columns["replicate"] = np.full(len(next(iter(columns.values()))), _replicate(run))
-        self._files.add(getattr(self._job.outputs, table), columns)
-
-    def _save(self, runs: list[_Run]) -> None:
-        job = self._job
-        if job.outputs.checkpoint is None:
-            return
-        states = [
-            {
-                "simulation": run.simulation.to_data(),
-                "profile": run.profile and run.profile.to_data(),
-            }
-            for run in sorted(runs, key=_replicate)
-        ]
-        # A run that is repeated from its start must not set its own checkpoint back.
-        pairs = itertools.zip_longest(states, self._earlier)
-        states = [max(filter(None, pair), key=_time) for pair in pairs]
-        with self._files.attempt(job.outputs.checkpoint):
-            write_session(job.outputs.checkpoint, Saved(states, job.replicates, job.duration))
-
-
-def _columns(records: Records) -> dict[str, Any]:
-    return {name: records[name] for name in records.dtype.names or ()}
-
-
-def _time(state: Mapping[str, Any]) -> float:
-    return float(state["simulation"]["time"])
-
-
-def _replicate(run: _Run) -> int:
-    return run.simulation.setup.replicate
+            )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, check_integer, check_number
+from mindetui.charts.figure import check_figure, check_stretch
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.checkpoints import claimed
 from mindetui.jobs.job import Job
@@ -29,6 +30,7 @@ def planned(
     duration: float | None,
     replicates: int | None,
     jobs: int,
+    stretch: str | None,
     trace_step: float,
     checkpoint_every: float,
 ) -> Iterator[Job]:
@@ -40,6 +42,7 @@ def planned(
     """
     original = None if repeat is None else Original.read(repeat)
     outputs.check([*inputs, original.path if original else None], resume)
+    check_figure(outputs.figure, [resume])
     check_number("checkpoint-every", checkpoint_every, 0.1, 1e6, "s")
     with claimed(outputs.checkpoint, resume, headless) as session:
         setup, saved = setup_from(session, original, **settings)
@@ -61,9 +64,11 @@ def planned(
             duration,
             outputs,
             replicates=replicates,
+            stretch=check_stretch(stretch, duration, outputs.figure),
             trace_step=trace_step,
             jobs=jobs,
             checkpoint_every=checkpoint_every,
             saved=saved,
             original=original,
+            seed_is_new=not (saved or original) and settings.get("seed") is None,
         )

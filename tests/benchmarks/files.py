@@ -31,7 +31,7 @@ def cost(name, duration, **files):
     """Real and CPU seconds of a whole job, until its files are on the disk."""
     job = Job(Setup(preset(name), seed=1), duration, Outputs(**files))
     start = time.perf_counter(), time.process_time()
-    Headless(job, threading.Event(), FileSet(fail)).run(lambda share: None)
+    Headless(job, threading.Event(), FileSet(fail), print).run(lambda share: None)
     return time.perf_counter() - start[0], time.process_time() - start[1]
 
 

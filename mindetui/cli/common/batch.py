@@ -21,31 +21,36 @@ from mindetui.jobs.job import Job
 
 
 def run_headless(job: Job) -> None:
-    """Run to the end or until interrupted, then write and summarise what there is."""
-    with stop_requests() as stop:
-        from mindetui.jobs.headless import Headless
+    """Run a job to its end or until interrupted, write its files, and print its summary.
 
-        if not compile_kernels(job.setup.method, stop) and job.saved:
-            tell("Interrupted before the run went on. No file was changed.")
-            raise typer.Exit(INTERRUPTED)
+    Raises `typer.Exit` with the exit code if a file has failed or the job was interrupted.
+    """
+    with stop_requests() as stop:
+        from mindetui.jobs.headless import Headless, StoppedEarlyError
+
+        files = FileSet(complain)
         for change in job.setup.protocol:
             if job.duration and change.time > job.duration:
                 tell(f"Warning: the change {change} comes after the end of the run.")
-        if job.replays:
-            tell("The saved run is repeated from its start, so that every file is whole.")
-        files = FileSet(complain)
-        with progress_bar("Simulating", 1.0) as report:
-            rows = Headless(job, stop, files).run(report)
+        try:
+            if not compile_kernels(job.setup.method, stop) and job.saved:
+                raise StoppedEarlyError
+            with progress_bar("Simulating", 1.0) as report:
+                headless = Headless(job, stop, files, tell)
+                rows = headless.run(report)
+        except StoppedEarlyError:
+            tell("Interrupted before the run went on. No file was changed.")
+            raise typer.Exit(INTERRUPTED) from None
         if rows:  # even if a file has failed, the numbers are shown
             with contextlib.suppress(OSError) if stop.is_set() else contextlib.nullcontext():
-                print_summary(results(job.outputs.paths.values()), job.setup, rows)
+                print_summary(results(job.outputs.wanted.values()), job.setup, rows)
         if rows and job.original and (discrepancy := job.original.discrepancy(rows[0])):
             tell(f"Warning: {discrepancy}")
-        if rows and stop.is_set():
+        if rows and headless.interrupted:
             counted = any(row["oscillating_fraction"] is not None for row in rows)
             cover = "the time reached" if counted else "nothing, since counting had not begun"
             tell(f"Interrupted. The results cover {cover}.")
             if (path := job.outputs.checkpoint) and path not in files.failed:
                 tell(f"To go on, run the same command with --resume {shlex.quote(str(path))}")
-        if files.failed or stop.is_set():
+        if files.failed or headless.interrupted:
             raise typer.Exit(FAILED if files.failed else INTERRUPTED)

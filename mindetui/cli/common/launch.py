@@ -67,7 +67,7 @@ def _write_files(job: Job, session: "Session") -> None:
 
     outputs = dataclasses.replace(job.outputs, checkpoint=None)
     shown, time = session.simulation.setup, session.simulation.time
-    if not outputs.paths:
+    if not outputs.wanted:
         return
     if time <= job.setup.burn_in:
         tell("No file was written, since the run had not got past its start or burn-in.")

@@ -11,7 +11,6 @@ from engine.parameters import SPECS, Parameters, check_value
 from engine.presets import PRESETS, preset
 from engine.protocol import Change
 from mindetui.system.invocation import command
-from mindetui.terminal.display import Display
 
 
 def _seconds(text: str) -> float:
@@ -59,7 +58,10 @@ Seed = Annotated[
 ]
 FixedSeed = Annotated[int, option(None, "The random seed.", "--seed", metavar="N")]
 Start = Annotated[
-    str | None, option(MODEL, "oscillating (default) or cytosolic.", "--start", metavar="STATE")
+    str | None,
+    option(
+        MODEL, "oscillating (default), cytosolic, or a length in µm.", "--start", metavar="START"
+    ),
 ]
 Resume = Annotated[
     Path | None, option(MODEL, "Go on from a saved session.", "--resume", metavar="FILE")
@@ -170,34 +172,6 @@ class EpisodeOptions:
         int | None,
         option(EPISODES, "Long cappings in a recovery; 3.", "--recovery-streak", metavar="N"),
     ] = None
-
-
-Episodes = EpisodeOptions
-
-
-@dataclass(frozen=True)
-class Screen:
-    """How the explorer is shown."""
-
-    speed: Annotated[
-        str, option(EXPLORER, "Simulated seconds per second, or max.", "--speed", metavar="N")
-    ] = "40"
-    theme: Annotated[
-        str, option(EXPLORER, "auto, dark, light or terminal.", "--theme", metavar="NAME")
-    ] = "auto"
-    ascii_only: Annotated[bool, option(EXPLORER, "Draw with 7-bit characters only.", "--ascii")] = (
-        False
-    )
-    no_mouse: Annotated[
-        bool, option(EXPLORER, "Leave the mouse to the terminal.", "--no-mouse")
-    ] = False
-    low_bandwidth: Annotated[
-        bool, option(EXPLORER, "Fewer frames, at most 10 kB/s.", "--low-bandwidth")
-    ] = False
-
-    def display(self) -> Display:
-        """These flags together with what the environment says."""
-        return Display.of(**vars(self))
 
 
 def protocol_from(file: Path | None, changes: list[str] | None) -> tuple[Change, ...]:

@@ -1,7 +1,9 @@
 """Runs that are left alone: requeueing, sharing files, logs, and running a row again."""
 
 import json
+import sys
 import threading
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -38,7 +40,7 @@ def test_one_line_starts_and_requeues_a_job_that_is_killed(cli, folder):
         wait_until(Path("c.json").exists)
         assert "Another run is writing c.json" in cli(line, code=2).err
         first.kill()
-    assert list(folder.glob(".h.csv.*.part"))
+    assert list(folder.glob(".c.json.lock"))
     saved = read_session(Path("c.json"))
     end = saved.time + 1e4
     straight = cli(f"run --headless --seed {saved.setup.seed} --duration {end} --out -").rows
@@ -114,7 +116,7 @@ def test_a_replay_that_is_stopped_does_not_set_the_checkpoint_back(folder):
     stop.set()
     outputs = Outputs(cappings=Path("caps.csv"), checkpoint=Path("c.json"))
     job = Job(saved.setup, 2e4, outputs, saved=saved)
-    (row,) = Headless(job, stop, FileSet(pytest.fail)).run(lambda share: None)
+    (row,) = Headless(job, stop, FileSet(pytest.fail), print).run(lambda share: None)
     assert (row["duration"], read_session(Path("c.json")).time) == (0, 1e4)
 
 
@@ -139,6 +141,19 @@ def test_a_log_gets_lines_from_long_work_only(monkeypatch):
         now = 600.0
         report(6.0)
         wait_until(lambda: "Resumed: 10 min so far, 60.0% done, about 40 min left." in lines)
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+@pytest.mark.parametrize("cached", [True, False])
+def test_compiling_shows_on_a_terminal_only(monkeypatch, capsys, terminal, cached):
+    asked = threading.Semaphore(0)
+    monkeypatch.setattr("engine.compiled.is_compiling", lambda: asked.release() or not cached)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(console, "FIRST_LOG_GAP", 0.001)
+    assert console.compile_kernels("exact", more=lambda: (asked.acquire(), time.sleep(0.3)))
+    shown = capsys.readouterr().err
+    assert "Compiling" in shown if terminal and not cached else shown == ""
 
 
 def test_parquet_files_hold_the_csv_and_the_setup(cli):

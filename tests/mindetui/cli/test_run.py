@@ -201,7 +201,12 @@ def test_a_file_that_fails_costs_no_other(cli, folder, failing):
     def run(place, code):
         flags = " ".join(f"--{name} {place.name}/{name}.json" for name in FILES)
         result = cli(f"{RUN} --preset episodes --seed 1 --trace-step 20 {flags}", code=code)
-        return result, {path.stem: path.read_text() for path in place.iterdir() if path.is_file()}
+        texts = {path.stem: path.read_text() for path in place.iterdir() if path.is_file()}
+        if "checkpoint" in texts:  # beside the cell, it notes which of the other files were written
+            texts["checkpoint"] = json.loads(texts["checkpoint"])["content"]["runs"][0][
+                "simulation"
+            ]
+        return result, texts
 
     sound, full = folder / "sound", folder / "full"
     sound.mkdir()

@@ -1,8 +1,11 @@
-"""Files as release 0.1.0 wrote them. Never make them again: they stand for what users have stored.
+"""Files as releases wrote them. Never make them again: they stand for what users have stored.
 
 All describe one pair of replicates, whose results are in `statistics.csv`. The checkpoint was
 interrupted at 2,500 s of the first. The explorer's session of the first was saved at 900 s, and
-counts from the change at 400 s.
+counts from the change at 400 s. These are of release 0.1.0.
+
+The folder `0.2.0` has the same pair from that release, with its cappings and profile. Its
+checkpoint was interrupted at 2,500 s of the second replicate, and its sweep after two of four runs.
 """
 
 import shutil
@@ -11,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from mindetui.files.session_file import read_session
+from mindetui.files.table_reader import read_table
 from mindetui.session.session import Session
 from tests.processes import rows_of
 
@@ -48,6 +52,24 @@ def test_checkpoint(cli):
     cli(f"{FRESH} --params parameters.toml --profile fresh.csv")
     resumed, fresh = ([float(r["min_d"]) for r in rows_of(f)] for f in ("resumed.csv", "fresh.csv"))
     assert resumed == pytest.approx(fresh)
+
+
+@pytest.mark.parametrize("name", ["cappings.csv.gz", "profile.csv", "statistics.csv"])
+def test_checkpoint_of_the_second_release(cli, name):
+    flag = name.split(".")[0].replace("statistics", "out")
+    both = "--resume 0.2.0/checkpoint.json --checkpoint 0.2.0/checkpoint.json"
+    messages = cli(f"run --headless {both} --{flag} new.csv").err
+    assert ("is repeated" in messages) == (flag == "cappings")
+    for row, old in zip(*map(read_table, (Path("new.csv"), Path("0.2.0", name))), strict=True):
+        shared = [name for name in old if not name.endswith(("_se", "version", "withheld"))]
+        assert [row[name] for name in shared] == pytest.approx([old[name] for name in shared])
+
+
+def test_sweep_progress_of_the_second_release(cli):
+    line = "sweep --vary c_e_total=1.5,1.7 --replicates 2 --duration 1e4 --seed 7"
+    assert "2 of 4 runs are done" in cli(f"{line} --out 0.2.0/sweep.csv --resume").err
+    resumed, fresh = rows_of("0.2.0/sweep.csv"), cli(f"{line} --out -").rows
+    assert [row["cappings"] for row in resumed] == [row["cappings"] for row in fresh]
 
 
 def test_session(cli):

@@ -3,6 +3,7 @@
 import gzip
 import importlib.util
 import json
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, __version__
-from mindetui.files import parquet
+from mindetui.files import deflate, parquet
 from mindetui.files.outputs import TABLE_ENDINGS
 from mindetui.files.table_reader import read_table
 from mindetui.files.tables import table_writer, write_table
@@ -69,10 +70,19 @@ def test_a_cut_off_table_is_refused(path):
         list(read_table(path))
 
 
+@given(first=st.binary(max_size=50), second=st.binary(max_size=50), repeats=st.integers(0, 5000))
+def test_checksums_of_two_texts_join(first, second, repeats):
+    second *= repeats
+    joined = deflate.joined_crc(zlib.crc32(first), zlib.crc32(second), len(second))
+    assert joined == zlib.crc32(first + second)
+
+
 def test_compressed_csv_is_the_csv(cli):
     cli("map --out a.csv --curves b.CSV.GZ")
     cli("map --out a.csv.gz --curves b.csv")
     assert gzip.decompress(Path("a.csv.gz").read_bytes()) == Path("a.csv").read_bytes()
+    one_member = 31  # some readers stop after the first
+    assert zlib.decompress(Path("b.CSV.GZ").read_bytes(), one_member) == Path("b.csv").read_bytes()
     assert gzip.decompress(Path("b.CSV.GZ").read_bytes()) == Path("b.csv").read_bytes()
 
 

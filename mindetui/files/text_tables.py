@@ -1,0 +1,107 @@
+"""Tables as CSV, compressed CSV or JSON.
+
+A table consists of sections, such as the rows of one replicate. The bytes of a section depend only
+on its rows, and not on the batches in which they came or on the sections around it. So a section
+can be stored apart, extended later, and copied into the table.
+"""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, BinaryIO
+
+from mindetui.files.deflate import GZIP_HEADER, Deflater, gzip_trailer, joined_crc
+
+Rows = Iterable[Sequence[object]] | dict[str, Any]
+"""Rows of values with None for an empty cell or, much faster, a NumPy array for each column."""
+
+_as_json = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
+
+
+class TextSection:
+    """Turns the rows of one section into bytes, in the format of files with this `ending`.
+
+    `state` is what `to_data` gave when the section was last written to.
+    """
+
+    def __init__(
+        self, ending: str, columns: Sequence[str], state: Mapping[str, Any] | None = None
+    ) -> None:
+        self._ending, self._columns = ending, columns
+        self.deflater = Deflater(state) if ending == ".csv.gz" else None
+
+    def encode(self, rows: Rows) -> bytes:
+        """Return the bytes that `rows` add. Compressed CSV holds some back until `rest`."""
+        if isinstance(rows, dict):
+            rows = zip(*(column.tolist() for column in rows.values()), strict=True)
+        if self._ending == ".json":
+            objects = (dict(zip(self._columns, row, strict=True)) for row in rows)
+            return "".join(",\n" + _as_json(one) for one in objects).encode()
+        lines = io.StringIO()
+        csv.writer(lines, lineterminator="\n").writerows(rows)
+        text = lines.getvalue().encode()
+        return self.deflater.feed(text) if self.deflater else text
+
+    def rest(self) -> bytes:
+        """Return the bytes that complete the section, if it is to end here."""
+        return self.deflater.rest() if self.deflater else b""
+
+    def to_data(self) -> dict[str, Any] | None:
+        """Return the state from which the section can go on, if its format has any."""
+        return self.deflater.to_data() if self.deflater else None
+
+
+class TextTable:
+    """Writes a table to an open file. JSON is a list with one object for each row."""
+
+    def __init__(self, file: BinaryIO, ending: str, columns: Sequence[str]) -> None:
+        self._file, self._ending, self._columns = file, ending, columns
+        self._section = TextSection(ending, columns)
+        self._crc = self._length = 0
+        self._comma_to_drop = ending == ".json"  # every object has one before it, but the first
+        file.write({".json": b"[", ".csv.gz": GZIP_HEADER}.get(ending, b""))
+        if ending != ".json":
+            self.add([columns])
+            self.end_section()
+
+    def add(self, rows: Rows) -> None:
+        """Append rows to the present section."""
+        self._write(self._section.encode(rows))
+
+    def end_section(self) -> None:
+        """End the present section, and begin the next."""
+        self.copy_section([], self._section)
+        self._section = TextSection(self._ending, self._columns)
+
+    def copy_section(self, encoded: Iterable[bytes], section: TextSection) -> None:
+        """Append a whole section: all that `section.encode` has returned, and then its rest."""
+        for chunk in encoded:
+            self._write(chunk)
+        self._write(section.rest())
+        if deflater := section.deflater:
+            self._crc = joined_crc(self._crc, deflater.crc, deflater.length)
+            self._length += deflater.length
+
+    def finish(self) -> None:
+        """Write the end of the file."""
+        self.end_section()
+        endings = {".json": b"\n]\n", ".csv.gz": gzip_trailer(self._crc, self._length)}
+        self._file.write(endings.get(self._ending, b""))
+
+    def _write(self, chunk: bytes) -> None:
+        if chunk and self._comma_to_drop:
+            chunk, self._comma_to_drop = chunk[1:], False
+        self._file.write(chunk)
+
+
+def stored_sections(
+    file: BinaryIO, ending: str, columns: Sequence[str], chunk_size: int
+) -> Iterable[bytes]:
+    """Yield the bytes of a table from its first section on, as `TextSection` gave them."""
+    start = io.BytesIO()
+    TextTable(start, ending, columns)
+    file.seek(start.tell())
+    if ending == ".json":
+        yield b","
+    yield from iter(lambda: file.read(chunk_size), b"")
