@@ -63,6 +63,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = _complain(str(error), 2)
     except OSError as error:
         code = _complain(failure(error), 1)
+    except RuntimeError as error:
+        if "home directory" not in str(error):  # pathlib has no error of its own for this
+            raise
+        code = _complain("This needs a home folder, and there is none. Set HOME.", 1)
     except MemoryError:
         code = _complain("Out of memory. Ask for less, or for more memory.", 1)
     _exit(code)

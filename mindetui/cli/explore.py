@@ -30,7 +30,7 @@ def explore(
     resume: options.Resume = None,
     screen: DisplayOptions,
     data: measured.Data = None,
-    reading: measured.Reading,
+    reading: measured.TableFlags,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),

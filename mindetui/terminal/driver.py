@@ -82,7 +82,12 @@ class LinkDriver(LinuxDriver):
     def start_application_mode(self) -> None:
         if not self._owner.interrupted:  # as when it was killed while suspended
             self._started = self._listening = True
+            self._keyboard = Keyboard(self._ask, relay_wait())
             super().start_application_mode()  # type: ignore[no-untyped-call]
+            self._ask(kitty.REPORT_US_KEYS)
+            if self._owner.settings.asks_for_true_colour:
+                self._ask(TRUE_COLOUR_QUESTION)
+            self._keyboard.call_roll()  # its answer comes after all the others
 
     def stop_application_mode(self) -> None:
         if self._started:
@@ -102,12 +107,8 @@ class LinkDriver(LinuxDriver):
     # Input
 
     def run_input_thread(self) -> None:
-        """Put the opening questions to the terminal, and then pass its input on to the app."""
-        keyboard = Keyboard(self._ask, relay_wait())
-        self._ask(kitty.REPORT_US_KEYS)
-        if self._owner.settings.asks_for_true_colour:
-            self._ask(TRUE_COLOUR_QUESTION)
-        keyboard.call_roll()
+        """Pass the terminal's input on to the app, until input is disabled."""
+        keyboard = self._keyboard
         # An answer that came after the end would be typed into the shell.
         while self._listening or (
             keyboard.awaits_answer and time.monotonic() < self._last_question + LAST_ANSWER_TIME
