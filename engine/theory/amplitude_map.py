@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, as_floats
+from engine.dynamics.hazard import require_power_law
 from engine.dynamics.rates import Rates
 from engine.errors import check_integer, check_number
 from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
 from engine.table import listing
 from engine.theory.half_period import LONGEST, Rundown, grown_length
+from engine.version import __version__
 
 
 class FixedPoint(NamedTuple):
@@ -65,7 +67,7 @@ class AmplitudeMap:
         return self.at_nucleation + self.at_capping
 
     def __repr__(self) -> str:
-        return listing("Amplitude map (µm, s, µM)", self.row())
+        return listing("Amplitude map (µm, s, µM)", self._findings())
 
     def __call__(self, amplitude: ArrayLike) -> Floats:
         other = np.minimum(as_floats("amplitude", amplitude) - self.at_capping, self.at_nucleation)
@@ -120,7 +122,11 @@ class AmplitudeMap:
         return 2 * (amplitude - self.at_capping) / self.rates.shrink_speed
 
     def row(self) -> dict[str, float | str | None]:
-        """Return the map's numbers and notes by the columns of `mindetui map --out`."""
+        """Return the row of `mindetui map --out`, from which the same call gives this again."""
+        origin = {**self.parameters.as_dict(), "version": __version__, "map": self.kind}
+        return origin | self._findings()
+
+    def _findings(self) -> dict[str, float | str | None]:
         has_branches = self.at_nucleation > self.at_capping
         return {
             "stable_amplitude": self.stable_amplitude,
@@ -179,6 +185,8 @@ def limiting_map(parameters: ParametersLike = None) -> AmplitudeMap:
     """
     parameters = as_parameters(parameters)
     rates = Rates.of(parameters)
+    if not rates.capping.power_law:  # which this map uses, whatever the mode of capping
+        require_power_law(parameters.replace(capping="stochastic"), "The limiting map")
     capping = Rundown.capping(rates)
     start = max(Rundown.nucleation(rates).length_at(parameters.c_d_threshold), 0.0)
     median = capping.median_length(start)

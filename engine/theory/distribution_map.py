@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.dynamics.hazard import require_power_law
 from engine.dynamics.rates import Rates
 from engine.errors import check_integer
 from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
+from engine.run_setup import row_value
 from engine.table import listing
 from engine.theory.caveats import Caveat, caveats
 from engine.theory.chain import Chain
 from engine.theory.distribution import Distribution
+from engine.version import __version__
 
 DEFAULT_MESH = 400
 FINEST_MESH = 5000
@@ -41,7 +44,7 @@ class Prediction:
     caveats: tuple[Caveat, ...]
 
     def __repr__(self) -> str:
-        return listing("Prediction of the distribution map (µm, s)", self.row())
+        return listing("Prediction of the distribution map (µm, s)", self._findings())
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -59,7 +62,10 @@ class Prediction:
         return self.change is not None and self.change < TOLERANCE
 
     def row(self) -> dict[str, float | str | None]:
-        """Return the numbers and warnings by the columns of `mindetui predict --out`."""
+        """Return the row of `mindetui predict --out`, from which `predict` gives this again."""
+        return {**self.parameters.as_dict(), "version": __version__, **self._findings()}
+
+    def _findings(self) -> dict[str, float | str | None]:
         row: dict[str, float | str | None] = {
             "mesh": self.mesh,
             "iterations": len(self.iterates) - 1,
@@ -74,14 +80,17 @@ class Prediction:
         return {**row, "warnings": " ".join(self.warnings) or None}
 
 
-def predict(parameters: ParametersLike = None, mesh: int = DEFAULT_MESH) -> Prediction:
+def predict(parameters: ParametersLike = None, mesh: int | None = None) -> Prediction:
     """Compute the distributions of amplitude (µm) and period (s) in a regular oscillation.
 
-    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. The
-    distribution map is iterated to its fixed point on `mesh` lengths, from 50 to 5,000 of them.
-    The result's `distributions` are by name, and its `warnings` say where the theory fails.
+    `parameters` is a preset's name, a dict of changes from the standard, `Parameters`, or a result
+    or its row. The distribution map is iterated to its fixed point on `mesh` lengths: from 50 to
+    5,000, and by default 400 or as many as the row says. The result's `distributions` are by name,
+    and its `warnings` say where the theory fails.
     """
-    mesh, parameters = check_integer("mesh", mesh, 50, FINEST_MESH), as_parameters(parameters)
+    mesh = check_integer("mesh", row_value(parameters, "mesh", mesh, DEFAULT_MESH), 50, FINEST_MESH)
+    parameters = as_parameters(parameters)
+    require_power_law(parameters, "The distribution map")
     rates = Rates.of(parameters)
     chain = Chain(rates, mesh)
     iterates = [Distribution.normalised(chain.step, np.ones(mesh), "l_n")]

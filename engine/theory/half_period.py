@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, as_floats
-from engine.dynamics.rates import Rates, Trigger
+from engine.dynamics.hazard import Trigger, require_power_law
+from engine.dynamics.rates import Rates
 from engine.errors import InputError, check_number
 from engine.presets import ParametersLike, as_parameters
 from engine.protocol import LONGEST_RUN
@@ -99,7 +100,9 @@ def nucleation_density(parameters: ParametersLike, times: ArrayLike, l_d: float)
     This is the paper's P_nuc. `l_d` is the length in µm of the polymer at the other pole when this
     pole became empty. `parameters` is as for `predict`, with stochastic nucleation.
     """
-    rundown = Rundown.nucleation(Rates.of(as_parameters(parameters)))
+    parameters = as_parameters(parameters)
+    require_power_law(parameters, "The density of the nucleation time")
+    rundown = Rundown.nucleation(Rates.of(parameters))
     return rundown.density(times, check_number("l_d", l_d, 0, LONGEST, "µm"))
 
 
@@ -109,5 +112,7 @@ def capping_density(parameters: ParametersLike, times: ArrayLike, l_n: float) ->
     This is the paper's P_cap. `l_n` is the length in µm of the polymer at the other pole when the
     new one nucleated. `parameters` is as for `predict`, with stochastic capping.
     """
-    rundown = Rundown.capping(Rates.of(as_parameters(parameters)))
+    parameters = as_parameters(parameters)
+    require_power_law(parameters, "The density of the capping time")
+    rundown = Rundown.capping(Rates.of(parameters))
     return rundown.density(times, check_number("l_n", l_n, 0, LONGEST, "µm"))

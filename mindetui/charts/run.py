@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Records
+from engine.dynamics.hazard import follows_power_law
 from engine.errors import InputError
 from engine.parameters import Parameters
 from engine.protocol import Change
@@ -172,10 +173,7 @@ def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, st
         return {}, "They span changes of parameters, so no theory is drawn."
     if not oscillating:
         return {}, "No theory is drawn, since the cell did not oscillate."
-    try:
-        theory = _theory_for(parameters_at(setup, setup.burn_in))
-    except InputError:  # a hazard law that the theory does not know
-        theory = {}
+    theory = _theory_for(parameters_at(setup, setup.burn_in))
     return theory, "" if theory else "No theory is drawn, since it does not hold here."
 
 
@@ -184,6 +182,8 @@ def _theory_for(parameters: Parameters) -> Theory:
         found = deterministic_map(parameters)
         if found.holds and found.stable_amplitude and found.period:
             return {"amplitude": found.stable_amplitude, "period": found.period}
+        return {}
+    if not follows_power_law(parameters):
         return {}
     prediction = predict(parameters)
     return prediction.distributions if prediction.holds_within_episodes else {}

@@ -36,7 +36,7 @@ def show_map(
     from mindetui.charts.theory import map_chart, map_picture
     from mindetui.cli.common.console import results, table
     from mindetui.files.outputs import check_outputs
-    from mindetui.files.tables import write_result
+    from mindetui.files.tables import write_table
 
     parameters = model.parameters()
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
@@ -48,7 +48,7 @@ def show_map(
         path = found.iterate(start, 0 if found.frozen else steps)
     chart = map_chart(found, path)
     if out:
-        write_result(out, parameters, {"map": found.kind, **found.row()})
+        write_table(out, [found.row()], parameters.as_dict())
     if curves:
         write_curves(curves, [chart], parameters.as_dict())
     if figure:

@@ -43,7 +43,7 @@ def predict(
     from mindetui.charts.theory import prediction_charts
     from mindetui.cli.common.console import progress_bar, results
     from mindetui.files.outputs import check_outputs
-    from mindetui.files.tables import write_result
+    from mindetui.files.tables import write_table
     from mindetui.words.setups import describe
 
     parameters = model.parameters()
@@ -53,7 +53,7 @@ def predict(
         prediction = distribution_map.predict(parameters, mesh)
     charts = prediction_charts(prediction)
     if out:
-        write_result(out, parameters, prediction.row())
+        write_table(out, [prediction.row()], parameters.as_dict())
     if curves:
         write_curves(curves, charts, parameters.as_dict())
     if figure:
