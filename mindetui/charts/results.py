@@ -10,7 +10,7 @@ from engine.errors import InputError, as_list, is_empty
 from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit
 from engine.fitting.measurements import Measurements
-from engine.parameters import SPECS
+from engine.parameters import SPECS, with_implied
 from engine.recording import Recording
 from engine.simulation import Simulation
 from engine.statistics.histogram import Histogram
@@ -80,8 +80,8 @@ def _of_plain(result: object) -> ResultPicture:
             return make(result)
     if isinstance(result, np.ndarray) and (picture := records.records_picture(result)):
         return picture
-    members = result.values() if isinstance(result, dict) else result
-    several = list(members) if isinstance(result, dict | list | tuple) else [result]  # type: ignore[call-overload]
+    members = list(result.values()) if isinstance(result, dict) else result
+    several = list(members) if isinstance(members, list | tuple) else [members]
     for kinds, make_of_all in _OF_SEVERAL.items():
         if several and all(isinstance(one, kinds) for one in several):
             return make_of_all(several)
@@ -123,7 +123,7 @@ def _as_rows(result: Any) -> Rows | None:
         row = given.to_dict() if hasattr(given, "to_dict") else given
         if not (isinstance(row, Mapping) and "seed" in row and any(name in row for name in SPECS)):
             return None
-        rows.append({name: _cell(name, value) for name, value in row.items()})
+        rows.append({name: _cell(name, value) for name, value in with_implied(dict(row)).items()})
     needed = [*SPECS, *(["duration"] if rows and "replicate" in rows[0] else ["precision"])]
     if missing := [name for name in needed if any(row.get(name) is None for row in rows)]:
         raise InputError(f"A row lacks {missing[0]}. Pass whole rows of runs or of a sweep.")
