@@ -26,7 +26,7 @@ BLOCKS = {
     "▀": (0, 0, 1, 1 / 2),
     "▏": (0, 0, 1 / 8, 1),
 }
-"""As rectangles in the unit square, since terminals draw them seamlessly."""
+"""Block glyphs as rectangles in the unit square, since terminals draw them seamlessly."""
 
 
 def rgb(name, default):
@@ -54,6 +54,7 @@ def tile(cell, scale):
 
 
 def picture(screen, scale=1):
+    """Return a pyte screen as a PIL image, with cells of `scale` times 12 × 24 pixels."""
     width, height = round(WIDTH * scale), round(HEIGHT * scale)
     image = Image.new("RGB", (screen.columns * width, screen.lines * height))
     for row in range(screen.lines):

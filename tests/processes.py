@@ -23,7 +23,7 @@ PAUSED = "run --preset episodes --seed 3 --speed max --duration 30000"
 
 
 def program_after(code):
-    """The program, in a process that has first run `code`."""
+    """Return the command for the program in a process that has first run the Python `code`."""
     start = "import runpy; runpy.run_module('mindetui', run_name='__main__', alter_sys=True)"
     return [sys.executable, "-c", f"{code}\n{start}"]
 
@@ -59,6 +59,7 @@ class Terminal:
     """The program in a pseudo-terminal, and what it has drawn there.
 
     The terminal answers each question in `answers`, which at first holds the roll call alone.
+    Keywords are variables of the environment, and None removes one.
     """
 
     def __init__(self, line="", size=(120, 40), controlling=True, program=PROGRAM, **variables):
@@ -106,7 +107,7 @@ class Terminal:
         os.write(self.master, keys if isinstance(keys, bytes) else keys.encode())
 
     def read(self, timeout=0.02, most=1 << 16):
-        """How many bytes came."""
+        """Take what the program has sent, answer its questions, and return how many bytes came."""
         if self.master is None or not select.select([self.master], [], [], timeout)[0]:
             return 0
         try:

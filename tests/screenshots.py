@@ -1,5 +1,9 @@
-"""Make `screenshots/`: the real program in a pseudo-terminal, with fixed seeds."""
+"""Make `screenshots/`: the real program in a pseudo-terminal, with fixed seeds.
 
+python -m tests.screenshots [NAME ...] makes only those named; `film` is the animation.
+"""
+
+import sys
 import time
 from pathlib import Path
 
@@ -17,6 +21,7 @@ DOWN = "\x1b[B"
 TO_COLLAPSE = ["l", DOWN, DOWN, DOWN]
 SHOTS = {
     "collapse": (f"{RUN} 30000", (120, 40), TO_COLLAPSE),
+    "256-colours": (f"{RUN} 30000 --colours 256", (120, 40), TO_COLLAPSE),
     "episodes": (f"{RUN} 22000", (120, 40), [*"fooooo", "3"]),
     "map": (f"{RUN} 30000", (120, 40), ["2", *TO_COLLAPSE]),
     "phase-diagram": (f"{RUN} 30000", (120, 40), ["f", "4"]),
@@ -31,6 +36,7 @@ FILM, FRAME_TIME = (8.0, 22.0), 0.1
 
 
 def still(name, line, size, keys):
+    """Save the screen that `keys` lead to, once the run of the command `line` has paused."""
     with Terminal(line, size, **COLOUR) as terminal:
         terminal.expect("Reached")
         terminal.expect("theory")
@@ -46,6 +52,7 @@ def still(name, line, size, keys):
 
 
 def film():
+    """Save the explorer's opening, up to and through its first collapse, as an animation."""
     with Terminal("--seed 3", (110, 36), **COLOUR) as terminal:
         terminal.expect("under way")
         terminal.type("f")
@@ -65,11 +72,13 @@ def film():
     assert path.stat().st_size < 2e6
 
 
-def main():
-    for name, shot in SHOTS.items():
-        still(name, *shot)
-    film()
+def main(*names):
+    for name in names or [*SHOTS, "film"]:
+        if name == "film":
+            film()
+        else:
+            still(name, *SHOTS[name])
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -47,22 +47,6 @@ def in_background() -> bool:
         return False
 
 
-def try_lock(descriptor: int) -> bool:
-    """Lock an open file until it is closed. Returns False if another process has the lock.
-
-    Windows and some cluster file systems have no such locks, and there it is always True.
-    """
-    try:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except (ImportError, OSError):
-        pass
-    return True
-
-
 def user_id() -> int:
     """Return the number of the user that this process runs as, or 0 on Windows."""
     return os.geteuid() if is_posix() else 0

@@ -60,6 +60,7 @@ CASES = {
     "Ctrl-C on a Russian layout": (b"\x1b[1089::99;5u\x1b[1089;5u", ["ctrl+c"] * 2),
     "Ctrl-C on a Greek one, with Num Lock": (b"\x1b[968::99;133u", ["ctrl+c"]),
     "Russian letters": (b"\x1b[1081::113;;1081u\x1b[1079:1047:112;2;1047u", ["q", "P"]),
+    "the same without its text": (b"\x1b[1076::108;u", ["l"]),
     "Latin letters in other places": (b"\x1b[97::113;;97u\x1b[122::121;5u", ["a", "ctrl+z"]),
     "shifted keys": (b"\x1b[47:63;2;63u\x1b[112:80;2u", ["question_mark", "P"]),
     "kitty's Escape and Enter": (b"\x1b[27u\x1b[13;129u", ["escape", "enter"]),
