@@ -6,6 +6,7 @@ import numbers
 import pickle
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -89,6 +90,12 @@ def parquet_rows(file: IO[bytes]) -> Iterator[dict[str, Any]]:
     """Yield a file's rows as dicts. Raises `ValueError` or `OSError` if it is damaged."""
     for batch in pq.ParquetFile(file).iter_batches(BATCH, use_threads=False):
         yield from batch.to_pylist()
+
+
+def parquet_length(path: Path) -> int:
+    """Return the number of rows in a file."""
+    with path.open("rb") as file:
+        return int(pq.read_metadata(file).num_rows)
 
 
 def _array(column: Any) -> Any:

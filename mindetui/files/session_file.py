@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -42,6 +42,8 @@ class Saved(NamedTuple):
     duration: float | None = None
     written: Mapping[str, str] = MappingProxyType({})
     """The fingerprints of the files that a headless run has written, by `Job.key`."""
+    complete: Sequence[str] = ()
+    """The keys of those written files that reach to the end of `duration`."""
 
     @property
     def setup(self) -> Setup:
@@ -63,8 +65,9 @@ class Saved(NamedTuple):
 def write_session(path: Path, saved: Saved) -> None:
     """Write a session as strict JSON, with a checksum of its content."""
     content = saved._asdict()
-    if written := content.pop("written"):
-        content["written"] = dict(sorted(written.items()))
+    content |= {"written": dict(sorted(saved.written.items())), "complete": sorted(saved.complete)}
+    if not saved.written:  # so that releases up to 0.2.0 can open the explorer's sessions
+        del content["written"], content["complete"]
     header = {"format": FORMAT, "format_version": VERSION, "version": __version__}
     document = {**header, "sha256": _checksum(content), "content": content}
     write_text(path, json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n")

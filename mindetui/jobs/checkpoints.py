@@ -9,7 +9,6 @@ from engine.errors import InputError
 from mindetui.files.atomic import fingerprint, same_file
 from mindetui.files.file_set import FileSet
 from mindetui.files.lock import locked
-from mindetui.files.outputs import EVENT_OUTPUTS
 from mindetui.files.session_file import (
     RunState,
     Saved,
@@ -30,18 +29,14 @@ class Checkpoint:
         """The state of each replicate that an earlier start of the job had begun."""
         self._runs = list(self.earlier)
         self._written = dict(job.saved.written) if job.saved else {}
-        if job.saved and job.saved.duration != job.duration:  # no event file is complete any more
-            stale = [key for key in self._written if key.startswith(EVENT_OUTPUTS)]
-            self._written = {key: one for key, one in self._written.items() if key not in stale}
-        self._completed = {
+        same_end = job.saved and job.saved.duration == job.duration
+        self._complete = set(job.saved.complete if job.saved and same_end else ())
+        self.unchanged = {
             name
             for name, path in job.outputs.events.items()
-            if (known := self._written.get(job.key(name))) and known == fingerprint(path)
+            if job.key(name) in self._complete and self._written[job.key(name)] == fingerprint(path)
         }
-
-    def completed(self, name: str) -> bool:
-        """Say whether an earlier start finished the event file `name`, and it is still the same."""
-        return name in self._completed
+        """The event files that an earlier start completed, and that need not be written again."""
 
     def is_ahead_of(self, rows: Sequence[Mapping[str, Any]]) -> bool:
         """Say whether an earlier start took any replicate further than its row of statistics."""
@@ -60,27 +55,30 @@ class Checkpoint:
     def note_written(self, spared: set[Path], finished: bool) -> None:
         """Add the fingerprints of the files just written, so that a later start knows them.
 
-        `spared` are the outputs that were left as they were. An event file is noted only if the job
-        is `finished`, and the statistics never, since their rows say what they cover.
+        `spared` are the outputs that were left as they were. `finished` says that all replicates
+        have reached the duration.
         """
-        job = self._job
+        job, before = self._job, (dict(self._written), set(self._complete))
         if not job.outputs.checkpoint:
             return
-        passed_over = {"out", "checkpoint", *(self._completed if finished else EVENT_OUTPUTS)}
-        fresh = {
-            job.key(name): found
-            for name, path in job.outputs.wanted.items()
-            if name not in passed_over and path not in spared | self._files.failed
-            if (found := fingerprint(path))
-        }
-        if not fresh.items() <= self._written.items():
-            self._written |= fresh
+        for name, path in job.outputs.wanted.items():
+            if (
+                name in ("out", "checkpoint", *self.unchanged)
+                or path in spared | self._files.failed
+            ):
+                continue
+            if found := fingerprint(path):
+                self._written[job.key(name)] = found
+                (self._complete.add if finished else self._complete.discard)(job.key(name))
+        if (self._written, self._complete) != before:
             self._write()
 
     def _write(self) -> None:
         job = self._job
         if job.outputs.checkpoint:
-            saved = Saved(self._runs, job.replicates, job.duration, self._written)
+            saved = Saved(
+                self._runs, job.replicates, job.duration, self._written, [*self._complete]
+            )
             with self._files.attempt(job.outputs.checkpoint):
                 write_session(job.outputs.checkpoint, saved)
 

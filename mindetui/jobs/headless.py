@@ -60,7 +60,7 @@ class Headless:
         self._job, self._stop, self._files, self._tell = job, stop, files, tell
         self._until = job.setup.check_duration(job.duration)
         self._checkpoint = Checkpoint(job, files)
-        lacking = [name for name in job.outputs.events if not self._checkpoint.completed(name)]
+        lacking = [name for name in job.outputs.events if name not in self._checkpoint.unchanged]
         self._events = EventFiles(job, lacking, files, self._check_stop)
         self._starts: dict[int, RunState] = {}
         self._kept: list[_Replicate] = []

@@ -69,10 +69,15 @@ class Sparing:
         if name == "out":
             return self._out_is_ahead
         if draft and name in job.outputs.events:
-            return path.stat().st_size > draft.stat().st_size and _begin_alike(draft, path)
-        # Histograms, a profile or a figure do not say which run they are of, or how much of it.
+            if not _begin_alike(draft, path):
+                return False
+            if job.replicates == 1:
+                return _extent(path, ending(path)) > _extent(draft, ending(path))
+        elif self._out_is_of_another_run:
+            return False
+        # The file does not readily say how far each replicate came, unless this job wrote it.
         written = job.saved.written.get(job.key(name)) if job.saved else None
-        return not (self._out_is_of_another_run or (written and written == fingerprint(path)))
+        return not (written and written == fingerprint(path))
 
     def _read_statistics(self, path: Path) -> None:
         """Find out whether the file of statistics has more of this run, or is of another run."""
@@ -99,7 +104,7 @@ def _free_name_beside(path: Path) -> Path:
 
 
 def _begin_alike(draft: Path, path: Path) -> bool:
-    """Say whether the file `path` begins with the rows of the first replicate in its `draft`."""
+    """Say whether `path` and its new `draft` agree in their first replicate, while both last."""
     try:
         new, old = (
             list(itertools.islice(_event_rows(one, ending(path)), ROWS_COMPARED))
@@ -107,8 +112,21 @@ def _begin_alike(draft: Path, path: Path) -> bool:
         )
     except (*_UNREADABLE, csv.Error):
         return False
-    first = [row for row in new if row.get("replicate") == new[0].get("replicate")]
-    return bool(old) and old[: len(first)] == first
+    first = old[0].get("replicate") if old else None
+    return bool(old) and all(
+        ours == theirs
+        for ours, theirs in zip(new, old, strict=False)
+        if ours.get("replicate") == theirs.get("replicate") == first
+    )
+
+
+def _extent(path: Path, kind: str) -> int:
+    """Return a number that grows with the rows of an event file in the format `kind`."""
+    if kind != ".parquet":
+        return path.stat().st_size
+    from mindetui.files.parquet import parquet_length
+
+    return parquet_length(path)
 
 
 def _event_rows(path: Path, kind: str) -> Iterator[dict[str, Any]]:

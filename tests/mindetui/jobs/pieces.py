@@ -6,6 +6,7 @@ are used, so that an earlier release can be put to the same test.
 """
 
 import contextlib
+import gc
 import importlib
 import itertools
 import json
@@ -21,14 +22,19 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.simulation import Simulation
+from engine.simulation import Simulation, warm_up
 from mindetui.cli import main
 
 FILE_STEPS = {"open", "os.rename", "os.remove", "os.rmdir", "os.truncate"}
 SMALL_BLOCKS = {"parquet": ("GROUP", 50), "deflate": ("BLOCK", 700), "parts": ("CHUNK", 900)}
 """With these, a short run has several row groups, compressed blocks and chunks to copy."""
-LAZY_MODULES = ["mindetui.jobs.headless", "mindetui.cli.common.batch", "mindetui.cli.common.launch"]
-LAZY_MODULES += ["mindetui.jobs.sweep", "mindetui.charts.printing", "mindetui.charts.sweep"]
+LAZY_MODULES = [
+    *(f"mindetui.jobs.{name}" for name in ("headless", "planning", "sweep")),
+    *(f"mindetui.cli.common.{name}" for name in ("batch", "launch")),
+    *(f"mindetui.charts.{name}" for name in ("printing", "sweep")),
+    *(f"mindetui.files.{name}" for name in ("parameter_file", "protocol_file", *SMALL_BLOCKS)),
+    *("pandas", "pyarrow.pandas_compat", "pyarrow.compute"),
+]
 
 
 class Cut(NamedTuple):
@@ -49,9 +55,10 @@ class Outcome(NamedTuple):
 
 def start(line, folder, cut=None, stride=None, seed=1):
     """Run `line` in `folder`. With a `stride`, runs with that seed rest after so many seconds."""
-    for name in (*LAZY_MODULES, *(f"mindetui.files.{name}" for name in SMALL_BLOCKS)):
+    for name in LAZY_MODULES:
         with contextlib.suppress(ImportError):
             importlib.import_module(name)  # once, and not in every child
+    warm_up("euler" if "euler" in line else "exact")
     with tempfile.TemporaryFile("w+") as messages, tempfile.TemporaryFile("w+") as log:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             child = os.fork()
@@ -69,6 +76,7 @@ def _child(line, folder, cut, stride, seed, messages, log):
     try:
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(120)
+        gc.disable()  # a collection would copy every page of the parent
         os.chdir(folder)
         sys.stdout = sys.stderr = messages
         os.fsync = lambda descriptor: None  # the machine stays up

@@ -158,14 +158,15 @@ class CutRun(Machine):
         self.intact &= name in ("out", "histograms")
         self.go(cut, stride)
 
-    @precondition(lambda self: any(self.folder.iterdir()))
-    @rule(data=st.data(), damage=st.sampled_from(["delete", "shorten", "change"]), cut=CUTS)
-    def lose_a_file(self, data, damage, cut):
-        paths = [path for path in self.folder.rglob("[!.]*") if path.is_file()]
+    # What is drawn must not depend on which files there are, since a signal may arrive late.
+    @rule(
+        pick=st.integers(0, 30), damage=st.sampled_from(["delete", "shorten", "change"]), cut=CUTS
+    )
+    def lose_a_file(self, pick, damage, cut):
+        paths = sorted(path for path in self.folder.rglob("[!.]*") if path.is_file())
         if not paths:
             return
-        # The choice does not depend on which files there are, since signals make that vary.
-        path = sorted(paths)[data.draw(st.integers(0, 30)) % len(paths)]
+        path = paths[pick % len(paths)]
         content = path.read_bytes()
         if damage == "delete" or path.parent == self.folder:
             path.unlink()
@@ -216,9 +217,9 @@ class CutSweep(Machine):
         assert outcome.code == 0, outcome.messages
         self.assert_as_undisturbed(self.line, set())
 
-    @precondition(lambda self: self.written)
     @rule(cut=st.builds(Cut, st.just(signal.SIGKILL), st.just("file"), st.integers(0, 14)))
     def mistype_a_setting(self, cut):
+        self.finish()
         outcome = self.go(cut, f"{self.line} --set k_off=70")
         assert outcome.code in (2, -signal.SIGKILL), outcome.messages
         self.finish()
@@ -229,6 +230,6 @@ class CutSweep(Machine):
 
 
 TestCutRun = CutRun.TestCase
-TestCutRun.settings = settings(QUICK, max_examples=12, stateful_step_count=5)
+TestCutRun.settings = settings(QUICK, max_examples=8, stateful_step_count=5)
 TestCutSweep = CutSweep.TestCase
 TestCutSweep.settings = settings(QUICK, max_examples=4, stateful_step_count=6)

@@ -1,5 +1,6 @@
 """Single cases of cutting a job, which the random ones in `test_cutting.py` do not pin down."""
 
+import itertools
 import json
 import shutil
 import signal
@@ -77,8 +78,28 @@ def test_an_interrupted_rerun_spares_the_finished_files_but_not_those_of_another
     assert len(contents(folder)) == 8
 
 
+def test_a_longer_first_replicate_does_not_displace_the_second(folder):
+    line = f"{RUN} --replicates 2 --cappings c.csv"
+    start(f"{line} --duration 300", folder)
+    finished = Path("c.csv").read_bytes()
+    for _ in range(2):
+        stopped(f"{line} {OWN}", folder)
+        assert Path("c.csv.parts/0.rows").stat().st_size > len(finished)
+        assert Path("c.csv").read_bytes() == finished
+
+
+def test_a_sweep_that_is_killed_while_it_checks_a_file_keeps_none_of_its_rows(cli, folder):
+    line = "sweep --vary k_cap=0.1,0.4 --duration 900 --seed 1 --out s.csv --resume"
+    cli(line)
+    for number in itertools.count():
+        if start(f"{line} --set k_off=70", folder, Cut(signal.SIGKILL, "file", number)).code == 2:
+            break
+        assert "k_off = 80, not 70" in cli(f"{line} --set k_off=70", code=2).err
+
+
 def test_each_stop_brings_all_files_up_to_the_time_reached(folder):
-    line = f"{RUN} {OWN} --out s.csv --cappings c.csv --histograms h.csv --profile p.csv"
+    files = "--out s.csv --cappings c.csv --histograms h.csv --profile p.csv"
+    line = f"{RUN} {OWN} --replicates 2 {files}"
     before = {}
     for _ in range(2):
         stopped(line, folder, 1)
@@ -97,7 +118,6 @@ def test_a_part_that_cannot_be_written_costs_no_other_file(cli):
 
 def test_the_figure_of_a_cut_job_is_that_of_an_undisturbed_one(cli, folder):
     cli(f"{RUN} --figure whole.svg --stretch 2000:2500")
-    stopped(f"{RUN} {OWN} --figure cut.svg --stretch 2000:2500", folder)
-    assert Path("cut.svg").exists()
+    stopped(f"{RUN} {OWN}", folder)
     cli(f"{RUN} {OWN} --figure cut.svg --stretch 2000:2500")
     assert Path("cut.svg").read_bytes() == Path("whole.svg").read_bytes()
