@@ -56,9 +56,6 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
     console.print()
 
 
-print_heat_map = print_chart
-
-
 def _mark_labels(chart: Chart, plot: Plot, width: int) -> str:
     """Return the line above a plot that names its marks, as far as their labels have room."""
     line = ""

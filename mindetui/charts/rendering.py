@@ -82,6 +82,7 @@ def render(picture: ResultPicture) -> Figure:
                 inches -= LINE / 72
         inches += _write_around(figure, picture, width - 0.2) * LINE / 72
         figure.set_size_inches(width, inches)
+        figure.align_ylabels()
     return figure
 
 

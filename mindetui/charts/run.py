@@ -48,7 +48,7 @@ def run_picture(
 ) -> ResultPicture:
     """Return the picture of a run of `duration` s, whose kymograph shows `stretch`, also in s."""
     charts, notes = _stretch_charts(setup, duration, statistics, stretch)
-    counting = f"from {seconds(setup.burn_in)} to " if setup.burn_in else "over "
+    counting = f"from {seconds(setup.burn_in)} to " if setup.burn_in else "in "
     if not histograms["amplitude"].total:
         notes.append(
             f"There are no histograms, since nothing was capped {counting}{seconds(duration)}."
@@ -60,7 +60,8 @@ def run_picture(
         notes.append(
             f"The histograms hold {cappings} {counting}{seconds(duration)}. {doubt}".strip()
         )
-    return ResultPicture(_title(setup), tuple(charts), tuple(notes))
+    replicate = f", replicate {setup.replicate}" if setup.replicate else ""
+    return ResultPicture(f"Run: {setup_label(setup)}{replicate}", tuple(charts), tuple(notes))
 
 
 def replicates_picture(
@@ -83,8 +84,7 @@ def replicates_picture(
     errors = "Bars are one standard error, where a run gives one. " * (len(rows) <= MOST_ONE_BY_ONE)
     notes.append(f"{errors}Dotted lines are all replicates pooled.")
     title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"
-    title += f": {describe(setup.parameters)}, seed {setup.seed}"
-    return ResultPicture(title, tuple(charts), tuple(notes))
+    return ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes))
 
 
 def change_marks(protocol: Sequence[Change], limits: Range) -> dict[float, str]:
@@ -124,9 +124,14 @@ def free_series(trace: Records, lowest: Records | None = None) -> tuple[Series, 
     )
 
 
-def _title(setup: Setup) -> str:
-    replicate = f", replicate {setup.replicate}" if setup.replicate else ""
-    return f"Run: {describe(setup.parameters)}, seed {setup.seed}{replicate}"
+def setup_label(setup: Setup) -> str:
+    """Name a setup by its parameters, its seed, and its start and method where they are unusual."""
+    parts = [describe(setup.parameters)]
+    if setup.start != Setup.start:
+        parts.append(f"start {brief(setup.start)}{'' if isinstance(setup.start, str) else ' µm'}")
+    if setup.method != Setup.method:
+        parts.append(f"{setup.method.title()} steps of {seconds(setup.dt)}")
+    return ", ".join([*parts, f"seed {setup.seed}"])
 
 
 def _stretch_charts(
@@ -228,5 +233,5 @@ def _histogram_chart(quantity: str, histograms: Mapping[str, Histogram], theory:
 
 
 def _log_range(every: Floats, oscillating: Floats) -> Range:
-    """Return a range from the highest bar down to a hundredth of the highest oscillating one."""
-    return max(oscillating.max() / 100, every[every > 0].min() / 2), 1.5 * every.max()
+    """Return a range from the highest bar down to a fiftieth of the highest oscillating one."""
+    return max(oscillating.max() / 50, every[every > 0].min() / 2), 1.5 * every.max()

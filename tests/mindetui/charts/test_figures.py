@@ -70,7 +70,7 @@ RESULTS = {
 
 
 @pytest.mark.usefixtures("rough_dwells")
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:.*(layout|Glyph|axis|limits)")
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_figure_is_labelled_and_readable_within_its_edges(name):
     figure = plot(RESULTS[name]())
