@@ -53,7 +53,7 @@ def test_the_explorer_opens_every_view_on_its_own_driver(term):
         terminal.expect("Reached")
         terminal.type("2341tp1.55\r")
         terminal.expect("1.55")
-        terminal.type("?\x03")
+        terminal.type("\x1b[27u?\x03")
         assert terminal.exit_code() == 0
         assert terminal.restored
         assert b"\x1b[0m" not in terminal.received

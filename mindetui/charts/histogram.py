@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from engine.statistics.histogram import Histogram
 
 THEORY, DATA = "•", "o"
+OUTLINE, OUTLINE_SAMPLE = Ink.FAINT, "╭╮"
 FEW = 150
 """Below this many events, a bar is two columns wide."""
 
@@ -25,12 +26,16 @@ def draw_histogram(
     *,
     log: bool = False,
     oscillating: "Histogram | None" = None,
-    theory: Distribution | None = None,
+    theory: Distribution | float | None = None,
     data: Floats | None = None,
+    before: "Histogram | None" = None,
 ) -> Plot:
-    """From zero to at least `top`. `data` are sorted; they and `theory` are scaled to the count.
+    """Draw `histogram` from zero to at least `top`, with counts on a `log` or a linear axis.
 
-    Given the `oscillating` part, a bar that is mostly of the rest has the cytosolic state's ink.
+    Over it go `theory` (a distribution, or the one value that it predicts), the sorted `data`, and
+    the outline of an earlier histogram, `before`. All are scaled to the histogram's count. If its
+    `oscillating` part is given, a bar that is mostly of the rest gets the cytosolic regime's ink.
+    Returns the plot, with its scales.
     """
     x = across(canvas, (0, top))
     column = float(x.value_at(1))
@@ -41,9 +46,9 @@ def draw_histogram(
         return np.repeat(np.diff(np.rint(one.cdf(edges) * one.total)), wide)[: x.cells]
 
     counts, centres = bars(histogram), x.value_at(np.arange(x.cells) + 0.5)
-    total = histogram.total or (len(data) if data is not None else 0)
+    total = histogram.total or (len(data) if data is not None else before.total if before else 0)
     overlays = []
-    if theory:
+    if isinstance(theory, Distribution):
         half = wide * column / 2
         expected = total * (theory.cdf(centres + half) - theory.cdf(centres - half))
         overlays.append((expected, Ink.THEORY, THEORY))
@@ -53,11 +58,27 @@ def draw_histogram(
         inside = np.searchsorted(data, centres + half) - np.searchsorted(data, centres - half)
         overlays.append((total * inside / len(data) * wide * column / (2 * half), Ink.DATA, DATA))
 
-    highest = max(3.0, counts.max(), *(heights.max() for heights, _, _ in overlays))
+    earlier = np.zeros(x.cells)
+    if before:
+        earlier = np.repeat(np.diff(before.cdf(edges)) * total, wide)[: x.cells]
+
+    highest = max(3.0, counts.max(), earlier.max(), *(heights.max() for heights, _, _ in overlays))
     y = upwards(canvas, (0.5 if log else 0.0, highest), log, whole=True)
     plot = Plot(canvas, x, y)
     stopped = oscillating is not None and 2 * bars(oscillating) < counts
     plot.bars(counts, np.where(stopped, Ink.CYTOSOLIC, Ink.OSCILLATING))
+    if before:
+        _draw_outline(plot, earlier)
+    if isinstance(theory, float):
+        plot.line([theory, theory], y.value_at([0, y.cells]), Ink.THEORY, THEORY)
     for heights, ink, glyph in overlays:
         plot.line(centres, np.where(y.place(heights) > 0.2, heights, np.nan), ink, glyph)
     return plot
+
+
+def _draw_outline(plot: Plot, heights: Floats) -> None:
+    """Trace the tops of bars of these heights, one in each column, where they are worth drawing."""
+    places = np.nan_to_num(plot.y.place(heights), neginf=0.0)
+    standing = np.convolve(places > 0.2, [1, 1, 1], "same") > 0
+    tops = plot.y.value_at(np.maximum(places, 0.0))
+    plot.line(plot.centres, np.where(standing, tops, np.nan), OUTLINE)

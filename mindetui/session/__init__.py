@@ -1,1 +1,1 @@
-"""What the explorer shows and does, with no screen."""
+"""What the explorer shows and does, without the screen."""

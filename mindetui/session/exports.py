@@ -3,23 +3,22 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import platformdirs
-
 from engine.run_setup import Setup
 from mindetui.files.atomic import unused
 from mindetui.files.protocol_file import write_protocol
 from mindetui.files.session_file import Saved, write_session
 from mindetui.files.tables import write_table
 from mindetui.session.session import Session
+from mindetui.system.folders import state_folder
 
 
 def file_name(setup: Setup, time: float, what: str) -> Path:
-    """A free name in the working folder, such as `mindetui-7-1200s-stats.csv`."""
+    """Return an unused name in the working folder, such as `mindetui-7-1200s-stats.csv`."""
     return unused(Path(f"mindetui-{setup.seed}-{time:.0f}s-{what}"))
 
 
 def export_statistics(session: Session) -> str:
-    """Write the statistics, and the protocol if there is one. Returns what to tell the user."""
+    """Write the statistics, and any protocol, to new files. Returns a notice that names them."""
     simulation = session.simulation
     path = file_name(simulation.setup, simulation.time, "stats.csv")
     write_table(path, [simulation.row()])
@@ -31,7 +30,7 @@ def export_statistics(session: Session) -> str:
 
 
 def save_session(session: Session, path: Path | None = None, folder: Path = Path()) -> Path:
-    """Save to `path`, or under a free name in `folder`."""
+    """Save the session to `path`, or else under an unused name in `folder`. Returns the file."""
     simulation = session.simulation
     path = path or unused(folder / file_name(simulation.setup, simulation.time, "session.json"))
     write_session(path, Saved([session.to_data()]))
@@ -39,11 +38,12 @@ def save_session(session: Session, path: Path | None = None, folder: Path = Path
 
 
 def rescue(session: Session, path: Path | None, complain: Callable[[OSError], None]) -> Path:
-    """Save when nobody can be asked where: if the usual place fails, in the user's state folder."""
+    """Save the session as the explorer closes, and return the file.
+
+    If the usual place fails, the error goes to `complain` and the session to the state folder.
+    """
     try:
         return save_session(session, path)
     except OSError as error:
         complain(error)
-        return save_session(
-            session, folder=platformdirs.user_state_path("mindetui", ensure_exists=True)
-        )
+        return save_session(session, folder=state_folder())

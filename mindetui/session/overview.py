@@ -1,4 +1,4 @@
-"""The episodes of a whole run, in constant memory."""
+"""A summary of the episodes of a whole run, in constant memory."""
 
 from typing import Any
 
@@ -11,19 +11,19 @@ POINTS = 2048
 _FOLLOWED = np.array([[Regime.OSCILLATING], [Regime.FROZEN]])
 
 
-class Overview:
-    """The time spent oscillating and frozen up to each point of a grid that coarsens in time."""
+class RegimeTotals:
+    """The time spent oscillating and frozen since `start`, on a grid that coarsens as it grows."""
 
     def __init__(self, start: float) -> None:
         self.start = start
         self._step = 1.0
         self._grid = np.zeros((2, 1))
         self._last = start
-        """The latest transition, and in `_spent` the two times up to it."""
+        """The time of the latest transition. `_spent` holds the two totals up to then."""
         self._spent = np.zeros(2)
 
     def add(self, switches: Records) -> None:
-        """Take in the episodes that `SWITCH` records end."""
+        """Count the episodes that are ended by `switches`, which are `SWITCH` records."""
         times = np.concatenate([[self._last], np.maximum(switches["time"], self.start)])
         lengths = np.diff(times) * (switches["ended"] == _FOLLOWED)
         spent = np.cumsum(np.column_stack([self._spent, lengths]), axis=1)
@@ -35,7 +35,10 @@ class Overview:
         self._last, self._spent = float(times[-1]), spent[:, -1]
 
     def shares(self, now: float, regime: str, columns: int) -> Floats:
-        """Of time oscillating and frozen in equal parts of the run, shape (2, columns)."""
+        """Return the shares of time oscillating and frozen, in equal parts of the run.
+
+        The run has reached `now` seconds and is in `regime`. The result has the shape (2, columns).
+        """
         present = np.equal(_FOLLOWED[:, 0], Regime[regime.upper()])
         now = max(now, self.start + 1e-3)
         times = [*(self.start + np.arange(self._grid.shape[1]) * self._step), self._last, now]
@@ -46,14 +49,14 @@ class Overview:
         return np.diff([np.interp(edges, times, row) for row in spent]) / float(edges[1] - edges[0])
 
     def to_data(self) -> dict[str, Any]:
-        """The whole state, as plain data."""
+        """Return the totals as data that JSON can hold."""
         scalars = {"start": self.start, "step": self._step, "last": self._last}
         return {**scalars, "grid": self._grid.tolist(), "spent": self._spent.tolist()}
 
     @classmethod
-    def from_data(cls, data: dict[str, Any]) -> "Overview":
-        """The inverse of `to_data`."""
-        overview = cls(data["start"])
-        overview._step, overview._last = data["step"], data["last"]
-        overview._grid, overview._spent = np.array(data["grid"]), np.array(data["spent"])
-        return overview
+    def from_data(cls, data: dict[str, Any]) -> "RegimeTotals":
+        """Rebuild the totals from the result of `to_data`."""
+        totals = cls(data["start"])
+        totals._step, totals._last = data["step"], data["last"]
+        totals._grid, totals._spent = np.array(data["grid"]), np.array(data["spent"])
+        return totals

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from engine.errors import InputError
 from mindetui.jobs.job import Job
+from mindetui.session import compiling
 from mindetui.session.frame import Frame
 from mindetui.terminal.display import Display
 
@@ -16,16 +17,17 @@ if TYPE_CHECKING:
     from mindetui.session.session import Session
 
 Control = Callable[["Controls"], str | None]
+"""Something for the worker to do. A string that it returns is told to the user."""
 
 FLAT_OUT_INTERVAL = 0.25
-"""Seconds between frames, which take time from the simulation."""
+"""The seconds between frames while the run goes flat out, since frames take time from it."""
 
 FORECAST_SHARE = 0.1
-"""Of a core, while the cell runs."""
+"""The share of a processor core that forecasts may take while the run plays."""
 
 
 class Audience(Protocol):
-    """Who hears from the worker. These are called from its thread."""
+    """Receives the worker's frames, notices and errors. Its methods run in the worker's thread."""
 
     def show(self, frame: Frame) -> None: ...
     def tell(self, notice: str) -> None: ...
@@ -33,7 +35,7 @@ class Audience(Protocol):
 
 
 class Worker(threading.Thread):
-    """Imports, compiles and simulates here, so that the screen never waits for any of it."""
+    """The thread that imports the engine and simulates, so that the screen never waits."""
 
     def __init__(
         self, job: Job, display: Display, audience: Audience, under_way: bool = False
@@ -45,11 +47,11 @@ class Worker(threading.Thread):
         self._live: Controls | None = None
 
     def send(self, control: Control) -> None:
-        """Have `control` carried out, and a frame shown."""
+        """Queue `control` for the worker, which carries it out and then shows a frame."""
         self._controls.put(control)
 
     def finish(self) -> "Session | None":
-        """Stop, and hand over the session. There is none if compiling has not ended."""
+        """Stop the worker and return its session, or None if it has not begun one yet."""
         self._controls.put(None)
         if self._live is None:
             return None
@@ -58,14 +60,13 @@ class Worker(threading.Thread):
 
     def run(self) -> None:
         try:
-            from engine.simulation import warm_up
             from mindetui.session.controls import Controls
 
-            warm_up(self._job.setup.method)
+            compiling.begin(self._job.setup.method)
             live = Controls(self._job, self._display.speed)
-            live.session.forecasts.at(live.session.simulation.time)  # compiles it
             if self._under_way:
-                self._report(live.get_under_way())
+                live.player.get_under_way()
+                self._report(live.play(FLAT_OUT_INTERVAL, lambda: False))
             self._live = live
             self._loop(live)
         except Exception as error:
@@ -90,11 +91,12 @@ class Worker(threading.Thread):
                 answered = True
             settled = False
             if self._controls.empty():
-                self._audience.show(controls.frame(answered))
-                settled = not self._forecast(controls, interval) and controls.idle
+                self._audience.show(frame := controls.frame(answered))
+                busy = self._forecast(controls, interval) or frame.outlook.waited is not None
+                settled = controls.idle and not busy
 
     def _forecast(self, controls: "Controls", interval: float) -> bool:
-        """Use the wait for the next frame, but yield to any control. Returns whether it did."""
+        """Make forecasts until their time is up or a control comes. Returns whether any were."""
         share = 0.8 if controls.idle else FORECAST_SHARE
         deadline, worked = time.monotonic() + share * interval, False
         while time.monotonic() < deadline and self._controls.empty() and controls.forecast():

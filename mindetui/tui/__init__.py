@@ -1,1 +1,1 @@
-"""The explorer's screen. It draws frames and sends controls, and computes nothing."""
+"""The explorer's screen. It draws frames and sends controls, and simulates nothing."""

@@ -1,82 +1,101 @@
-"""What opens over the explorer: the help, a choice and the command line."""
+"""The dialogs that open over the explorer: a choice from a list, and a command to copy."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+from collections.abc import Callable, Mapping
 
-from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
-from mindetui.charts.inks import Palette
-from mindetui.tui.keys import KEYS
-from mindetui.tui.legends import introduction
+from mindetui.tui.in_order import Typed, key_of
+from mindetui.tui.line_editor import LineEditor
 
-TERMS = """\
-The amplitude is a polymer's length when it is capped, and the period is the time between cappings \
-at one pole. A collapsed cell is called cytosolic, since nearly all its protein floats free. The \
-forecast is the share of up to 300 simulated futures that collapse or recover."""
-
-
-class Dialog(ModalScreen[str | None]):
-    """Closes with Escape."""
-
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark,c", "dismiss")]
+_MOVES = {
+    "up": "cursor_up",
+    "down": "cursor_down",
+    "pageup": "page_up",
+    "pagedown": "page_down",
+    "home": "first",
+    "end": "last",
+}
 
 
-class Help(Dialog):
-    """The model in a few lines, and every key."""
+class Dialog(ModalScreen[None]):
+    """A box over the explorer, which takes all keys until it is closed."""
 
-    def __init__(self, palette: Palette) -> None:
-        super().__init__()
-        self._palette = palette
-
-    def compose(self) -> ComposeResult:
-        groups = []
-        for heading, keys in KEYS.items():
-            text = Text(heading, "underline")
-            lines = [Text.assemble((f"{key.shown:6}", "bold"), key.does) for key in keys]
-            groups.append(Text("\n").join([Text.assemble(text), *lines, Text()]))
-        table = Table.grid(padding=(0, 2))
-        for left, right in zip(groups[::2], groups[1::2], strict=True):
-            table.add_row(left, right)
-        with VerticalScroll(classes="dialog") as box:
-            box.border_title, box.border_subtitle = "Help", "↑↓ scroll  esc close"
-            style = self._palette.style
-            for words in [*introduction(self._palette, min(self.app.size.width, 79) - 5), []]:
-                yield Static(Text.assemble(*((text, style(ink)) for text, ink in words)))
-            yield Static(table)
-            yield Static(TERMS, markup=False)
+    async def take(self, typed: Typed) -> bool:
+        """Act on a key or a paste. Returns False to leave it to the widgets, for scrolling."""
+        if closes := key_of(typed) in ("escape", "q", "question_mark", "c"):
+            self.app.pop_screen()
+        return closes
 
 
 class Choice(Dialog):
-    """Lists names with their meanings, and answers with the one that was chosen."""
+    """Lists `lines` by their names, and calls `chosen` with a name. Typing narrows the list."""
 
-    def __init__(self, title: str, meanings: Mapping[str, str], current: str) -> None:
+    def __init__(
+        self, title: str, lines: Mapping[str, str], current: str, chosen: Callable[[str], object]
+    ) -> None:
         super().__init__()
-        self._title, self._meanings, self._current = title, meanings, current
+        self._title, self._lines, self._chosen = title, lines, chosen
+        self._search, self._list = LineEditor(), OptionList(classes="dialog")
+        self._list.border_subtitle = "type to search  enter choose  esc close"
+        self._fill()
+        self._list.highlighted = list(lines).index(current) if current in lines else 0
 
     def compose(self) -> ComposeResult:
-        options = [Option(Text(f"{name:15}{text}"), name) for name, text in self._meanings.items()]
-        choices = OptionList(*options, classes="dialog")
-        choices.border_title, choices.border_subtitle = self._title, "enter choose  esc close"
-        choices.highlighted = list(self._meanings).index(self._current)
-        yield choices
+        yield self._list
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(event.option.id)
+    async def take(self, typed: Typed) -> bool:
+        key = key_of(typed)
+        if key == "escape":
+            self.app.pop_screen()
+        elif key == "enter":
+            self._choose()
+        elif key in _MOVES:
+            await self._list.run_action(_MOVES[key])
+        else:
+            before = self._search.text
+            self._search.take(typed)
+            if self._search.text != before:
+                self._fill()
+        return True
+
+    def on_option_list_option_selected(self) -> None:
+        self._choose()
+
+    def _choose(self) -> None:
+        if self.is_active and (option := self._list.highlighted_option) and option.id:
+            self.app.pop_screen()
+            self._chosen(option.id)
+
+    def _fill(self) -> None:
+        """List the lines that hold every word of the search, with an exact name first."""
+        search = self._search.text.strip().lower()
+        names = [
+            name
+            for name, line in self._lines.items()
+            if all(word in line.lower() for word in search.split())
+        ]
+        names.sort(key=lambda name: name != search)
+        self._list.set_options(Option(Text(self._lines[name]), name) for name in names)
+        self._list.highlighted = 0 if names else None
+        self._list.border_title = Text(f"{self._title}: {search}" if search else self._title)
+
+
+def named_lines(meanings: Mapping[str, str]) -> dict[str, str]:
+    """Return the lines of a `Choice` that shows each name with its meaning beside it."""
+    return {name: f"{name:15}{meaning}" for name, meaning in meanings.items()}
 
 
 class CommandLine(Dialog):
-    """With no side borders and with continued lines, so that it can be copied from the screen."""
+    """Shows a command without side borders and with continued lines, so that it can be copied."""
 
-    def __init__(self, command: str) -> None:
+    def __init__(self, title: str, command: str) -> None:
         super().__init__()
-        self._command = command
+        self._title, self._command = title, command
 
     def compose(self) -> ComposeResult:
         lines = [""]
@@ -86,6 +105,5 @@ class CommandLine(Dialog):
                 lines.append("  ")
             lines[-1] += f"{part} "
         with VerticalScroll(classes="dialog") as box:
-            box.border_title = "This repeats the run; add --headless for numbers"
-            box.border_subtitle = "hold shift to select  esc close"
+            box.border_title, box.border_subtitle = self._title, "hold shift to select  esc close"
             yield Static("\n".join(lines), markup=False)

@@ -3,6 +3,7 @@
 from mindetui.charts.canvas import Span, Words, wrapped
 from mindetui.charts.inks import BOLD, Ink, Palette
 from mindetui.session.frame import REGIME_BEGUN_BY
+from mindetui.words.numbers import percent
 
 _MARKS = {
     "oscillating": ("●", Ink.OSCILLATING),
@@ -13,29 +14,27 @@ _MARKS = {
 
 
 def mark(name: str) -> Span:
-    """For a regime, or the kind of a log entry."""
+    """Return the glyph and the ink that stand for a regime, or for a kind of log entry."""
     return _MARKS[REGIME_BEGUN_BY.get(name, name)]
 
 
 def swatch(palette: Palette, ink: int, meaning: str) -> Words:
-    """A sample of an area, and what it stands for."""
+    """Return an entry of a key: a sample of an area in `ink`, followed by its `meaning`."""
     return [("■" if palette.fine else palette.texture(ink), ink), (f" {meaning}", Ink.FAINT)]
 
 
-def percent(share: float) -> str:
-    """Rounded, but never to none or all unless it is."""
-    return (
-        "<1%" if 1e-9 < share < 0.005 else ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
-    )
+def compiling_note(waited: float) -> str:
+    """Return the words for something that has waited so many seconds for its machine code."""
+    return f"compiling, this once: {waited:.0f} s" if waited >= 1 else "starting"
 
 
 def odds(chance: float) -> str:
-    """A few hundred futures can show that a thing is rare, but not that it is impossible."""
+    """Format a forecast as a percentage, never 0% or 100%, since it comes from a finite sample."""
     return percent(min(max(chance, 0.001), 0.999))
 
 
 def introduction(palette: Palette, width: int) -> list[Words]:
-    """What this is, for someone who has never seen it."""
+    """Return the model in a few lines of at most `width` cells, for a first-time user."""
     lines: list[Words] = [[("How E. coli finds its middle", Ink.TEXT | BOLD)]]
     lines += wrapped(
         "Two proteins sweep from pole to pole of the cell. It divides where MinD is least often "
@@ -50,7 +49,11 @@ def introduction(palette: Palette, width: int) -> list[Words]:
             "MinE",
             "caps its tip at random, and eats it back.",
         ),
-        (*mark("cytosolic"), "Collapse", "is what to watch for: one early capping stops the beat."),
+        (
+            *mark("cytosolic"),
+            "Collapse",
+            "is what to watch for: one early capping can stop it all.",
+        ),
         (*mark("oscillating"), "Recovery", "comes when a polymer escapes capping by luck."),
     ):
         label: Words = [(f"{glyph} ", ink), (f"{name:9}", ink | BOLD)]

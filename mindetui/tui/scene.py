@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from engine.dynamics.hazard import follows_power_law
 from engine.parameters import Parameters
 from engine.presets import nearest_preset, preset
 from mindetui.charts.inks import Palette
@@ -18,19 +19,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Theory:
-    """Both maps for one parameter set."""
+    """The amplitude map and the prediction of the distribution map, for one parameter set."""
 
     parameters: Parameters
     map: "AmplitudeMap"
     prediction: "Prediction"
 
     @classmethod
-    def of(cls, parameters: Parameters) -> "Theory":
-        """This takes a tenth of a second, and belongs in a thread."""
+    def of(cls, parameters: Parameters) -> "Theory | None":
+        """Compute the theory, or return None under a hazard law that it was not derived for.
+
+        This takes a tenth of a second, so call it in a thread.
+        """
         from engine.theory.amplitude_map import fitting_map
         from engine.theory.distribution_map import predict
 
+        if not follows_power_law(parameters):
+            return None
         return cls(parameters, fitting_map(parameters), predict(parameters))
+
+    @property
+    def random(self) -> bool:
+        """Whether a trigger is stochastic. If neither is, the amplitude map alone describes it."""
+        return self.map.rates.nucleation.stochastic or self.map.rates.capping.stochastic
 
 
 @dataclass
@@ -39,20 +50,23 @@ class Scene:
 
     palette: Palette
     send: Callable[[Control], None]
-    """Has the worker carry out a control."""
+    """Queues a control for the worker."""
     parameters: Parameters
-    """Those in force, which are known before there is a frame."""
+    """The parameters in force, which are known even before there is a frame."""
     preset: str
-    """The last one that the parameters have matched, or at first the nearest."""
+    """The last preset that the parameters have matched, or at first the nearest one."""
     frame: Frame | None = None
+    readable: Frame | None = None
+    """A frame that is renewed only a few times a second, for numbers that must be read."""
     latest_theory: Theory | None = None
     all_cappings: bool = False
     log_axis: bool = False
     measured: "dict[str, Floats]" = field(default_factory=dict)
     """The user's own values of each quantity, sorted."""
 
-    def take(self, frame: Frame) -> None:
-        """Move on to a new frame."""
+    def take(self, frame: Frame, readable: bool = True) -> None:
+        """Move on to a new frame, which also becomes the `readable` one if so marked."""
+        self.readable = frame if readable else self.readable
         self.frame, self.parameters = frame, frame.parameters
         nearest = nearest_preset(frame.parameters)
         if preset(nearest) == frame.parameters and not frame.stop:
@@ -60,6 +74,6 @@ class Scene:
 
     @property
     def theory(self) -> Theory | None:
-        """For the parameters in force; None while it is being computed."""
+        """The theory for the parameters in force, or None while it is being computed."""
         latest = self.latest_theory
         return latest if latest and latest.parameters == self.parameters else None

@@ -129,7 +129,7 @@ def other_views():
         print(key_latency(terminal))
         start = time.perf_counter()
         terminal.type("4")
-        for words in ("always oscillating", "switching", "cytosolic "):
+        for words in ("oscillating", "switching", "cytosolic "):
             while words not in "".join(line[:90] for line in terminal.text.splitlines()[3:]):
                 terminal.read_for(0.1)
         print(f"Phase diagram, with its three regions named: {time.perf_counter() - start:.1f} s")

@@ -39,7 +39,7 @@ def run_explorer(
     from mindetui.tui.app import Explorer
 
     offer = last_session.find_offer()
-    app = Explorer(job, display, data, under_way)
+    app = Explorer(job, display, data, under_way, offer)
     app.take_over()
     session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0

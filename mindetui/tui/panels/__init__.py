@@ -1,1 +1,1 @@
-"""One module for each region of the screen."""
+"""The regions of the screen that all views share, one to a module."""

@@ -1,46 +1,33 @@
-"""What the cell is doing, in plain words."""
+"""What the cell is doing, in plain words. Every statement is checked against the frame."""
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mindetui.charts.canvas import Canvas, fitting
 from mindetui.charts.inks import Ink
-from mindetui.session.frame import Frame
+from mindetui.session.frame import FieldView, Frame
 from mindetui.tui.legends import odds
-from mindetui.tui.panels.panel import Pace, View
+from mindetui.tui.panels.panel import CanvasWidget, Pace
 
 if TYPE_CHECKING:
     from engine.dynamics.cell import Phase
 
 READABLE_SPEED = 10
-"""Up to this, single events come slowly enough to be told."""
+"""Up to this speed, single events come slowly enough to be told."""
 
-IN_DANGER = 0.6
+LIKELY = {"collapse": 0.6, "recovery": 0.8}
+"""A forecast above this chance is put into words."""
 
-_STATES = {
-    "oscillating": (
-        "MinD builds up at one pole, MinE strips it off, and it moves to the other. Midcell stays "
-        "mostly clear.",
-        "MinD builds up at one pole, MinE strips it off, and it moves to the other.",
-    ),
-    "cytosolic": (
-        "The beat has collapsed: so much MinE is free that it caps each polymer at birth, until "
-        "one escapes.",
-        "The beat has collapsed: MinE caps each polymer at birth, until one escapes.",
-    ),
-    "frozen": ("The cell is frozen: MinD stands on the membrane, and MinE does not cap it.",),
-    "collapse": ("The beat falters: the polymers are capped early, and a collapse is likely.",),
-    "recovery": ("A polymer has escaped capping and ties up MinE. The beat may come back.",),
-}
-_POLES = {
-    "EMPTY": "The {} pole is bare.",
-    "GROWING": "MinD grows from the {} pole.",
-    "AT_WALL": "MinD from the {} fills the cell.",
-    "RING_STARVED": "MinD shrinks back to the {} pole.",
-}
+USED_UP = 0.01
+"""With less than this share of MinD free, an uncapped polymer has as good as stopped growing."""
+
+Wordings = tuple[str, ...]
+"""One statement in fewer and fewer words."""
 
 
-class Caption(View):
-    """The state of things while they go fast, and each pole's doings when they do not."""
+class Caption(CanvasWidget):
+    """Describes the regime while the run goes fast, and each pole's doings while it does not."""
 
     pace = Pace.READABLE
 
@@ -50,31 +37,116 @@ class Caption(View):
             canvas.write(1, 0, fitting(canvas.width - 1, *choices))
 
 
-def caption(frame: Frame) -> tuple[str, ...]:
-    """The same thing in fewer and fewer words."""
-    focus, chance = frame.picture.window.focus, frame.outlook.at_focus
+def caption(frame: Frame) -> Wordings:
+    """Return the most telling statement that is true of `frame`."""
     if frame.field:
-        return ("These cells share their parameters. Only chance sets them apart.",)
-    for doom in frame.outlook.dooms:
-        if doom.time == focus:
-            leap = f"from {odds(doom.before)} to {odds(doom.after)}."
-            return (
-                f"This capping, at only {doom.amplitude:.2f} µm, doomed the cell: it took the "
-                f"chance of a collapse {leap}",
-                f"This early capping took the chance of a collapse {leap}",
-            )
-    if frame.picture.averaged and frame.regime_then != "frozen":
-        return ("Zoomed out: bright stretches oscillate, and in the gaps the beat has stopped.",)
-    if chance and chance.value > (IN_DANGER if chance.of == "collapse" else 0.8):
-        return _STATES[chance.of if frame.regime_then != "frozen" else "frozen"]
-    if frame.regime_then == "oscillating" and (
-        frame.paused or focus is not None or frame.speed <= READABLE_SPEED
-    ):
-        left, right = _pole(frame.state.left_phase, "left"), _pole(frame.state.right_phase, "right")
-        both = left.startswith("MinE") and right.startswith("MinE")
-        return ("MinE eats back the polymers at both poles." if both else f"{left} {right}",)
-    return _STATES[frame.regime_then]
+        return _field(frame, frame.field)
+    for describe in (_cause, _zoomed_out, _stuck, _forecast, _collapsed, _oscillating):
+        if wordings := describe(frame):
+            return wordings
+    return _poles(frame)
 
 
-def _pole(phase: "Phase", side: str) -> str:
-    return _POLES.get(phase.name, "MinE eats back the {} polymer.").format(side)
+def _field(frame: Frame, field: FieldView) -> Wordings:
+    if frame.parameters.nucleation == frame.parameters.capping == "threshold":
+        return ("These cells share their parameters, and nothing is random. Half lie upside down.",)
+    return (
+        "These cells share their parameters, and only chance sets them apart. They lie either way "
+        "up.",
+        "These cells share their parameters. Only chance sets them apart.",
+    )
+
+
+def _cause(frame: Frame) -> Wordings:
+    for cause in frame.outlook.causes:
+        if cause.time == frame.picture.window.focus:
+            leap = f"the chance of a collapse from {odds(cause.before)} to {odds(cause.after)}."
+            return (f"This capping, at {cause.amplitude:.2f} µm, took {leap}",)
+    return ()
+
+
+def _zoomed_out(frame: Frame) -> Wordings:
+    if not (frame.picture.averaged and frame.picture.lengths.any()):
+        return ()
+    shading = "Zoomed out: the stronger the shade, the more of the time MinD is there."
+    regimes = frame.picture.regimes
+    if (regimes == 0).any() and (regimes == 1).any():
+        return f"{shading} In the gaps the cell has collapsed.", shading
+    return (shading,)
+
+
+def _stuck(frame: Frame) -> Wordings:
+    """Describe a cell that stays empty, or one that is frozen."""
+    phases = {frame.state.left_phase.name, frame.state.right_phase.name}
+    if phases == {"EMPTY"} and not frame.highest_hazards[0]:
+        return ("No polymer can nucleate, so all MinD and MinE stay free in the cytosol.",)
+    if phases == {"EMPTY"} and not _is_lively(frame):
+        return ("Both poles are bare, and all MinD and MinE are free in the cytosol.",)
+    if frame.regime_then == "frozen" and phases - {"EMPTY"} in ({"GROWING"}, {"AT_WALL"}):
+        verb = "has not capped" if frame.highest_hazards[1] else "cannot cap"
+        return (f"The cell is frozen: MinD stands on the membrane, and MinE {verb} it.",)
+    return ()
+
+
+def _forecast(frame: Frame) -> Wordings:
+    chance = frame.outlook.at_moment
+    if not chance or chance.value <= LIKELY[chance.of]:
+        return ()
+    if chance.of == "collapse" and frame.regime_then == "oscillating":
+        return ("The oscillation falters, and a collapse is likely.",)
+    longest = max(frame.state.left_d, frame.state.right_d)
+    if chance.of == "recovery" and frame.regime_then == "cytosolic" and longest > _short(frame):
+        return ("A polymer has escaped early capping, and a recovery is likely.",)
+    return ()
+
+
+def _collapsed(frame: Frame) -> Wordings:
+    amplitudes = frame.cappings["amplitude"]
+    if frame.regime_then != "cytosolic" or not _is_lively(frame):
+        return ()
+    if 2 * np.count_nonzero(amplitudes < _short(frame)) <= len(amplitudes):
+        return ()
+    how = "most polymers while they are short" if amplitudes.any() else "each polymer at birth"
+    brief = f"The oscillation has collapsed: MinE caps {how}."
+    if frame.state.c_e > frame.rates.e_total / 2:
+        return f"The oscillation has collapsed: so much MinE is free that it caps {how}.", brief
+    return (brief,)
+
+
+def _oscillating(frame: Frame) -> Wordings:
+    picture, cappings = frame.picture, frame.cappings
+    slow = frame.paused or picture.window.focus is not None or frame.speed <= READABLE_SPEED
+    poles = set(cappings["pole"][cappings["amplitude"] > _short(frame)])
+    if slow or frame.regime_then != "oscillating" or not _is_lively(frame) or len(poles) < 2:
+        return ()
+    turns = "MinD builds up at one pole, MinE strips it off, and it moves to the other."
+    covered = np.maximum(*picture.lengths[::2])[picture.regimes >= 0] > 0.5
+    return (f"{turns} Midcell stays mostly clear.", turns) if covered.mean() < 0.5 else (turns,)
+
+
+def _poles(frame: Frame) -> Wordings:
+    state = frame.state
+    left, right = _pole(frame, state.left_phase, "left"), _pole(frame, state.right_phase, "right")
+    both = left.startswith("MinE") and right.startswith("MinE")
+    return ("MinE eats back the polymers at both poles." if both else f"{left} {right}",)
+
+
+def _pole(frame: Frame, phase: "Phase", side: str) -> str:
+    growing = frame.state.c_d > USED_UP * frame.rates.d_total
+    return {
+        "EMPTY": f"The {side} pole is bare.",
+        "GROWING": f"MinD {'grows from' if growing else 'stands at'} the {side} pole.",
+        "AT_WALL": f"MinD from the {side} fills the cell.",
+        "RING_STARVED": f"MinD shrinks back to the {side} pole.",
+    }.get(phase.name, f"MinE eats back the {side} polymer.")
+
+
+def _is_lively(frame: Frame) -> bool:
+    """Return whether there has been a capping within about the last period."""
+    times = frame.cappings["time"]
+    return bool(len(times) and frame.picture.moment - times[-1] < frame.rates.period_scale)
+
+
+def _short(frame: Frame) -> float:
+    """Return the amplitude in µm below which a capping counts towards a collapse."""
+    return frame.setup.rule.collapse_level * frame.rates.reach

@@ -1,81 +1,72 @@
-"""The two bottom lines: the choice of views, and the keys that matter where the focus is."""
+"""The two bottom lines: the tabs of the views, and the keys that matter in the active panel."""
+
+from collections.abc import Callable, Mapping
 
 from textual import events
 
 from mindetui.charts.canvas import Canvas, Words, fitting, joined, width_of
 from mindetui.charts.inks import BOLD, REVERSE, Ink
-from mindetui.tui.panels.panel import Pace, View
+from mindetui.tui.panels.panel import CanvasWidget, Pace, Panel
+from mindetui.tui.scene import Scene
 
-VIEWS = {
-    "histograms": "Histograms",
-    "map": "Map",
-    "profile": "Profile",
-    "phase": "Phases",
-    "field": "Field",
-}
-
-HINTS = {
-    None: "space pause|T tour|p parameters|+/- speed|l log|←→ look back",
-    "past": "f back to now|←→ pan|,/. single cappings|i/o zoom",
-    "form": "↑↓ choose|←→ nudge|enter type a value|esc back|P presets",
-    "editor": "enter apply|esc cancel",
-    "log": "↑↓ go to an entry|f back to now|esc leave|,/. single cappings",
-    "phase": "←→↑↓ choose|enter load|v colour by|X/Y axes",
-    "field": "←→↑↓ choose|enter open the cell|p parameters|space pause",
-    "skip": "esc cancel the skip",
-    "tour": "→ next|← back|esc end the tour",
-}
+AT_PRESENT = "space pause|T tour|p parameters|+/- speed|l log|←→ look back|u undo"
+LOOKING_BACK = "f back to now|←→ pan|,/. single cappings|i/o zoom"
 
 
-def _hints(text: str) -> list[Words]:
-    pairs = (hint.partition(" ") for hint in text.split("|"))
-    return [[(key, Ink.TEXT | BOLD), (f" {does}", Ink.FAINT)] for key, _, does in pairs]
+def _hints(text: str, room: int, gap: int = 3) -> Words:
+    """Return as many hints as fit from `text`, which has the form `key meaning|key meaning`."""
+    pairs = [hint.partition(" ") for hint in text.split("|") if hint]
+    hints = [[(key, Ink.TEXT | BOLD), (f" {does}", Ink.FAINT)] for key, _, does in pairs]
+    return fitting(room, *(joined(hints[:count], gap) for count in range(len(hints), 0, -1)))
 
 
-class Tabs(View):
-    """The views, by their keys."""
+class Tabs(CanvasWidget):
+    """Shows the views' `labels` with their number keys, and the options of the present view."""
 
     pace = Pace.SLOW
     margin = 0
-    current = "histograms"
+
+    def __init__(self, scene: Scene, labels: Mapping[str, str]) -> None:
+        super().__init__(scene)
+        self._tabs = {name: f" {n} {tab} " for n, (name, tab) in enumerate(labels.items(), 1)}
+        self.current = ""
+        self.first_panel: Panel | None = None
 
     def draw(self, canvas: Canvas) -> None:
         tabs = [
-            (f" {number} {name} ", Ink.TEXT | REVERSE if view == self.current else Ink.FAINT)
-            for number, (view, name) in enumerate(VIEWS.items(), 1)
+            (text, Ink.TEXT | REVERSE if name == self.current else Ink.FAINT)
+            for name, text in self._tabs.items()
         ]
         canvas.write(0, 0, tabs)
-        if self.current == "histograms":
-            selection = "oscillating" if self.scene.all_cappings else "all cappings"
-            options = joined(
-                _hints(f"a {selection}|g {'linear' if self.scene.log_axis else 'log axis'} ")
-            )
-            canvas.write_right(0, fitting(canvas.width - width_of(tabs) - 2, options))
+        options = self.first_panel.options if self.first_panel else ""
+        right = canvas.part(0, 0, canvas.width - 1)
+        right.write_right(0, _hints(options, right.width - width_of(tabs) - 1, 2))
 
     async def on_click(self, event: events.Click) -> None:
         end = 0
-        for view, name in VIEWS.items():
-            if event.x < (end := end + len(name) + 4):
-                await self.app.run_action(f"view('{view}')")
+        for name, text in self._tabs.items():
+            if event.x < (end := end + len(text)):
+                await self.app.run_action(f"view({name!r})")
                 return
 
 
-class Footer(View):
-    """As many of the hints as fit, the most useful first."""
+class Footer(CanvasWidget):
+    """Shows as many as fit of the hints for the panel that `active()` returns."""
 
-    pace = Pace.SLOW
+    pace = Pace.READABLE
     margin = 0
-    mode: str | None = None
-    """The panel in focus."""
+
+    def __init__(self, scene: Scene, active: Callable[[], Panel]) -> None:
+        super().__init__(scene)
+        self._active = active
 
     def draw(self, canvas: Canvas) -> None:
-        frame, mode = self.scene.frame, self.mode if self.mode in HINTS else None
+        frame, panel = self.scene.frame, self._active()
+        text = AT_PRESENT
         if frame and frame.skipping:
-            mode = "skip"
-        elif frame and mode is None and frame.picture.window.focus is not None:
-            mode = "past"
-        always = [] if mode == "editor" else joined(_hints("? help|q quit "))
-        hints = _hints(HINTS[mode])
-        fewer = (joined(hints[:count], 3) for count in range(len(hints), 0, -1))
-        canvas.write(1, 0, fitting(canvas.width - width_of(always) - 3, *fewer))
+            text = "esc cancel the skip"
+        elif frame and frame.picture.window.focus is not None:
+            text = LOOKING_BACK
+        always = [] if panel.takes_text else _hints("? help|q quit ", canvas.width, 2)
+        canvas.write(1, 0, _hints(panel.hints or text, canvas.width - width_of(always) - 3))
         canvas.write_right(0, always)

@@ -6,13 +6,14 @@ from mindetui.charts.canvas import Canvas, fitting, joined
 from mindetui.charts.inks import Ink
 from mindetui.charts.plot import GUTTER, draw_tick
 from mindetui.session.frame import Frame
-from mindetui.tui.legends import mark, odds, swatch
-from mindetui.tui.panels.panel import View, draw_heading
+from mindetui.tui.legends import compiling_note, mark, odds, swatch
+from mindetui.tui.panels.kymograph import draw_focus
+from mindetui.tui.panels.panel import CanvasWidget, draw_heading
 from mindetui.words.numbers import seconds
 
 
-class Forecast(View):
-    """Its full height is certainty. In a single row, the readout stands beside it."""
+class ForecastBand(CanvasWidget):
+    """Shows each column's forecast from 0 to 100%. In a single row, the number stands beside it."""
 
     def draw(self, canvas: Canvas) -> None:
         if (frame := self.scene.frame) is None:
@@ -24,10 +25,16 @@ class Forecast(View):
                 draw_heading(canvas, "Forecast", "needs single beats: i zooms in")
                 return
             key = joined(swatch(palette, ink, kind) for kind, ink in inks.items())
-            canvas = draw_heading(canvas, "Forecast", _readout(frame), key, [])
+            canvas = draw_heading(
+                canvas, "Forecast", _readout(self.scene.readable or frame), key, []
+            )
             draw_tick(canvas.part(0, 0, GUTTER), 0, "0")
             draw_tick(canvas.part(0, 0, GUTTER), canvas.height, "100%")
-        elif now := frame.outlook.at_focus:
+        elif (waited := frame.outlook.waited) is not None:
+            note = [(f"forecast: {compiling_note(waited)}", Ink.FAINT)]
+            canvas.write(GUTTER, 0, fitting(canvas.width - GUTTER, note))
+            return
+        elif now := (self.scene.readable or frame).outlook.at_moment:
             texts = f"{now.of} soon: {odds(now.value)}", f"{now.of}: {odds(now.value)}"
             left, choices = GUTTER + len(chances) + 2, ([(text, inks[now.of])] for text in texts)
             canvas.write(left, 0, fitting(canvas.width - left, *choices))
@@ -38,9 +45,12 @@ class Forecast(View):
                 np.array([inks[chance.of] if chance else 0 for chance in chances]),
                 np.array([Ink.PLOT if chance else Ink.PAPER for chance in chances]),
             )
+            draw_focus(band, frame.picture)
 
 
 def _readout(frame: Frame) -> str:
-    if (chance := frame.outlook.at_focus) is None:
+    if frame.outlook.waited is not None:
+        return compiling_note(frame.outlook.waited)
+    if (chance := frame.outlook.at_moment) is None:
         return ""
     return f"{odds(chance.value):>4} chance of a {chance.of} within {seconds(chance.within)}"

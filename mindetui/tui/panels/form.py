@@ -1,223 +1,233 @@
-"""The parameter form."""
-
-from collections.abc import Callable
-from typing import ClassVar
+"""The parameters: a column of values at a glance, and when active a form that changes them."""
 
 from textual import events
-from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.widgets import Input
 
-from engine.errors import InputError, exact_text
-from engine.parameters import SPECS
-from engine.presets import PRESETS
-from mindetui.charts.canvas import Canvas, Words, wrapped
+from engine.errors import InputError, exact_text, match_name
+from engine.parameters import SPECS, Value
+from engine.presets import PRESETS, preset
+from mindetui.charts.canvas import Canvas, Words, fitting, wrapped
 from mindetui.charts.inks import BOLD, REVERSE, Ink, tint
-from mindetui.tui.panels.panel import Pace, Panel, View
+from mindetui.tui.dialogs import Choice
+from mindetui.tui.in_order import Typed, key_of
+from mindetui.tui.line_editor import LineEditor, text_of
+from mindetui.tui.panels.panel import Pace, Panel
 from mindetui.tui.scene import Scene
 from mindetui.words.numbers import brief
 
 GROUPS = {
-    "Amounts": {"c_d_total": "Total MinD", "c_e_total": "Total MinE"},
-    "Polymers": {"k_on_d": "MinD growth", "k_on_e": "MinE growth", "k_off": "Shrinking"},
-    "Nucleation": {
-        "nucleation": "Trigger",
-        "k_nuc": "Rate",
-        "n_nuc": "Cooperativity",
-        "c_d_threshold": "Threshold",
-    },
-    "Capping": {
-        "capping": "Trigger",
-        "k_cap": "Rate",
-        "n_cap": "Cooperativity",
-        "c_e_threshold": "Threshold",
-    },
-    "Geometry": {
-        "length": "Cell length",
-        "radius": "Cell radius",
-        "d": "Subunit size",
-        "theta": "Helix pitch",
-    },
+    spec.group: sorted(
+        (name for name in SPECS if SPECS[name].group == spec.group),
+        key=lambda name: not SPECS[name].choices,
+    )
+    for spec in SPECS.values()
 }
-PLAIN_NAMES = {name: plain for group in GROUPS.values() for name, plain in group.items()}
-ROWS = ("preset", *PLAIN_NAMES)
-LINES = ("preset", *(line for heading, group in GROUPS.items() for line in (heading, *group)))
+"""The parameters under each heading. A mode comes first, since it says which others are in use."""
+ROWS = ("preset", *(name for names in GROUPS.values() for name in names))
+"""The lines that the cursor can stand on."""
+LINES = ("preset", *(line for group, names in GROUPS.items() for line in (group, *names)))
+
 VALUE_AT, UNIT_AT = 30, 38
+FULL_WIDTH = 44
+"""With fewer columns than this, the panel shows the short list."""
 HINT_ROWS = 2
 IDLE = tint(Ink.FAINT, 0.6)
 
 
-class Sheet(View):
-    """The lines of the form, under its editor."""
-
-    pace = Pace.SLOW
-
-    def __init__(self, scene: Scene, draw: Callable[[Canvas], None]) -> None:
-        super().__init__(scene)
-        self._source = draw
-
-    def draw(self, canvas: Canvas) -> None:
-        self._source(canvas)
-
-
 class Form(Panel):
-    """Arrows choose and nudge. Enter or a digit opens an editor on the value, checked as typed."""
+    """Arrows choose and nudge a parameter. Every character that is typed is part of its value."""
 
     pace = Pace.SLOW
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up,k", "move(-1)"),
-        Binding("down,j", "move(1)"),
-        Binding("left", "nudge(-1)"),
-        Binding("right", "nudge(1)"),
-        Binding("enter", "edit"),
-    ]
 
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene, id="form")
-        self._row, self._top, self._shown = 2, 0, 0
-        self._problem: str | None = None
-        self._sheet = Sheet(scene, self._draw_sheet)
-        self._editor = Input(compact=True, select_on_focus=False, max_length=30)
-        self._editor.cursor_blink = self._editor.display = False
+    def __init__(self, scene: Scene, id: str) -> None:
+        super().__init__(scene, id)
+        self._name_chosen, self._top = "c_e_total", 0
+        self._shown: list[str] = []
+        self._editor: LineEditor | None = None
+        self._refused = False
+        """Whether Enter has been pressed on the text in the editor, and it was not valid."""
 
     @property
     def editing(self) -> bool:
         """Whether a value is being typed."""
-        return self._editor.display
+        return self._editor is not None
 
     @property
-    def _takes_numbers(self) -> bool:
-        return bool(self._row) and not SPECS[ROWS[self._row]].choices
+    def hints(self) -> str:
+        if self.editing:
+            return "enter apply|esc cancel"
+        return "↑↓ choose|←→ nudge|type a new value|esc leave, then u undoes"
 
-    def compose(self) -> ComposeResult:
-        yield self._sheet
-        yield self._editor
+    @property
+    def takes_text(self) -> bool:
+        return True
 
-    def redraw(self) -> None:
-        self._sheet.redraw()
-
-    def action_move(self, rows: int) -> None:
-        if not self.editing:
-            self._row = (self._row + rows) % len(ROWS)
-            self.redraw()
-
-    async def action_nudge(self, direction: int) -> None:
-        if self._row:
-            name = ROWS[self._row]
-            self.scene.send(lambda controls: controls.nudge(name, direction))
-        else:
-            await self.app.run_action("choose_preset")
-
-    async def action_edit(self) -> None:
-        if not self._takes_numbers:
-            await self.action_nudge(1)
-        else:
-            self._open_editor("")
-
-    def _open_editor(self, text: str) -> None:
-        editor = self._editor
-        editor.value = text or exact_text(getattr(self.scene.parameters, ROWS[self._row]))
-        editor.styles.offset = (VALUE_AT, 1 + LINES.index(ROWS[self._row]) - self._top)
-        editor.display = True
-        self.screen.set_focus(editor)
-        editor.cursor_position = len(editor.value)
-        if not text:
-            editor.select_all()
-
-    def stop_editing(self) -> None:
-        """Close the editor, and change nothing."""
-        if self._editor.has_focus:
-            self.screen.set_focus(self)
-        self._editor.display, self._problem = False, None
-        self.redraw()
-
-    def on_key(self, event: events.Key) -> None:
-        character = event.character or ""
-        if self.editing and event.key == "tab":
-            event.stop()
-            self.on_input_submitted()
-        elif character.isdecimal() and self._takes_numbers:
-            event.stop()
-            self._open_editor(character)
-
-    def on_click(self, event: events.Click) -> None:
-        place = self.place_of(event)
-        if place is not None and 0 < place.y <= self._shown and not self.editing:
-            name = LINES[self._top + place.y - 1]
-            self._row = ROWS.index(name) if name in ROWS else self._row
-            self.redraw()
-
-    def on_paste(self, event: events.Paste) -> None:
-        if self._takes_numbers and not self.editing and (text := event.text.strip()):
-            event.stop()
-            self._open_editor(text.splitlines()[0][: self._editor.max_length])
-
-    def on_input_changed(self) -> None:
-        self._problem = self._check() if self.editing else None
-        self.redraw()
-
-    def on_input_submitted(self) -> None:
-        if self._check() is None:
-            values = {ROWS[self._row]: self._editor.value}
-            self.scene.send(lambda controls: controls.change(values))
-            self.stop_editing()
-
-    def on_input_blurred(self) -> None:
+    def set_active(self, active: bool) -> None:
+        super().set_active(active)
         self.stop_editing()
 
-    def _check(self) -> str | None:
+    def stop_editing(self) -> None:
+        """Drop the value that is being typed, and change nothing."""
+        self._editor = None
+
+    async def take(self, typed: Typed) -> bool:
+        key, text = key_of(typed), text_of(typed)
+        if key == "ctrl+z":
+            return False
+        if text.strip() and not self._editor:
+            self._editor = LineEditor()
+        if not self._editor:
+            taken = await self._take_command(key) or bool(text)
+        else:
+            taken = True
+            if key == "escape":
+                self.stop_editing()
+            elif key in ("enter", "tab"):
+                self._apply(self._editor.text)
+            else:
+                self._editor.take(typed)
+                self._refused = False
+        self.redraw()
+        return taken
+
+    async def _take_command(self, key: str) -> bool:
+        name = self._name_chosen
+        if step := {"up": -1, "down": 1}.get(key):
+            self._name_chosen = ROWS[(ROWS.index(name) + step) % len(ROWS)]
+        elif key not in ("left", "right", "enter"):
+            return False
+        elif name == "preset":
+            await self.app.run_action("choose_preset")
+        elif key != "enter":
+            self.scene.send(lambda run: run.edits.nudge(name, 1 if key == "right" else -1))
+        elif choices := SPECS[name].choices:
+            lines, now = {one: one for one in choices}, getattr(self.scene.parameters, name)
+            await self.app.push_screen(Choice(SPECS[name].meaning, lines, now, self._apply))
+        else:
+            self._editor = LineEditor(exact_text(getattr(self.scene.parameters, name)))
+        return True
+
+    def _apply(self, text: str) -> None:
+        """Send `text` as the chosen parameter's value, unless it is not a valid one."""
+        if self._problem(text):
+            self._refused = True
+            return
+        if (name := self._name_chosen) == "preset":
+            self.scene.send(lambda run: run.edits.choose_preset(text.strip()))
+        else:
+            self.scene.send(lambda run: run.edits.change({name: text}))
+        self.stop_editing()
+
+    def _problem(self, text: str) -> str | None:
         try:
-            self.scene.parameters.replace(**{ROWS[self._row]: self._editor.value})
+            if self._name_chosen == "preset":
+                match_name(text, PRESETS, "preset")
+            else:
+                self.scene.parameters.replace(**{self._name_chosen: text})
         except InputError as error:
             return str(error)
         return None
 
-    def _draw_sheet(self, canvas: Canvas) -> None:
+    def _begins_a_name(self, text: str) -> bool:
+        """Return whether `text` is the beginning of a name that the chosen row takes."""
+        names = PRESETS if self._name_chosen == "preset" else SPECS[self._name_chosen].choices
+        return not self._refused and any(name.startswith(text.lower()) for name in names)
+
+    def on_click(self, event: events.Click) -> None:
+        place = self.place_of(event)
+        if place and 0 < place.y <= len(self._shown) and self._shown[place.y - 1] in ROWS:
+            self._name_chosen = self._shown[place.y - 1]
+            self.stop_editing()
+            self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        changed = self.scene.parameters.changes_from(preset(self.scene.preset))
+        widest = self.screen.size.width <= FULL_WIDTH + self.margin
+        if canvas.width < FULL_WIDTH and not (self.active and widest):
+            self._draw_short_list(canvas, changed)
+        else:
+            self._draw_form(canvas, changed)
+
+    def _draw_short_list(self, canvas: Canvas, changed: dict[str, Value]) -> None:
+        """List the parameters in use. Where rows are few, those that were changed are kept."""
+        parameters = self.scene.parameters
+        body = self.head(canvas, "Parameters", "", [("p", Ink.TEXT | BOLD), (" edit", Ink.FAINT)])
+        idle = parameters.without_effect().keys() - changed.keys()
+        self._shown = [line for line in LINES[1:] if line not in idle]
+        if len(self._shown) > body.height:
+            names = [line for line in self._shown if line in SPECS]
+            kept = sorted(names, key=lambda name: name not in changed)[: body.height]
+            self._shown = [name for name in names if name in kept]
+        for y, name in enumerate(self._shown):
+            if name in GROUPS:
+                body.write(1, y, [(name, Ink.FAINT | BOLD)])
+                continue
+            value, unit = getattr(parameters, name), SPECS[name].unit
+            text, ink = _value_text(value), Ink.TEXT | BOLD * (name in changed)
+            unit = "" if isinstance(value, str) else f" {unit if len(unit) <= 3 else '':3}"
+            mark = "◆" if name in changed else " "
+            label = [(f" {mark}", Ink.TEXT), (name, ink if name in changed else Ink.FAINT)]
+            body.write(0, y, label)
+            room = body.width - len(name) - 3
+            choices = (
+                [(text, ink), (unit, Ink.FAINT)],
+                [(text, ink)],
+                [(f"{text[: room - 1]}…", ink)],
+            )
+            body.write_right(y, fitting(room, *choices))
+
+    def _draw_form(self, canvas: Canvas, changed: dict[str, Value]) -> None:
         hint = self._hint(canvas.width - 2)
-        # A long message may cover lines, but not the one being edited.
-        self._shown = rows = max(min(canvas.height - 1 - HINT_ROWS, len(LINES)), 1)
-        at = LINES.index(ROWS[self._row])
+        rows = max(min(canvas.height - 1 - HINT_ROWS, len(LINES)), 1)
+        at = LINES.index(self._name_chosen)
         self._top = min(max(self._top, at - rows + 1), max(at - 1, 0), len(LINES) - rows)
         more = ("↑" if self._top else "") + ("↓" if self._top + rows < len(LINES) else "")
         body = self.head(canvas, "Parameters", "", [(f"{more} more", Ink.FAINT)] if more else [])
+        # A long message may cover lines, but not the one being edited.
         end = max(min(body.height - len(hint), rows), at - self._top + 1)
-        body.write_lines(
-            self._line(name, body.width) for name in LINES[self._top : self._top + end]
-        )
+        self._shown = list(LINES[self._top : self._top + end])
+        body.write_lines(self._line(name, name in changed, body.width) for name in self._shown)
         body.part(1, end + (end + len(hint) < body.height)).write_lines(hint)
 
-    def _line(self, name: str, width: int) -> Words:
-        parameters, preset = self.scene.parameters, self.scene.preset
+    def _line(self, name: str, changed: bool, width: int) -> Words:
         if name in GROUPS:
             return [(f" {name}", Ink.TEXT | BOLD)]
-        words: Words = [(f"{' Preset':{VALUE_AT}} ", Ink.TEXT | BOLD), (preset, Ink.TEXT)]
-        if name in SPECS:
-            value = getattr(parameters, name)
-            changed = value != getattr(PRESETS[preset].parameters, name)
-            idle = name in parameters.without_effect()
-            unit = SPECS[name].unit.replace("_nuc", "").replace("_cap", "")
-            ink = IDLE if idle else Ink.TEXT | BOLD * changed
-            text = (
-                value if isinstance(value, str) else brief(value, 4 if 1e-3 <= value < 1e5 else 3)
-            )
-            words = [
-                (f"{' ◆' if changed else '':2}{PLAIN_NAMES[name]:14}", ink),
-                (f"{name:13}", IDLE if idle else Ink.FAINT),
-                (f"  {text}" if isinstance(value, str) else f"{text:>{UNIT_AT - VALUE_AT}} ", ink),
-                ("not in use" if idle else unit, IDLE if idle else Ink.FAINT),
+        label: Words = [(f"{' Preset':{VALUE_AT - 1}}", Ink.TEXT | BOLD)]
+        value: Words = [(f"  {self.scene.preset}", Ink.TEXT)]
+        if spec := SPECS.get(name):
+            number = getattr(self.scene.parameters, name)
+            idle = name in self.scene.parameters.without_effect()
+            unit = spec.unit.replace("_nuc", "").replace("_cap", "")
+            ink, faint = (IDLE, IDLE) if idle else (Ink.TEXT | BOLD * changed, Ink.FAINT)
+            text = _value_text(number)
+            label = [(f"{' ◆' if changed else '':2}{spec.label:14}", ink), (f"{name:13}", faint)]
+            value = [
+                (f"  {text}" if spec.choices else f"{text:>{UNIT_AT - VALUE_AT}} ", ink),
+                ("not in use" if idle else unit, faint),
             ]
-        if name == ROWS[self._row] and self.has_focus_within:
-            return [("".join(text for text, _ in words).ljust(width), Ink.TEXT | REVERSE)]
-        return words
+        if name != self._name_chosen or not self.active:
+            return [*label, *value]
+        if self._editor:
+            typed = self._editor.words(max(width - VALUE_AT - 1, 2))
+            return [(label[0][0], Ink.TEXT | BOLD), *label[1:], ("> ", Ink.TEXT | BOLD), *typed]
+        return [("".join(text for text, _ in [*label, *value]).ljust(width), Ink.TEXT | REVERSE)]
 
     def _hint(self, width: int) -> list[Words]:
-        if self._problem:
-            return wrapped(self._problem, width, Ink.TEXT | BOLD)
-        if not self.has_focus_within:
+        name = self._name_chosen
+        text = self._editor.text if self._editor else ""
+        if text.strip(" .") and (problem := self._problem(text)) and not self._begins_a_name(text):
+            return wrapped(problem, width, Ink.TEXT | BOLD)
+        if not self.active:
             return wrapped("Press p to change these.", width, Ink.FAINT)
-        if not self._row:
-            return wrapped(PRESETS[self.scene.preset].shows + ".", width, Ink.FAINT)
-        spec = SPECS[ROWS[self._row]]
+        if name == "preset":
+            shows = PRESETS[self.scene.preset].shows
+            exact = self.scene.parameters == preset(self.scene.preset)
+            return wrapped(
+                f"{shows}." if exact else "◆ marks what differs from it.", width, Ink.FAINT
+            )
+        spec = SPECS[name]
         text = f"{spec.meaning}: {spec.allowed}." + " A change restarts the run." * spec.geometry
-        idle = self.scene.parameters.without_effect().get(ROWS[self._row])
-        return wrapped(idle or text, width, Ink.FAINT)
+        return wrapped(self.scene.parameters.without_effect().get(name, text), width, Ink.FAINT)
+
+
+def _value_text(value: Value) -> str:
+    return value if isinstance(value, str) else brief(value, 4 if 1e-3 <= value < 1e5 else 3)

@@ -14,30 +14,30 @@ from mindetui.tui.legends import introduction, mark, swatch
 from mindetui.tui.panels.panel import Panel, draw_heading
 from mindetui.words.numbers import brief, seconds
 
-TALL = 15
-"""From this height, the marks have a row of their own."""
+TALL = 14
+"""In a panel of at least this many rows, the marks of the log have a row of their own."""
 
 
 def picture_rows(height: int) -> tuple[int, int]:
-    """The first row and the number of rows that the cell's length gets in such a panel."""
+    """Return the first row and the number of rows of the picture, in a panel of `height` rows."""
     top = 2 if height >= TALL else 1
     return top, max(height - top - 1, 1)
 
 
-class Kymograph(Panel):
-    """A row of marks, the picture with the left pole at the bottom, and the time axis."""
+class KymographPanel(Panel):
+    """Shows the polymers against time, with the left pole at the bottom and marks on top."""
 
     def on_resize(self) -> None:
         if self.size.area:
             columns = max(self.size.width - self.margin - GUTTER, 1)
-            self.scene.send(lambda controls: controls.resize(columns))
+            self.scene.send(lambda controls: controls.viewport.resize(columns))
 
     def draw(self, canvas: Canvas) -> None:
         if self.scene.frame:
             super().draw(canvas)
             return
         width = min(canvas.width - 2, 70)
-        waiting = "Starting. The first time, it compiles for about 20 s."
+        waiting = "Starting…"
         lines = [*introduction(canvas.palette, width), [], [(waiting, Ink.FAINT)]]
         canvas.part((canvas.width - width) // 2, (canvas.height - len(lines)) // 2).write_lines(
             lines
@@ -57,7 +57,8 @@ class Kymograph(Panel):
         for share, label in ((0, "0"), (0.5, "mid"), (1, f"{brief(length)} µm")):
             label = label if len(label) < GUTTER else brief(length)
             draw_tick(canvas.part(0, top, GUTTER, rows), share * rows, label)
-        draw_ruler(canvas.part(GUTTER, top + rows, area.width, 1), _time_ticks(picture))
+        ticks = time_ticks(picture.first, area.width, picture.window.step)
+        draw_ruler(canvas.part(GUTTER, top + rows, area.width, 1), ticks)
         _draw_marks(area, canvas.part(GUTTER, 1, area.width, 1) if top > 1 else None, frame)
 
     def _head(self, canvas: Canvas, picture: Picture) -> None:
@@ -68,7 +69,8 @@ class Kymograph(Panel):
             shades = [swatch(palette, ink, "")[0] for ink in inks]
             key = [[("MinD seldom ", Ink.FAINT), *shades, (" mostly", Ink.FAINT)]]
         stopped = 2 if (picture.regimes == 2).any() else 1
-        ground = tint(REGIME_INKS[stopped], 0.4) if palette.fine else EPISODE_GROUNDS[stopped]
+        shaded = palette.fine and palette.colours > 256
+        ground = tint(REGIME_INKS[stopped], 0.4) if shaded else EPISODE_GROUNDS[stopped]
         keys = joined([*key, swatch(palette, ground, REGIMES[stopped])]), joined(key)
         if focus is None:
             draw_heading(canvas, "Kymograph", "position against time", *keys)
@@ -77,7 +79,7 @@ class Kymograph(Panel):
 
 
 def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
-    """The log's entries over their times, or for want of room, across the picture."""
+    """Mark the log's entries in the row `above` the picture, or without one, across `area`."""
     picture, middle = frame.picture, area.height // 2
     start = picture.first * picture.window.step
     entries = [entry for entry in frame.log if entry.time >= start]
@@ -93,29 +95,36 @@ def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
             above.write(column, 0, [(f"{glyph} {kind}" if named else glyph, ink)])
         elif named and kind == "collapse":
             area.write(column + 1, middle, [(kind, ink)])
-    for doom in frame.outlook.dooms:
-        column = picture.column_of(doom.time)
+    for cause in frame.outlook.causes:
+        column = picture.column_of(cause.time)
         if above and 0 <= column < area.width:
             blank = len(text := "".join(above.glyphs[0, : column + 1])) - len(text.rstrip())
-            label = fitting(blank - 1, [("early capping ▼", Ink.TEXT)], [("▼", Ink.TEXT)])
+            early = cause.amplitude < frame.setup.rule.recovery_level * frame.rates.reach
+            name = "early capping" if early else "this capping"
+            label = fitting(blank - 1, [(f"{name} ▼", Ink.TEXT)], [("▼", Ink.TEXT)])
             above.write(column + 1 - width_of(label), 0, label)
+    draw_focus(area, picture)
+
+
+def draw_focus(area: Canvas, picture: Picture) -> None:
+    """If the user is looking back, draw a line through `area` at the moment in view."""
     if (focus := picture.window.focus) is not None:
         _draw_upright(area, picture.column_of(focus), Ink.TEXT | BOLD)
 
 
 def _draw_upright(area: Canvas, column: int, ink: int) -> None:
-    """Only through cells of one ink, so that it hides no tip."""
+    """Draw a vertical line, but only through cells of one ink, so that it hides no edge."""
     if 0 <= column < area.width:
         area.mark(column, np.flatnonzero(np.isin(area.glyphs[:, column], [" ", "·"])), "│", ink)
 
 
-def _time_ticks(picture: Picture) -> dict[int, str]:
-    step, columns = picture.window.step, picture.window.columns
-    spacing = round_step(step * (len(f"{(picture.first + columns) * step:,.0f}") + 7))
+def time_ticks(first: int, columns: int, step: float) -> dict[int, str]:
+    """Return by column the labels of a time axis that starts at `first` columns of `step` s."""
+    spacing = round_step(step * (len(f"{(first + columns) * step:,.0f}") + 7))
     while (spacing / step + 1e-6) % 1 > 1e-3:
         spacing = round_step(1.5 * spacing)
     every, decimals = round(spacing / step), max(-math.floor(math.log10(spacing)), 0)
     return {
-        column: f"{(picture.first + column) * step:,.{decimals}f} s"
-        for column in range(-picture.first % every, columns, every)
+        column: f"{(first + column) * step:,.{decimals}f} s"
+        for column in range(-first % every, columns, every)
     }

@@ -12,19 +12,17 @@ from mindetui.tui.panels.panel import Pace, Panel
 from mindetui.words.numbers import seconds
 
 CALM = tint(Ink.OSCILLATING, 0.4)
-"""Oscillation is subdued here, so that the collapses stand out."""
-
-TALL = 3
+"""The ink of oscillation, which is subdued here so that the collapses stand out."""
 
 
-class Overview(Panel):
-    """Each column is filled with the share of its time that the beat was stopped."""
+class OverviewPanel(Panel):
+    """Fills each column to the share of its time for which the cell was not oscillating."""
 
     pace = Pace.SLOW
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         palette, start = canvas.palette, frame.digest.overview_start
-        if canvas.height < TALL:
+        if canvas.height == 1:
             strip = canvas.part(GUTTER, 0, min(frame.picture.window.columns, canvas.width - 18))
             draw_strip(strip, frame.digest.overview)
             canvas.write(GUTTER + strip.width + 2, 0, [("whole run", Ink.FAINT)])
@@ -38,7 +36,7 @@ class Overview(Panel):
         span = f"{seconds(start)} to {seconds(frame.time)}"
         keys = joined([*key, brief, in_view]), joined([*key, brief]), joined(key)
         body = self.head(canvas, "Whole run", span, *keys).part(GUTTER, 0)
-        draw_strip(body.part(0, 0, height=body.height - 1), frame.digest.overview)
+        draw_strip(body.part(0, 0, height=max(body.height - 1, 1)), frame.digest.overview)
 
         picture = frame.picture
         ends = (
@@ -46,12 +44,13 @@ class Overview(Panel):
         )
         shares = (ends - start) / max(frame.time - start, 1e-9)
         first, last = np.clip(shares * body.width, 0, body.width - 1).astype(int).tolist()
-        marker = "▲" if last - first < 2 else f"▲{'─' * (last - first - 1)}▲"
-        body.write(last if len(marker) == 1 else first, body.height - 1, [(marker, Ink.TEXT)])
+        if body.height > 1:
+            body.write(first, body.height - 1, [("─" * (last - first), Ink.TEXT)])
+        body.mark([first, last] if last - first > 1 else last, body.height - 1, "▲", Ink.TEXT)
 
 
 def draw_strip(canvas: Canvas, shares: Floats) -> None:
-    """`shares` are those of time oscillating and frozen, in equal parts of the run."""
+    """Fill `canvas` from `shares`: those of time oscillating and frozen, of shape (2, parts)."""
     if not canvas.width:
         return
     parts = np.arange(shares.shape[1] + 1)

@@ -1,28 +1,33 @@
-"""The top line: what is running, how fast, and the state that the cell is in."""
+"""The top line: what is running, how fast, and the regime that the cell is in."""
 
 import math
 
+from engine.parameters import assignments
 from engine.presets import preset
 from mindetui.charts.canvas import Canvas, Words, joined, width_of
 from mindetui.charts.inks import BOLD, REVERSE, Ink
-from mindetui.session.frame import Frame
-from mindetui.tui.legends import mark, percent
-from mindetui.tui.panels.panel import Pace, View
-from mindetui.words.numbers import brief, seconds
+from mindetui.session.frame import FIELD_SPEED, Frame
+from mindetui.tui.legends import mark
+from mindetui.tui.panels.panel import CanvasWidget, Pace
+from mindetui.words.numbers import brief, percent, seconds
+
+LONGEST_CHANGES = 16
+"""Changes from the preset are spelled out if they take at most this many characters."""
 
 Ranked = list[tuple[int, Words]]
-"""Where room is short, the highest rank is left out first."""
+"""Parts of the line, each with a rank. Where room is short, the highest rank is left out first."""
 
 
-class TitleBar(View):
-    """The run's name on the left, and its state on the right."""
+class TitleBar(CanvasWidget):
+    """Names the run on the left, and gives its regime, time and speed on the right."""
 
     pace = Pace.READABLE
     margin = 0
 
     def draw(self, canvas: Canvas) -> None:
         scene, frame = self.scene, self.scene.frame
-        changed = "" if scene.parameters == preset(scene.preset) else ", changed"
+        changes = ", ".join(assignments(scene.parameters.changes_from(preset(scene.preset))))
+        changed = f", {changes if len(changes) <= LONGEST_CHANGES else 'changed'}" * bool(changes)
         left: Ranked = [
             (4, [(" mindetui", Ink.TEXT | BOLD)]),
             (2, [(" preset ", Ink.FAINT), (scene.preset + changed, Ink.TEXT)]),
@@ -44,16 +49,27 @@ class TitleBar(View):
 
 
 def _status(frame: Frame) -> Ranked:
-    glyph, ink = mark(frame.regime)
-    pace = "flat out" if frame.speed == math.inf else f"{brief(frame.speed)}×"
+    speed = min(frame.speed, FIELD_SPEED) if frame.field else frame.speed
+    pace = "flat out" if speed == math.inf else f"{brief(speed)}×"
     pace = "▶▶ skipping" if frame.skipping else f"paused, {pace}" if frame.paused else f"▶ {pace}"
+    clock: Ranked = [
+        (3, [(seconds((frame.field or frame).time).rjust(8), Ink.TEXT)]),
+        (1, [(f" {pace} ", Ink.TEXT | (REVERSE if frame.paused else 0))]),
+    ]
+    if frame.field:
+        return clock
+    glyph, ink = mark(frame.regime)
+    now = "now " * (frame.picture.window.focus is not None)
+    regime: Words = [(now, Ink.FAINT), (f"{glyph} {frame.regime}", ink | BOLD)]
+    lasted = f"for {seconds(frame.time - frame.regime_since)}"
     changed = any(change.time == frame.setup.burn_in for change in frame.setup.protocol)
     share = frame.digest.statistics.oscillating_fraction
-    of_time = f"oscillates {percent(share or 0)} {'since ◆' if changed else 'of the time'}"
+    of_time = f"oscillates {percent(share or 0)} {'since ◆' if changed else 'of the time'} "
+    if frame.stalled:
+        return [(0, [(now, Ink.FAINT), ("○ no recent capping", Ink.TEXT)]), *clock]
     return [
-        (6, [] if share is None else [(f"{of_time} ", Ink.FAINT)]),
-        (0, [(f"{glyph} {frame.regime}", ink | BOLD)]),
-        (5, [(f"for {seconds(frame.time - frame.regime_since)}".ljust(11), Ink.FAINT)]),
-        (3, [(seconds(frame.time).rjust(8), Ink.TEXT)]),
-        (1, [(f" {pace} ", Ink.TEXT | (REVERSE if frame.paused else 0))]),
+        (6, [] if share is None else [(of_time, Ink.FAINT)]),
+        (0, regime),
+        (5, [(lasted.ljust(11), Ink.FAINT)]),
+        *clock,
     ]

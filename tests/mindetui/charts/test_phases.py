@@ -10,7 +10,9 @@ from engine.sweeps.grid import Axis
 from engine.theory.border import border
 from mindetui.charts import phases
 from mindetui.charts.canvas import Canvas
+from mindetui.charts.heat_map import resample
 from mindetui.charts.inks import Ink, Palette
+from mindetui.session import compiling
 from mindetui.session.diagram import COLUMNS, ROWS, Diagram, axis_around
 from tests.mindetui.charts.test_pictures import seen
 from tests.processes import wait_until
@@ -19,7 +21,7 @@ from tests.processes import wait_until
 @pytest.mark.parametrize(
     ("oscillating", "cytosolic", "frozen", "name"),
     [
-        (5.2, 2, 0, "always oscillating"),
+        (5.2, 2, 0, "oscillating"),
         (3.2, 2.7, 0, "switching"),
         (2.3, 11, 0, "cytosolic"),
         (3, 1, 1, "frozen"),
@@ -40,7 +42,7 @@ def test_a_region_is_solid_and_ends_where_the_dwell_times_say():
         }
     diagram.readings[5, 13] = {"cytosolic_dwell_mean": Reading("=", 1.0)}
     plot = phases.phase_plot(Canvas(90, 31, Palette()), x, y)
-    dwell = phases.resample(plot, x, y, diagram.values("cytosolic_dwell_mean"))
+    dwell = resample(plot, x.values, y.values, diagram.values("cytosolic_dwell_mean"))
     phases.paint_regions(plot, phases.regions_of(np.full_like(dwell, 4), dwell, 0 * dwell), dwell)
     cytosolic = seen(plot.area) // 32 == Ink.CYTOSOLIC // 32
     assert np.array_equal(cytosolic, np.sort(cytosolic, axis=0))
@@ -52,7 +54,7 @@ def test_refining_begins_where_the_region_is_in_doubt(monkeypatch):
     refined = []
 
     def survey(parameters, effort):
-        if effort:
+        if effort == 1:
             refined.append(parameters.c_e_total)
         if len(refined) == COLUMNS:
             diagram.keep_filling(False)
@@ -61,6 +63,7 @@ def test_refining_begins_where_the_region_is_in_doubt(monkeypatch):
             "cytosolic_dwell_mean": Reading("=", 10 ** (10 * parameters.c_e_total - 16)),
         }
 
+    compiling.request(compiling.survey).wait()
     monkeypatch.setattr("engine.bistability.phase.survey", survey)
     monkeypatch.setattr("engine.theory.border.border", lambda *_: ([], []))
     diagram = Diagram(preset("episodes"), x, y, lambda: None)

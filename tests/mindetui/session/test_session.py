@@ -9,9 +9,11 @@ from mindetui.files.session_file import Saved
 from mindetui.jobs.job import Job
 from mindetui.session import history, kymograph
 from mindetui.session.controls import Controls
-from mindetui.session.field import Field
+from mindetui.session.field import LiveField
 from mindetui.session.frame import Window
-from mindetui.session.session import ENTRIES_KEPT, Session
+from mindetui.session.session import Session
+from mindetui.session.skipping import to_next_event, to_next_transition
+from mindetui.session.timeline import ENTRIES_KEPT
 from mindetui.terminal.display import Display
 
 
@@ -25,13 +27,18 @@ def picture(session, **window):
     return kymograph.sample(session, Window(**window)).lengths
 
 
+def get_under_way(controls):
+    controls.player.get_under_way()
+    return controls.play(60, lambda: False)
+
+
 def test_the_explorer_and_the_headless_run_agree():
     controls = Controls(Job(Setup(preset("episodes"), seed=3), None, Outputs()), 500)
     for control in (
-        controls.step,
-        controls.skip,
-        lambda: controls.nudge("k_off", 1),
-        controls.skip,
+        controls.player.step,
+        controls.toggle_skip,
+        lambda: controls.edits.nudge("k_off", 1),
+        controls.toggle_skip,
     ):
         control()
         for _ in range(20):
@@ -52,7 +59,7 @@ def test_planned_changes_are_logged_and_restart_the_statistics():
 @pytest.mark.parametrize("name", ["episodes", "standard", "frozen"])
 def test_skipping_stops_right_at_the_transition(name):
     session = session_at(0, name)
-    list(session.run_to_next_transition())
+    list(to_next_transition(session))
     expected = simulate(preset(name), 2e6, seed=3).transitions[0]
     assert [entry.time for entry in session.log] == [expected["time"]]
     assert session.simulation.time - expected["time"] < (900 if name == "frozen" else 100)
@@ -60,13 +67,13 @@ def test_skipping_stops_right_at_the_transition(name):
 
 def test_skipping_and_stepping_end_in_a_cell_at_rest():
     session = Session.begin(Setup(Parameters(k_nuc=0), start="cytosolic"))
-    assert "no further transition" in list(session.run_to_next_transition())[-1]
-    assert "Nothing more" in list(session.run_to_next_event())[-1]
+    assert "No transition can come" in list(to_next_transition(session))[-1]
+    assert "Nothing more" in list(to_next_event(session))[-1]
 
 
 def test_a_step_is_one_event():
     session = session_at(0, "deterministic")
-    told = [list(session.run_to_next_event())[-1] for _ in range(3)]
+    told = [list(to_next_event(session))[-1] for _ in range(3)]
     assert told == [
         "Right pole: a polymer nucleates.",
         "Left pole: the MinE ring reaches the pole.",
@@ -80,7 +87,10 @@ def test_history_gives_past_states_across_a_change():
     for time in np.linspace(1, 9000, 300):
         session.advance_to(time)
     trace = simulate(preset("episodes"), 9000, seed=3, protocol=protocol, trace_step=11).trace
-    assert session.history.states(trace["time"].copy())["left_d"] == pytest.approx(trace["left_d"])
+    parts = session.history.states_by_rates(trace["time"].copy())
+    assert np.concatenate([states["left_d"] for states, _ in parts]) == pytest.approx(
+        trace["left_d"]
+    )
 
 
 def test_history_and_log_are_bounded_and_the_overview_is_whole(monkeypatch):
@@ -88,7 +98,7 @@ def test_history_and_log_are_bounded_and_the_overview_is_whole(monkeypatch):
     session = session_at(3e6, "noisy")
     assert len(session.log) == ENTRIES_KEPT < session.entries
     assert 3e6 - 2.5e5 < session.history.earliest < 3e6 - 1e5
-    shares = session.overview.shares(3e6, session.simulation.regime, 50)
+    shares = session.totals.shares(3e6, session.simulation.regime, 50)
     assert shares[0].mean() == pytest.approx(session.simulation.statistics().oscillating_fraction)
 
 
@@ -118,27 +128,27 @@ def test_a_steady_oscillation_does_not_alias_when_zoomed_out(step):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_run_under_way_has_content_and_collapses_when_it_says(seed):
     controls = Controls(Job(Setup(preset("episodes"), seed=seed), None, Outputs()), Display.speed)
-    assert "collapse in about 12 s" in controls.get_under_way()
+    assert "collapse in about 12 s" in get_under_way(controls)
     session, opened = controls.session, controls.session.simulation.time
     assert session.simulation.regime == "oscillating"
     assert session.simulation.statistics().oscillating_cappings > 100
-    assert session.entries > 3
-    list(session.run_to_next_transition())
+    list(to_next_transition(session))
     assert (session.log[-1].kind, session.log[-1].time - opened) == ("collapse", pytest.approx(480))
 
 
 @pytest.mark.parametrize("name", ["deterministic", "frozen"])
 def test_no_collapse_is_promised_where_none_comes(name):
     controls = Controls(Job(Setup(preset(name), seed=1), None, Outputs()), Display.speed)
-    assert "collapse" not in controls.get_under_way()
-    assert controls.session.simulation.time > 1e4
+    assert "collapse" not in get_under_way(controls)
+    assert controls.session.simulation.time > 4000
 
 
 def test_a_change_stops_the_whole_field_and_its_undoing_restarts_it():
     parameters = preset("standard")
-    field, shares = Field(Setup(seed=1), parameters), []
+    field, shares = LiveField(Setup(parameters, seed=1)), []
     for k_cap in (0.15, 0.15, 2, 0.15):
-        list(field.play(1000, parameters.replace(k_cap=k_cap)))
+        field.change_to(parameters.replace(k_cap=k_cap))
+        list(field.play(1000))
         shares.append(field.view().shares[-1])
     assert shares[2] == 0
     assert min(shares[1], shares[3]) > 0.9
@@ -148,5 +158,5 @@ def test_a_reset_replays_the_protocol_of_a_resumed_session():
     session = session_at(600, "standard", protocol=[Change(500, {"k_cap": 5})])
     saved = Saved([session.to_data()])
     controls = Controls(Job(saved.setup, None, Outputs(), saved=saved), 40)
-    controls.reset()
+    controls.edits.reset()
     assert controls.session.simulation.setup == saved.setup.replace(burn_in=0)

@@ -29,7 +29,7 @@ def test_opens_on_episodes_runs_and_quits():
         wait_until(lambda: terminal.read() and log_times(terminal))
         terminal.type("p1.55\r")
         terminal.expect("c_e_total=1.55")
-        terminal.type("q")
+        terminal.type("\x1b[27uq")
         assert terminal.exit_code() == 0
         assert terminal.restored
 
@@ -57,15 +57,21 @@ Slow(Display()).take_over()
         terminal.expect("1.55+-79")
 
 
-def test_the_first_frame_and_keys_do_not_wait_for_the_compiler(folder):
-    with Terminal(NUMBA_CACHE_DIR=str(folder / "cache")) as terminal:
-        terminal.expect("it compiles")
+def test_the_cell_moves_and_keys_are_answered_before_anything_is_compiled(cli, folder):
+    line = "run --preset episodes --seed 3 --speed 1000 --duration 1000"
+    with Terminal(line, NUMBA_CACHE_DIR=str(folder / "cache")) as terminal:
+        terminal.expect("Reached")
+        terminal.type("iiiiii")
+        terminal.expect("compiling")
+        terminal.type("e")
+        terminal.expect("Wrote")
         terminal.type("?")
         terminal.expect("Pause or go on")
         terminal.type("\x03")
         assert terminal.exit_code() == 0
         assert terminal.restored
         assert len(list(folder.rglob("*.nbc"))) < 4
+    assert rows_of("mindetui-3-1000s-stats.csv") == cli(f"{line} --headless --out -").rows
 
 
 def test_files_are_written_on_leaving_and_equal_the_headless_ones(cli):

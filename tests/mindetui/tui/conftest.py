@@ -2,8 +2,15 @@ import itertools
 
 import pytest
 
+from mindetui.session import compiling
 from mindetui.session.controls import Controls
 from mindetui.session.diagram import Diagram
+
+
+@pytest.fixture(scope="session", autouse=True)
+def machine_code():
+    for part in (compiling.simulator, compiling.forecast, compiling.survey):
+        compiling.request(part).wait()
 
 
 @pytest.fixture(autouse=True)

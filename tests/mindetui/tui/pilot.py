@@ -7,6 +7,7 @@ import threading
 from engine import Setup, preset
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.job import Job
+from mindetui.session import compiling
 from mindetui.terminal.display import Display
 from mindetui.tui.app import Explorer
 
@@ -46,7 +47,8 @@ async def forecast(pilot):
 
     def fill(controls):
         picture = controls.frame(fresh=False).picture
-        while controls.session.forecasts.work_on(picture):
+        compiling.request(compiling.forecast).wait()
+        while controls.session.forecasts.work_on(picture, still=True):
             pass
 
     pilot.app.worker.send(fill)

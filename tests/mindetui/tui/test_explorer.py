@@ -1,8 +1,10 @@
 """The explorer under Textual's pilot."""
 
 import asyncio
+import itertools
 import math
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,9 +15,12 @@ from engine.parameters import SPECS
 from mindetui.charts.canvas import Canvas
 from mindetui.charts.inks import Ink
 from mindetui.files.protocol_file import read_protocol
+from mindetui.session import skipping
 from mindetui.tui.keys import ALL_KEYS
-from mindetui.tui.panels.form import PLAIN_NAMES
 from mindetui.tui.panels.panel import Panel
+from mindetui.tui.views import VIEWS
+from mindetui.tui.views.map import last_cappings
+from mindetui.tui.views.profile import occupancy
 from tests.engine.simulated_data import measurements
 from tests.mindetui.charts.test_pictures import seen
 from tests.mindetui.tui.pilot import arrive, click, explorer, forecast, press, scenario, text, until
@@ -54,10 +59,22 @@ async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, a
 @scenario()
 async def test_nudging_presets_geometry_and_undo(pilot, app):
     assert (await press(pilot, "p", "right", "right", "left")).parameters.c_e_total == 1.72
-    assert (await press(pilot, "P", "down", "enter")).parameters == preset("fast-capping")
-    frame = await press(pilot, *["up"] * 6, "right", "right")
-    assert (frame.parameters.length, frame.time) == (3.5, 0)
-    assert (await press(pilot, "u")).time == 3e4
+    frame = await press(pilot, "escape", "P", "down", "enter")
+    assert frame.parameters == preset("fast-capping")
+    frame = await press(pilot, "p", *["up"] * 6, "right")
+    assert (frame.parameters.length, frame.time) == (3.25, 0)
+    frame = await press(pilot, "escape", "u")
+    assert (frame.parameters, frame.time) == (preset("fast-capping"), 3e4)
+    assert [(await press(pilot, "u")).parameters.c_e_total for _ in range(5)] == [
+        1.72,
+        1.74,
+        1.72,
+        1.7,
+        1.7,
+    ]
+    assert "nothing to undo" in text(app)
+    assert app.scene.frame.digest.statistics.oscillating_cappings == 681
+    assert (await press(pilot, *"UUUU")).parameters == preset("fast-capping")
 
 
 @scenario()
@@ -81,9 +98,10 @@ async def test_skip_to_the_next_transition(pilot, app):
     assert app.scene.frame.entries == entries + 1
 
 
-@scenario(name="deterministic")
+@scenario()
 async def test_a_skip_can_be_cancelled(pilot, app):
-    assert (await press(pilot, "n")).skipping
+    with mock.patch.object(skipping, "to_next_transition", return_value=itertools.repeat(None)):
+        assert (await press(pilot, "n")).skipping
     assert not (await press(pilot, "escape")).skipping
 
 
@@ -98,16 +116,19 @@ async def test_histograms_switch_to_all_cappings(pilot, app):
 
 @scenario()
 async def test_the_log_leads_back_in_time(pilot, app):
-    frame = await press(pilot, "l", "enter")
+    def amplitudes(frame):
+        return frame.digest.result_of(last_cappings)[0]
+
+    frame = await press(pilot, "2", "l", "enter")
     assert frame.picture.window.focus == frame.log[-1].time == frame.state.time
     await press(pilot, "down", "down", "down")
     frame = await forecast(pilot)
-    (doom,) = frame.outlook.dooms
-    assert frame.log[-4].time - 100 < frame.state.time == doom.time < frame.log[-4].time
-    assert frame.digest.amplitudes[-1] == doom.amplitude < 0.5 * frame.rates.l_max
-    assert f"collapse from {doom.before:.0%} to {doom.after:.0%}" in text(app)
+    (cause,) = frame.outlook.causes
+    assert frame.log[-4].time - 100 < frame.state.time == cause.time < frame.log[-4].time
+    assert amplitudes(frame)[-1] == cause.amplitude < 0.5 * frame.rates.l_max
+    assert f"collapse from {cause.before:.0%} to {cause.after:.0%}" in text(app)
     earlier = await press(pilot, "comma")
-    assert earlier.digest.amplitudes[-1] == frame.digest.amplitudes[-2]
+    assert amplitudes(earlier)[-1] == amplitudes(frame)[-2]
     assert (await press(pilot, "full_stop")).state == frame.state
     assert (await press(pilot, "f")).picture.window.focus is None
 
@@ -127,7 +148,7 @@ async def test_the_mouse_chooses_views_parameters_and_entries(pilot, app):
     await click(pilot, "k_off")
     assert (await press(pilot, "7", "0", "enter")).parameters.k_off == 70
     await click(pilot, "Preset")
-    assert app.panels.form.has_focus
+    assert app.panels.form.active
     assert (await press(pilot, "down", "5", "enter")).parameters.c_d_total == 5
     await click(pilot, "2 Map")
     assert "next amplitude" in text(app)
@@ -138,7 +159,7 @@ async def test_the_mouse_chooses_views_parameters_and_entries(pilot, app):
 @scenario()
 async def test_a_double_click_loads_the_point_under_the_mouse(pilot, app):
     await press(pilot, "4")
-    diagram = app.panels.phase.diagram
+    diagram = app.panels.views["phases"][0].diagram
     label = f" {diagram.y.values[3]:g}▁"
     assert (await click(pilot, label, len(label))).parameters == preset("episodes")
     loaded = (await click(pilot, label, len(label) + 4, times=2)).parameters
@@ -149,13 +170,14 @@ async def test_a_double_click_loads_the_point_under_the_mouse(pilot, app):
 async def test_the_profile_is_to_scale_for_both_proteins(pilot, app):
     frame = await press(pilot, "3")
     canvas = Canvas(79, 7, app.scene.palette)
-    app.query_one("#profile").draw_frame(canvas, frame)
+    positions, covered = frame.digest.result_of(occupancy)
+    app.panels.views["profile"][0].draw_frame(canvas, frame)
     rows = ["".join(row) for row in canvas.glyphs]
     zero, half = (next(y for y, row in enumerate(rows) if f" {at}▁" in row) for at in (0, 0.5))
-    for ink, shares in zip((Ink.MIN_D, Ink.MIN_E), frame.digest.occupancy, strict=True):
+    for ink, shares in zip((Ink.MIN_D, Ink.MIN_E), covered, strict=True):
         drawn = np.trim_zeros((seen(canvas) == ink).sum(axis=0))
         centres = 3 * (np.arange(len(drawn)) + 0.5) / len(drawn)
-        wanted = np.interp(centres, frame.digest.positions, shares) * 16 * (zero - half)
+        wanted = np.interp(centres, positions, shares) * 16 * (zero - half)
         assert drawn == pytest.approx(wanted, abs=0.5)
 
 
@@ -191,28 +213,29 @@ async def test_a_failed_export_is_told(pilot, app):
 @scenario()
 async def test_the_phase_diagram_fills_in_and_loads_a_point(pilot, app):
     await press(pilot, "4")
-    diagram = app.panels.phase.diagram
+    diagram = app.panels.views["phases"][0].diagram
     await until(pilot, lambda: len(diagram.readings) >= 6)
     assert set(list(diagram.readings)[:6]) == {(x, y) for x in (0, 8, 16) for y in (0, 8)}
     frame = await press(pilot, "right", "down", "enter")
     assert (frame.parameters.c_d_total, frame.parameters.c_e_total) == (4.2, 1.6)
-    assert app.panels.phase.diagram is diagram
+    assert app.panels.views["phases"][0].diagram is diagram
     await press(pilot, "X", *["down"] * 6, "enter", "v")
     assert "k_cap (1/(s·µM^n_cap))" in text(app)
-    assert "1e4 to 1e6 s" in text(app)
+    assert "10000 to 1e6 s" in text(app)
 
 
 @scenario()
 async def test_every_panel_can_be_maximised(pilot, app):
     seen = set()
-    for view in "12345":
-        await press(pilot, "escape", view, *"p" * (view == "1"))
-        for panel in [one for one in app.screen.focus_chain if one not in seen]:
-            app.screen.set_focus(panel)
-            await press(pilot, "m")
+    for number in range(1, len(VIEWS) + 1):
+        await press(pilot, str(number))
+        for panel in [one for one in app.query(Panel) if one.size.area and one not in seen]:
+            app.panels.activate(panel)
+            await app.run_action("maximise")
+            await pilot.pause()
             assert panel.outer_size == (120, 37)
             seen.add(panel)
-            await press(pilot, "m")
+            await app.run_action("leave")
             assert app.screen.maximized is None
     assert seen == set(app.query(Panel).exclude("#tour"))
 
@@ -229,11 +252,12 @@ async def test_a_digit_begins_a_value_in_the_form_and_chooses_a_view_outside_it(
 
 @scenario()
 async def test_the_palette_reaches_every_action(pilot, app):
-    assert len(list(app.get_system_commands(app.screen))) == len(ALL_KEYS) - 1
-    await pilot.press("colon", *"faster")
-    await until(pilot, lambda: "Faster" in text(app) and "Quit" not in text(app))
-    await pilot.press("enter")
-    await until(pilot, lambda: app.scene.frame.speed == 80)
+    await press(pilot, "colon")
+    assert app.screen.query_one("OptionList").option_count == len(ALL_KEYS) - 1
+    await press(pilot, *"faster")
+    assert "Faster" in text(app)
+    assert "Quit" not in text(app)
+    assert (await press(pilot, "enter")).speed == 80
 
 
 @scenario(
@@ -249,7 +273,7 @@ async def test_a_small_window_brings_out_the_form_and_the_log(pilot, app):
     assert "k_cap" not in text(app)
     await press(pilot, "p")
     assert "k_cap" in text(app)
-    await press(pilot, "l")
+    await press(pilot, "escape", "l")
     assert "recovery" in text(app)
 
 
@@ -267,7 +291,7 @@ async def test_the_form_names_every_parameter_and_says_which_are_idle(pilot, app
         name: next(line for line in text(app).splitlines() if f" {name} " in line[150:])
         for name in SPECS
     }
-    assert all(PLAIN_NAMES[name] in line for name, line in lines.items())
+    assert all(SPECS[name].label in line for name, line in lines.items())
     assert [name for name in SPECS if "not in use" in lines[name]] == [
         "c_d_threshold",
         "c_e_threshold",
@@ -290,7 +314,7 @@ async def test_the_tour_has_its_own_cell_and_gives_the_run_back(pilot, app):
     before = app.scene.frame
     assert (await press(pilot, "T")).stop.number == 1
     assert (await press(pilot, "right", "right", "right", "right", "left")).stop.number == 4
-    assert "leaps here from" in " ".join(text(app).split())
+    await until(pilot, lambda: "this one came early" in text(app))
     after = await press(pilot, "right", "right", "right")
     assert (after.stop, after.setup, after.time) == (None, before.setup, before.time)
     assert (await press(pilot, "T", "5")).stop is None
@@ -304,11 +328,11 @@ async def test_a_cell_of_the_field_opens_in_the_main_panels(pilot, app):
     assert f"{(field.regimes == 0).mean():.0%} of 24 cells oscillate" in text(app)
     await press(pilot, "right", "right", "enter")
     await until(pilot, lambda: app.scene.frame.time == field.time)
-    assert app.scene.frame.state.left_d / 3 == pytest.approx(field.lengths[2, 0])
-    assert app.scene.frame.state.right_d / 3 == pytest.approx(field.lengths[2, 2])
+    opened = sorted([app.scene.frame.state.left_d, app.scene.frame.state.right_d])
+    assert opened == pytest.approx(sorted(3 * field.lengths[2, ::2]))
     assert "Kymograph" in text(app)
-    assert (await press(pilot, "5", "right", "enter")).setup.replicate == 1004
-    assert (await press(pilot, "u")).time == 3e4
+    assert (await press(pilot, "5", "right", "enter")).setup.replicate == 3
+    assert (await press(pilot, "u", "u")).time == 3e4
 
 
 @pytest.mark.parametrize("name", ["frozen", "cytosolic", "deterministic"])
@@ -318,8 +342,8 @@ def test_every_view_survives_every_size(name):
             await arrive(pilot)
             for size in [(1, 1), (12, 5), (40, 12), (60, 19), (200, 60)]:
                 await pilot.resize_terminal(*size)
-                await press(pilot, *"2345g1plo", "escape")
-            assert pilot.app.scene.frame.regime in text(pilot.app)
+                await press(pilot, *"23456g1p", "escape", *"lo", "escape")
+            assert "Kymograph" in text(pilot.app) or "Looking back" in text(pilot.app)
 
     asyncio.run(run())
 

@@ -43,7 +43,16 @@ def test_all_text_fits(name, duration, faults):
             for size in SIZES[:: 1 if name == "episodes" else 3]:
                 await pilot.resize_terminal(*map(int, size))
                 await press(pilot)
-                for keys in ("l down down down", "escape p", "escape 2", "3", "4", "5", "1 a f"):
+                for keys in (
+                    "l down down down",
+                    "escape p",
+                    "escape 2",
+                    "3",
+                    "4",
+                    "5",
+                    "6",
+                    "1 a f",
+                ):
                     await press(pilot, *keys.split())
                     assert not faults, (size, keys)
 

@@ -1,26 +1,25 @@
 """Many cells side by side, as under a microscope."""
 
 import math
-from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from textual import events
-from textual.binding import Binding, BindingType
 
 from mindetui.charts.canvas import LEVELS, Canvas, joined
 from mindetui.charts.inks import REVERSE, Ink, tint
 from mindetui.charts.plot import GUTTER, draw_ruler, draw_tick
 from mindetui.charts.polymers import outline, rod_inks, rod_width
 from mindetui.session.frame import REGIMES, FieldView, Frame
+from mindetui.tui.in_order import Typed, key_of
 from mindetui.tui.legends import mark
-from mindetui.tui.panels.panel import Panel, draw_heading
-from mindetui.tui.scene import Scene
-from mindetui.words.numbers import seconds
+from mindetui.tui.panels.kymograph import time_ticks
+from mindetui.tui.panels.panel import Panel, arrow_of, draw_heading
+from mindetui.tui.panels.view import View
 
 
-class Grid(NamedTuple):
-    """`across` slots in a row, each `wide` by `high`, with a rod above a row for its state."""
+class Slots(NamedTuple):
+    """The places of the cells: `across` in a row, each `wide` by `high`, for a rod and a mark."""
 
     across: int = 1
     wide: int = 1
@@ -30,8 +29,8 @@ class Grid(NamedTuple):
     left: int = 0
 
     @classmethod
-    def of(cls, cells: int, width: int, height: int, slenderness: float) -> "Grid":
-        """With the largest rods that fit."""
+    def of(cls, cells: int, width: int, height: int, slenderness: float) -> "Slots":
+        """Lay out the largest rods that fit, each `slenderness` times as long as wide."""
         for rows in range(height - 1, 0, -1):
             rod = min(max(rod_width(rows, slenderness), 2), 2 * rows)
             across = math.ceil(cells / (height // (rows + 1)))
@@ -43,7 +42,7 @@ class Grid(NamedTuple):
         return cls(across, width // across, high, rod, rows, width % across // 2)
 
     def corner_of(self, number: int) -> tuple[int, int]:
-        """The upper left cell of a rod."""
+        """Return the column and the row of the upper left corner of rod `number`."""
         row, column = divmod(number, self.across)
         return (
             self.left + column * self.wide + (self.wide - self.rod_width + 1) // 2,
@@ -51,45 +50,40 @@ class Grid(NamedTuple):
         )
 
     def number_at(self, x: int, y: int) -> int | None:
-        """Of the slot that holds a cell of the screen, were there no end of rods."""
+        """Return the number of the slot at a place on the screen. It may be an empty one."""
         column = (x - self.left) // self.wide
         return y // self.high * self.across + column if 0 <= column < self.across else None
 
 
 class FieldPanel(Panel):
-    """Arrows or a click choose a cell. Enter or a double click opens it."""
+    """Shows the cells. Arrows or a click choose one, and Enter or a double click opens it."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left", "move(-1, 0)"),
-        Binding("right", "move(1, 0)"),
-        Binding("up", "move(0, -1)"),
-        Binding("down", "move(0, 1)"),
-        Binding("enter", "open"),
-    ]
+    _chosen, _cells, _slots = 0, 1, Slots()
 
-    def __init__(self, scene: Scene, opened: Callable[[], None]) -> None:
-        super().__init__(scene, id="field")
-        self._opened = opened
-        self._chosen, self._cells = 0, 1
-        self._grid = Grid()
+    @property
+    def hints(self) -> str:
+        return "←→↑↓ choose|enter open the cell|p parameters|space pause"
 
-    def action_move(self, across: int, down: int) -> None:
-        self._chosen = (self._chosen + across + down * self._grid.across) % self._cells
-        self.redraw()
+    async def take(self, typed: Typed) -> bool:
+        if arrow := arrow_of(typed):
+            self._chosen = (self._chosen + arrow[0] - arrow[1] * self._slots.across) % self._cells
+        elif key_of(typed) == "enter":
+            await self._open()
+        return bool(arrow) or key_of(typed) == "enter"
 
-    def action_open(self) -> None:
+    async def _open(self) -> None:
         chosen = self._chosen
-        self._opened()
-        self.scene.send(lambda controls: controls.open_cell(chosen))
+        self.scene.send(lambda controls: controls.edits.open_cell(chosen))
+        await self.app.run_action("view('histograms')")
 
     def on_click(self, event: events.Click) -> None:
         if (place := self.place_of(event)) and place.y > 0:
-            number = self._grid.number_at(place.x, place.y - 1)
+            number = self._slots.number_at(place.x, place.y - 1)
             if number is not None and number < self._cells:
                 self._chosen = number
                 self.redraw()
                 if event.chain == 2:
-                    self.action_open()
+                    self.call_later(self._open)
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         if (field := frame.field) is None:
@@ -101,23 +95,25 @@ class FieldPanel(Panel):
             if count or name != "frozen"
         ]
         note = f"{counts[0] / self._cells:.0%} of {self._cells} cells oscillate"
+        if field.start_progress < 1:
+            note = f"letting the cells drift apart: {field.start_progress:.0%}"
         body = self.head(canvas, "Field", note, joined(key), [])
-        history = 0 if body.height < 29 else 5
+        history = 0 if body.height < 12 else 4 if body.height < 29 else 7
         slide = body.part(0, 0, height=body.height - history)
         slenderness = frame.parameters.length / (2 * frame.parameters.radius)
-        self._grid = grid = Grid.of(self._cells, slide.width, slide.height, slenderness)
-        _draw_cells(slide, grid, field, self._chosen)
+        self._slots = slots = Slots.of(self._cells, slide.width, slide.height, slenderness)
+        _draw_cells(slide, slots, field, self._chosen)
         if history:
             _draw_history(body.part(0, slide.height), field)
 
 
-def _draw_cells(slide: Canvas, grid: Grid, field: FieldView, chosen: int) -> None:
+def _draw_cells(slide: Canvas, slots: Slots, field: FieldView, chosen: int) -> None:
     # Shading, or every step of the glow, would cost more bytes than the link has for so many.
-    rows, width, glow = grid.rod_rows, grid.rod_width, np.where(field.free > 0.8, 1.0, 0.4)
+    rows, width, glow = slots.rod_rows, slots.rod_width, np.where(field.free > 0.8, 1.0, 0.4)
     rods = rod_inks(rows, width, field.lengths.T, glow, shaded=False)
     pixels, corners = np.zeros((LEVELS * slide.height, slide.width), int), []
     for number, rod in enumerate(rods):
-        x, y = grid.corner_of(number)
+        x, y = slots.corner_of(number)
         if y + rows < slide.height and 0 <= x <= slide.width - width:
             pixels[::-1][LEVELS * y : LEVELS * (y + rows), x : x + width] = rod[::-1]
             corners.append((number, x, y))
@@ -129,17 +125,21 @@ def _draw_cells(slide: Canvas, grid: Grid, field: FieldView, chosen: int) -> Non
 
 
 def _draw_history(canvas: Canvas, field: FieldView) -> None:
-    body = draw_heading(canvas, "Share oscillating")
+    """Draw the share of the cells that oscillate against time, with the changes marked."""
+    key = [("◆", Ink.TEXT), (" change", Ink.FAINT)] if field.changes else []
+    body = draw_heading(canvas, "Share oscillating", "against time", key)
     band = body.part(GUTTER, 0, height=body.height - 1)
-    shares = np.full(band.width, np.nan)
-    latest = field.shares[-band.width :] if band.width else ()
-    shares[band.width - len(latest) :] = latest
+    if not band.width:
+        return
+    latest = field.shares[-band.width :]
+    first = field.first + len(field.shares) - len(latest)
+    shares = np.pad(latest, (0, band.width - len(latest)), constant_values=np.nan)
     known = np.where(np.isnan(shares), Ink.PAPER, Ink.PLOT)
     band.paint_bars(shares, tint(Ink.OSCILLATING, 0.7 if canvas.palette.fine else 1), known)
+    band.mark([int(time // field.step) - first for time in field.changes], 0, "◆", Ink.TEXT)
     for place, label in ((0, "0"), (band.height, "100%")):
         draw_tick(body.part(0, 0, GUTTER, band.height), place, label)
-    ago = {
-        band.width - back: f"{seconds(back * field.step)} ago"
-        for back in range(band.width // 25 * 25, 0, -25)
-    }
-    draw_ruler(body.part(GUTTER, band.height), ago)
+    draw_ruler(body.part(GUTTER, band.height), time_ticks(first, band.width, field.step))
+
+
+VIEW = View("Field", "Field of cells", [FieldPanel], room="whole", field=True)

@@ -1,10 +1,12 @@
 """Each amplitude against the one before it, over the map that explains them."""
 
 import itertools
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.arrays import Floats, Indices
+from engine.dynamics.rates import Rates
 from mindetui.charts.canvas import Canvas, Words, wrapped
 from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
 from mindetui.charts.paths import HEAVY
@@ -13,15 +15,35 @@ from mindetui.charts.theory import map_curve
 from mindetui.session.frame import Frame
 from mindetui.tui.legends import swatch
 from mindetui.tui.panels.panel import Pace, Panel
+from mindetui.tui.panels.view import View
 from mindetui.tui.scene import Theory
 from mindetui.words.numbers import brief
 
+if TYPE_CHECKING:
+    from mindetui.session.session import Session
+
+CLOUD = 4000
+"""The map shows at most this many of the last cappings."""
 STEPS = 4
 LEGEND = 32
 
 
+def last_cappings(session: "Session", moment: float) -> tuple[Floats, Indices]:
+    """Return the amplitudes in µm and the regimes of the last cappings up to `moment`, in s.
+
+    Those from before the last change are left out, unless `moment` is before it too.
+    """
+    cappings, start = (
+        session.history.cappings_until(moment, CLOUD),
+        session.simulation.setup.burn_in,
+    )
+    if moment >= start:
+        cappings = cappings[cappings["time"] >= start]
+    return cappings["amplitude"].astype(float), session.regimes_at(cappings["time"])
+
+
 class MapPanel(Panel):
-    """A collapse is a step that lands below the unstable point."""
+    """Shows the cappings as a density, the last few as a path, and the amplitude map as a curve."""
 
     pace = Pace.SLOW
 
@@ -29,34 +51,40 @@ class MapPanel(Panel):
         body = self.head(canvas, "Map", "the next amplitude (up) against this one, in µm")
         width = body.width - LEGEND if body.width >= 2 * LEGEND else body.width
         picture = body.part(0, 0, min(width, GUTTER + 4 * body.height))
-        if (theory := self.scene.theory) is None or not has_room(picture):
+        theory, cappings = self.scene.theory, frame.digest.result_of(last_cappings)
+        if cappings is None or not has_room(picture):
             return
-        limits, amplitudes = (0.0, theory.map.rates.reach), frame.digest.amplitudes
+        limits, (amplitudes, regimes) = (0.0, Rates.of(frame.parameters).reach), cappings
         x, y = (fit(picture, limits).ending_at(limits[1]) for fit in (across, upwards))
         plot = Plot(picture, x, y)
-        plot.density(_cloud(plot, amplitudes, frame.digest.regimes))
+        plot.density(_cloud(plot, amplitudes, regimes))
         diagonal = y.value_at(np.arange(y.cells) + 0.5)
         plot.points(diagonal, diagonal, Ink.FAINT, "·")
         latest = amplitudes[-STEPS - 1 :]
         path = np.repeat(latest, 2)[1:-1]
         plot.line(path[:-1], path[1:], Ink.TEXT)
-        curve = map_curve(theory.map)
-        if theory.map.holds:
-            plot.line(curve.x, curve.y, Ink.THEORY, HEAVY)
-            for point in theory.map.fixed_points:
-                glyph = "●" if point.stable else "○"
-                plot.points(point.amplitude, point.amplitude, Ink.THEORY, glyph)
-        else:
-            plot.line(curve.x, curve.y, Ink.FAINT, "-")
+        if theory:
+            _draw_theory(plot, theory)
         for number, step in enumerate(itertools.pairwise(latest), 1):
             plot.points(*step, Ink.TEXT | BOLD, str(number))
         legend = body.part(GUTTER + x.cells + 2, 0)
-        if legend.width >= LEGEND - 2:
-            legend.write_lines(_legend(legend, frame, theory))
+        if theory and legend.width >= LEGEND - 2:
+            legend.write_lines(_legend(legend, frame, theory, len(amplitudes)))
+
+
+def _draw_theory(plot: Plot, theory: Theory) -> None:
+    """Draw the amplitude map with its fixed points, or dashed and bare where it does not hold."""
+    curve = map_curve(theory.map)
+    if not theory.map.holds:
+        plot.line(curve.x, curve.y, Ink.FAINT, "-")
+        return
+    plot.line(curve.x, curve.y, Ink.THEORY, HEAVY)
+    for point in theory.map.fixed_points:
+        plot.points(point.amplitude, point.amplitude, Ink.THEORY, "●" if point.stable else "○")
 
 
 def _cloud(plot: Plot, amplitudes: Floats, regimes: Indices) -> Indices:
-    """The strength is by the logarithm of the count, and the ink is the commoner regime's."""
+    """Return an ink for each half cell: that of its commonest regime, stronger with the count."""
     shape = 2 * plot.y.cells, plot.x.cells
     places = 2 * plot.y.place(amplitudes[1:]), plot.x.place(amplitudes[:-1])
     edges = [np.arange(size + 1) for size in shape]
@@ -70,17 +98,19 @@ def _cloud(plot: Plot, amplitudes: Floats, regimes: Indices) -> Indices:
     )
 
 
-def _legend(canvas: Canvas, frame: Frame, theory: Theory) -> list[Words]:
+def _legend(canvas: Canvas, frame: Frame, theory: Theory, count: int) -> list[Words]:
     found, palette, width = theory.map, canvas.palette, min(canvas.width, 50)
     shades = [swatch(palette, tint(Ink.OSCILLATING, one), "")[0] for one in (0.3, 0.6, 0.9)]
     lines: list[Words] = [
-        [*shades, (f" last {len(frame.digest.amplitudes):,} cappings", Ink.FAINT)],
+        [*shades, (f" last {count:,} cappings", Ink.FAINT)],
         [("1─4", Ink.TEXT), (" the latest, in order", Ink.FAINT)],
         [("━━━", Ink.THEORY), (" theory without noise", Ink.FAINT)]
         if found.holds
         else [("--- theory does not hold", Ink.FAINT)],
     ]
-    notes = [*found.notes, *theory.prediction.warnings]
+    notes = list(found.notes)
+    if theory.random:
+        notes += [f"Histograms: {warning}" for warning in theory.prediction.warnings]
     if found.holds and (stable := found.stable_amplitude):
         lines.append([(" ● ", Ink.THEORY), (f" stable at {brief(stable)} µm", Ink.FAINT)])
     if found.holds and (tipping := found.unstable_amplitude):
@@ -95,3 +125,6 @@ def _legend(canvas: Canvas, frame: Frame, theory: Theory) -> list[Words]:
         if len(lines) + len(text) < canvas.height:
             lines += [[], *text]
     return lines
+
+
+VIEW = View("Map", "Amplitude map", [MapPanel], room="tall", analysis=last_cappings)

@@ -1,0 +1,167 @@
+"""Running a session ahead of the clock: to the next event, transition or collapse."""
+
+import copy
+import math
+from collections.abc import Generator, Iterator
+
+from engine.bistability.plan import trap_of
+from engine.dynamics.cell import SIDES, Kind
+from engine.dynamics.rates import Rates
+from engine.protocol import LONGEST_RUN
+from engine.simulation import Simulation, Stretch
+from engine.statistics.episodes import Regime
+from mindetui.session import compiling
+from mindetui.session.session import Session, Work
+from mindetui.words.numbers import rough, seconds
+
+FIRST_LOOK = 250_000
+"""If this many events bring no transition, a skip asks whether one can come at all."""
+
+WORTH_WAITING = 1e8
+"""A skip goes on if it expects a transition within this many events, about half a minute."""
+
+HEAD_START, SEARCHED = 30, 125
+"""The least age of a run that opens under way, and the time after it that is searched for a
+collapse, in units of `Rates.period_scale`. Plain Python must manage both on a first start."""
+
+MOST_EVENTS_AHEAD = 30_000
+"""The head start, and the search for a collapse after it, each end after about this many events."""
+
+_SWITCH = ["time", "since", "ended", "began"]
+_EVENTS = {
+    Kind.NUCLEATION: "a polymer nucleates",
+    Kind.CAPPING: "MinE caps the polymer",
+    Kind.RING_REACHES_POLE: "the MinE ring reaches the pole",
+    Kind.DISAPPEARANCE: "the polymer is gone",
+    Kind.TIP_REACHES_WALL: "the tip reaches the far wall",
+    Kind.RING_STARVES: "MinE is too scarce for a ring",
+    Kind.RING_RESUMES: "the MinE ring grows again",
+}
+
+
+def to_next_event(session: Session, limit: float = LONGEST_RUN) -> Work:
+    """Run until just after the next event before `limit` (s), and tell the user what it was."""
+    simulation = session.simulation
+    while simulation.next_time <= limit:
+        applied = simulation.changes_applied
+        told = [
+            f"{SIDES[side].title()} pole: {_EVENTS[kind]}."
+            for stretch in session.stream(simulation.next_time)
+            for kind, side in stretch.events[["kind", "side"]][1:].tolist()
+            if kind in _EVENTS
+        ]
+        if told or simulation.changes_applied > applied:
+            yield " ".join(told) or None
+            return
+        yield None
+    yield "Nothing more will happen in this run."
+
+
+def to_next_transition(session: Session, limit: float = LONGEST_RUN) -> Work:
+    """Run until the next transition before `limit` (s) is recognised.
+
+    If none can come, or none within reach, leave the run where it is and tell the user why.
+    """
+    simulation, regime = session.simulation, session.simulation.regime
+    if (time := (yield from _find_transition(copy.copy(simulation), limit))) is None:
+        return
+    yield from session.run_until(max(time, simulation.time))
+    # A transition is dated to the start of its streak, and is recognised some cappings later.
+    stride = Rates.of(simulation.parameters).period_scale / 50
+    while simulation.regime == regime and simulation.time < limit:
+        yield from session.run_until(min(simulation.next_time, simulation.time + stride, limit))
+
+
+def _find_transition(scout: Simulation, limit: float) -> Generator[str | None, None, float | None]:
+    """Run `scout`, a copy of the cell, and return the time of its next transition, or None."""
+    events, since, estimated = 0, scout.time, False
+    for stretch in scout.stream(limit):
+        if len(stretch.switches):
+            return float(stretch.switches["time"][0])
+        events += len(stretch.events)
+        if scout.next_change_time < math.inf:
+            events, since = 0, scout.time
+        if scout.next_time == math.inf:
+            yield "No transition can come: with these parameters the cell ends up at rest."
+            return None
+        if events > FIRST_LOOK and not estimated:
+            if verdict := _why_never(scout):
+                yield f"No transition can come: {verdict}."
+                return None
+            while not compiling.request(compiling.survey).wait(0.01):
+                yield None
+            estimated = True
+            reach = min(WORTH_WAITING * (scout.time - since) / events, LONGEST_RUN)
+            verdict, worthwhile = _prospect(scout, reach)
+            yield verdict
+            if not worthwhile:
+                return None
+        if events > 5 * WORTH_WAITING:
+            break
+        yield None
+    yield f"No transition comes before {seconds(scout.time)}, so the run stays where it is."
+    return None
+
+
+def _why_never(cell: Simulation) -> str | None:
+    """Return the reason why `cell`, which has settled, cannot leave its regime, if there is one."""
+    rates = Rates.of(cell.parameters)
+    if not (rates.nucleation.stochastic or rates.capping.stochastic):
+        return "nothing is random, and the cell has settled"
+    if trap_of(rates) == Regime[cell.regime.upper()]:
+        return f"with these parameters a {cell.regime} cell stays so"
+    return None
+
+
+def _prospect(cell: Simulation, reach: float) -> tuple[str | None, bool]:
+    """Say when `cell` can be expected to leave its regime, and whether that is within `reach` s."""
+    from engine.bistability.phase import EFFORTS, survey
+
+    dwell = survey(cell.parameters, len(EFFORTS) - 1).get(f"{cell.regime}_dwell_mean")
+    if dwell is None or dwell.relation == "?":
+        return None, True
+    size = f"{'over' if dwell.relation == '>' else 'about'} {rough(dwell.value)} s"
+    wait = f"The mean wait for a transition is {size}"
+    if dwell.value > reach:
+        return f"{wait}, which is too long to simulate.", False
+    return f"{wait}. Looking for it…", True
+
+
+def get_under_way(session: Session, lead: float) -> Generator[None, None, bool]:
+    """Run for about a hundred beats, and then on to `lead` seconds before a collapse, if one is near.
+
+    Returns whether a collapse was found. The one chosen ends at least `lead` seconds of
+    oscillation, and lasts long enough to be seen.
+    """
+    simulation, scale = session.simulation, Rates.of(session.simulation.parameters).period_scale
+    yield from (None for _ in _run_ahead(session, simulation.time, scale, HEAD_START))
+    scout, candidate = copy.copy(simulation), None
+    for stretch in _run_ahead(scout, scout.time, scale, SEARCHED):
+        for time, since, ended, began in stretch.switches[_SWITCH].tolist():
+            if candidate is not None and time - since > 1.5 * scale:
+                yield from (None for _ in session.stream(candidate - lead))
+                return True
+            collapses = (ended, began) == (Regime.OSCILLATING, Regime.CYTOSOLIC)
+            calm = time - max(since, 0.0) > lead + 2 * scale
+            candidate = time if collapses and calm and time > simulation.time + lead else None
+        yield None
+    return False
+
+
+def _run_ahead(
+    run: Session | Simulation, start: float, scale: float, count: int
+) -> Iterator[Stretch]:
+    """Run for `count` times `scale` seconds from `start`, or less if the cell is busy.
+
+    The count of events is checked at fixed times, so that the end does not depend on the length
+    of the stretches. Only a cell that is far too busy is stopped between those.
+    """
+    events = 0
+    for step in range(5, count + 1, 5):
+        for stretch in run.stream(min(start + step * scale, LONGEST_RUN)):
+            events += len(stretch.events) - 1
+            yield stretch
+            if events > 10 * MOST_EVENTS_AHEAD:
+                return
+        if events > MOST_EVENTS_AHEAD:
+            return
