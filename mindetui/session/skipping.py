@@ -128,7 +128,7 @@ def _prospect(cell: Simulation, reach: float) -> tuple[str | None, bool]:
 
 
 def get_under_way(session: Session, lead: float) -> Generator[None, None, bool]:
-    """Run for about a hundred beats, and then on to `lead` seconds before a collapse, if one is near.
+    """Run for about a hundred beats, and on to `lead` seconds before a collapse, if one is near.
 
     Returns whether a collapse was found. The one chosen ends at least `lead` seconds of
     oscillation, and lasts long enough to be seen.

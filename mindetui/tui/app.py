@@ -129,7 +129,9 @@ class Explorer(TerminalApp, KeysInOrder):
         self._keep_theory_current()
 
     def _keep_theory_current(self) -> None:
-        if self.scene.parameters != self._theorised and not self._theorising:
+        """Start on the theory for new parameters, but not during a skip, which it would slow."""
+        busy = self._theorising or self.scene.frame is None or self.scene.frame.skipping
+        if self.scene.parameters != self._theorised and not busy:
             self._theorised, self._theorising = self.scene.parameters, True
             self._theorise(self.scene.parameters)
 

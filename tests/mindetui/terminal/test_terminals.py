@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.processes import PAUSED, Terminal, rows_of, running, wait_until
+from tests.processes import PAUSED, Terminal, rows_of, running
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -26,7 +26,7 @@ def style_codes(terminal):
 def test_opens_on_episodes_runs_and_quits():
     with Terminal() as terminal:
         terminal.expect("preset episodes")
-        wait_until(lambda: terminal.read() and log_times(terminal))
+        terminal.expect("under way")
         terminal.type("p1.55\r")
         terminal.expect("c_e_total=1.55")
         terminal.type("\x1b[27uq")
