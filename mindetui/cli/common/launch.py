@@ -6,12 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from engine.errors import InputError
-from mindetui.cli.common.console import (
-    FAILED,
-    INTERRUPTED,
-    complain,
-    tell,
-)
+from mindetui.cli.common.console import FAILED, INTERRUPTED, complain, tell
 from mindetui.files import last_session
 from mindetui.files.session_file import Saved
 from mindetui.jobs.job import Job
@@ -39,12 +34,13 @@ def run_explorer(
     from mindetui.tui.app import Explorer
 
     offer = last_session.find_offer()
-    app = Explorer(job, display, data, under_way, offer)
+    app = Explorer(job, display, data, under_way, None if job.saved else offer)
     app.take_over()
     session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0
-    if offer and not code:
+    if offer and not code and job.saved in (None, offer.saved):
         last_session.withdraw(offer)
+        tell(f"The session that was cut off is still in {offer.path}")
     if session is not None:
         from mindetui.session.exports import rescue
 

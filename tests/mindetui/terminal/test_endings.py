@@ -7,9 +7,11 @@ import signal
 import sys
 from pathlib import Path
 
+import platformdirs
 import psutil
 import pytest
 
+from mindetui.files.last_session import NOTE
 from mindetui.files.session_file import read_session
 from tests.mindetui.terminal.test_keyboard import noise
 from tests.processes import PAUSED, PROGRAM, Terminal, program_after, rows_of, wait_until
@@ -97,6 +99,27 @@ def test_a_dropped_connection_saves_the_session_without_a_sighup_too():
         terminal.hang_up()
         assert terminal.exit_code() == 130
     assert saved_time() == 3e4
+
+
+def test_the_next_start_offers_a_dropped_session_once_even_with_no_home(folder):
+    homeless = {
+        "program": program_after("import pwd; pwd.getpwuid = {}.__getitem__"),
+        **{"HOME": None, "XDG_STATE_HOME": None, "TMPDIR": str(folder)},
+        "XDG_CACHE_HOME": platformdirs.user_cache_dir(),  # spares the test the compiling
+    }
+    with Terminal(PAUSED, **homeless) as terminal:
+        terminal.expect("Reached")
+        terminal.hang_up()
+        assert terminal.exit_code() == 130
+    with Terminal(**homeless) as terminal:
+        terminal.expect("at 30,000 s. Press R")
+        terminal.type("R")
+        terminal.expect("Going on from 30,000 s")
+        terminal.type("q")
+        assert terminal.exit_code() == 0
+        assert b"is still in" in terminal.received
+    assert saved_time() == 3e4
+    assert list(folder.rglob(NOTE)) == []
 
 
 def test_a_checkpoint_that_fails_on_leaving_is_saved_elsewhere(folder):

@@ -3,7 +3,9 @@
 import re
 import subprocess
 import sys
+import time
 
+import pyte
 import pytest
 
 from tests.processes import PAUSED, Terminal, rows_of, running
@@ -143,6 +145,29 @@ def test_no_color_leaves_glyphs_and_reverse_video():
         visit_every_view(terminal)
         assert {7} <= style_codes(terminal) <= COLOURLESS
         assert b"\x1b[?1000h" not in terminal.received
+
+
+def uses_true_colour(terminal):
+    terminal.emulate()
+    grounds = {cell.bg for row in terminal.screen.buffer.values() for cell in row.values()}
+    return not grounds <= {"default", *pyte.graphics.FG_BG_256}
+
+
+def test_a_clusters_shell_over_ssh_gets_256_colours_until_the_terminal_says_that_it_has_more():
+    with Terminal(PAUSED, (100, 30), COLUMNS="200", LINES="60", NO_COLOR="") as terminal:
+        terminal.arrive()
+        before = terminal.text
+        assert "quit" in before.splitlines()[-1]
+        assert b"38;5;" in terminal.received
+        assert not uses_true_colour(terminal)
+
+        for piece in (b"\x1b", b"P1$r0;48:2::1", b":2:3m\x1b", b"\\"):
+            terminal.type(piece)
+            time.sleep(0.25)
+        wait_until(lambda: terminal.read() >= 0 and uses_true_colour(terminal))
+        terminal.settle()
+        assert terminal.text == before
+        assert str(terminal.screen.buffer).count("121212") == 0  # the ground in 256 colours
 
 
 def test_an_answer_that_is_still_on_its_way_at_the_end_does_not_reach_the_shell():
