@@ -94,8 +94,11 @@ class Keyboard:
 
         Call it with no bytes once `deadline` has passed. Times are in seconds on any one clock.
         """
-        if not more and now < (self.deadline or now):
-            return []
+        if not more:
+            if self.deadline is None or now < self.deadline:
+                return []
+            if self._terminal_answers and self.awaits_answer:  # this answer was lost
+                self._terminal_answers = self.awaits_answer = False
         if self._rest == _ESCAPE:
             self._escape_stood_alone = now - self._heard > ALT_TIME
         self._rest, self._heard = self._rest + more, now

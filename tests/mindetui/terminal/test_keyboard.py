@@ -137,6 +137,14 @@ def test_escape_alone_takes_one_round_trip_if_the_terminal_answers(answers, wait
     assert time < 1 + wait
 
 
+def test_a_lost_answer_slows_one_escape_only():
+    questions = []
+    keyboard = Keyboard(questions.append)
+    pieces = [(PRESENT, 0), (b"\x1b", 1), (b"", 1 + PATIENCE), (b"\x1b", 9), (PRESENT, 9.1)]
+    heard_each = [names(keyboard.feed(*piece)) for piece in pieces]
+    assert (heard_each, len(questions)) == ([[], [], ["escape"], [], ["escape"]], 2)
+
+
 def test_behind_a_relay_that_answers_for_the_terminal_time_decides():
     questions = []
     keyboard = Keyboard(questions.append, relay_wait=0.2)
