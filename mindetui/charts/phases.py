@@ -21,8 +21,11 @@ FOR_GOOD = 6.0
 PRESUMED = 100.0
 """For its region, a regime that was never seen to end is taken to outlast its bound this much."""
 
-DECADES = 2.0, 12.0
+DECADES = 0.0, 10.0
 """The dwell times in s, as powers of ten, from the faintest shade to the strongest."""
+
+FAINTEST = 0.3
+"""No region is painted below this share of `DECADES`, since in 256 colours that shade is grey."""
 
 
 class PhaseRegion(NamedTuple):
@@ -74,7 +77,7 @@ def paint_regions(plot: Plot, regions: Indices, longest: Floats) -> None:
     inks = np.array([region.ink for region in REGIONS])[regions]
     if plot.area.palette.fine:
         lasting = (longest - DECADES[0]) / (DECADES[1] - DECADES[0])
-        shares = np.where(np.isin(regions, (0, 2)), lasting, 0.3)
+        shares = np.where(np.isin(regions, (0, 2)), np.maximum(lasting, FAINTEST), FAINTEST)
         painted = shade(inks, shares)
     else:
         painted = tint(inks, np.array([region.texture for region in REGIONS])[regions])

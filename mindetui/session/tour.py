@@ -95,20 +95,20 @@ def _find_stops(session: Session) -> list[tuple[float, str]]:
         (
             0.3 * capping["time"] + 0.7 * handover["time"],
             "The freed MinD builds a polymer at the right pole, which grows while MinE is busy on "
-            "the left. So the poles take turns, and midcell is mostly clear: there the cell will "
-            "divide.",
+            "the left. So the poles take turns, and over time MinD covers midcell least: there the "
+            "cell will divide.",
         ),
         (early, f"Capping is a matter of chance, and this one came early, at {amplitude:.2f} µm."),
         (
             empty.time,
             "A short polymer keeps MinE busy only briefly, so the next was capped earlier still. "
-            f"That is a collapse. Now {empty.c_e / rates.e_total:.0%} of the MinE is free, and it "
-            "caps the polymers while they are short.",
+            f"That is a collapse. Now {empty.c_e:.2f} of the {rates.e_total:g} µM of MinE are "
+            "free, and cap the polymers while they are short.",
         ),
         (
             recovery + 10,
             f"By luck, this polymer grew to {escape:.2f} µm before it was capped. Its ring ties up "
-            "MinE, so the next one grows long too: that is a recovery. Now try your own cell: p "
-            "changes its parameters, and 5 shows a field of them.",
+            "MinE, so the next one grows long too, and a recovery begins. Now try your own "
+            "cell: p changes its parameters, and 5 shows a field of them.",
         ),
     ]

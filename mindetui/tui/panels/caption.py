@@ -1,17 +1,12 @@
 """What the cell is doing, in plain words. Every statement is checked against the frame."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mindetui.charts.canvas import Canvas, fitting
 from mindetui.charts.inks import Ink
-from mindetui.session.frame import FieldView, Frame
+from mindetui.session.frame import Frame
 from mindetui.tui.legends import odds
 from mindetui.tui.panels.panel import CanvasWidget, Pace
-
-if TYPE_CHECKING:
-    from engine.dynamics.cell import Phase
 
 READABLE_SPEED = 10
 """Up to this speed, single events come slowly enough to be told."""
@@ -21,6 +16,9 @@ LIKELY = {"collapse": 0.6, "recovery": 0.8}
 
 USED_UP = 0.01
 """With less than this share of MinD free, an uncapped polymer has as good as stopped growing."""
+
+THINNEST_RING = 1e-3
+"""A ring of MinE that is shorter than this, in µm, counts as none."""
 
 Wordings = tuple[str, ...]
 """One statement in fewer and fewer words."""
@@ -39,22 +37,10 @@ class Caption(CanvasWidget):
 
 def caption(frame: Frame) -> Wordings:
     """Return the most telling statement that is true of `frame`."""
-    if frame.field:
-        return _field(frame, frame.field)
     for describe in (_cause, _zoomed_out, _stuck, _forecast, _collapsed, _oscillating):
         if wordings := describe(frame):
             return wordings
     return _poles(frame)
-
-
-def _field(frame: Frame, field: FieldView) -> Wordings:
-    if frame.parameters.nucleation == frame.parameters.capping == "threshold":
-        return ("These cells share their parameters, and nothing is random. Half lie upside down.",)
-    return (
-        "These cells share their parameters, and only chance sets them apart. They lie either way "
-        "up.",
-        "These cells share their parameters. Only chance sets them apart.",
-    )
 
 
 def _cause(frame: Frame) -> Wordings:
@@ -82,7 +68,8 @@ def _stuck(frame: Frame) -> Wordings:
         return ("No polymer can nucleate, so all MinD and MinE stay free in the cytosol.",)
     if phases == {"EMPTY"} and not _is_lively(frame):
         return ("Both poles are bare, and all MinD and MinE are free in the cytosol.",)
-    if frame.regime_then == "frozen" and phases - {"EMPTY"} in ({"GROWING"}, {"AT_WALL"}):
+    standing = {"AT_WALL"} if _can_grow(frame) else {"AT_WALL", "GROWING"}
+    if frame.regime_then == "frozen" and phases & standing and phases <= {"EMPTY", *standing}:
         verb = "has not capped" if frame.highest_hazards[1] else "cannot cap"
         return (f"The cell is frozen: MinD stands on the membrane, and MinE {verb} it.",)
     return ()
@@ -125,20 +112,28 @@ def _oscillating(frame: Frame) -> Wordings:
 
 
 def _poles(frame: Frame) -> Wordings:
-    state = frame.state
-    left, right = _pole(frame, state.left_phase, "left"), _pole(frame, state.right_phase, "right")
+    left, right = _pole(frame, "left"), _pole(frame, "right")
     both = left.startswith("MinE") and right.startswith("MinE")
     return ("MinE eats back the polymers at both poles." if both else f"{left} {right}",)
 
 
-def _pole(frame: Frame, phase: "Phase", side: str) -> str:
-    growing = frame.state.c_d > USED_UP * frame.rates.d_total
-    return {
-        "EMPTY": f"The {side} pole is bare.",
-        "GROWING": f"MinD {'grows from' if growing else 'stands at'} the {side} pole.",
-        "AT_WALL": f"MinD from the {side} fills the cell.",
-        "RING_STARVED": f"MinD shrinks back to the {side} pole.",
-    }.get(phase.name, f"MinE eats back the {side} polymer.")
+def _pole(frame: Frame, side: str) -> str:
+    phase, ring = (getattr(frame.state, f"{side}_{name}") for name in ("phase", "e"))
+    if phase.name == "EMPTY":
+        return f"The {side} pole is bare."
+    if phase.name == "GROWING":
+        return f"MinD {'grows from' if _can_grow(frame) else 'stands at'} the {side} pole."
+    if phase.name == "AT_WALL":
+        return f"MinD from the {side} fills the cell."
+    # A capped polymer shrinks even where MinE is too scarce to form a ring on it.
+    if ring > THINNEST_RING or frame.state.c_e > 1.01 * frame.rates.e_critical:
+        return f"MinE eats back the {side} polymer."
+    return f"MinD shrinks back to the {side} pole."
+
+
+def _can_grow(frame: Frame) -> bool:
+    """Return whether enough MinD is free for an uncapped polymer to grow visibly."""
+    return frame.state.c_d > USED_UP * frame.rates.d_total
 
 
 def _is_lively(frame: Frame) -> bool:

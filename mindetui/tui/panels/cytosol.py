@@ -17,7 +17,7 @@ PROTEINS = ("MinD", "MinE")
 TRIGGERS = ("nucleation", "capping")
 INKS = (Ink.MIN_D, Ink.MIN_E)
 
-STRENGTH = 0.6
+STRENGTH = 0.5
 """The bands are fainter than the kymograph, whose full inks stand for protein on the membrane."""
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from textual import events
 
-from mindetui.charts.canvas import LEVELS, Canvas, joined
+from mindetui.charts.canvas import LEVELS, Canvas, fitting, joined
 from mindetui.charts.inks import REVERSE, Ink, tint
 from mindetui.charts.plot import GUTTER, draw_ruler, draw_tick
 from mindetui.charts.polymers import outline, rod_inks, rod_width
@@ -77,8 +77,8 @@ class FieldPanel(Panel):
         await self.app.run_action("view('histograms')")
 
     def on_click(self, event: events.Click) -> None:
-        if (place := self.place_of(event)) and place.y > 0:
-            number = self._slots.number_at(place.x, place.y - 1)
+        if (place := self.place_of(event)) and place.y > 1:
+            number = self._slots.number_at(place.x, place.y - 2)
             if number is not None and number < self._cells:
                 self._chosen = number
                 self.redraw()
@@ -98,6 +98,8 @@ class FieldPanel(Panel):
         if field.start_progress < 1:
             note = f"letting the cells drift apart: {field.start_progress:.0%}"
         body = self.head(canvas, "Field", note, joined(key), [])
+        body.write(1, 0, fitting(body.width - 1, *([(one, Ink.TEXT)] for one in describe(frame))))
+        body = body.part(0, 1)
         history = 0 if body.height < 12 else 4 if body.height < 29 else 7
         slide = body.part(0, 0, height=body.height - history)
         slenderness = frame.parameters.length / (2 * frame.parameters.radius)
@@ -105,6 +107,14 @@ class FieldPanel(Panel):
         _draw_cells(slide, slots, field, self._chosen)
         if history:
             _draw_history(body.part(0, slide.height), field)
+
+
+def describe(frame: Frame) -> tuple[str, ...]:
+    """Say what sets the field's cells apart, in fewer and fewer words."""
+    random = "stochastic" in (frame.parameters.nucleation, frame.parameters.capping)
+    text = "These cells share their parameters, and "
+    text += "only chance sets them apart." if random else "nothing is random."
+    return f"{text} Half of them lie upside down.", text
 
 
 def _draw_cells(slide: Canvas, slots: Slots, field: FieldView, chosen: int) -> None:

@@ -30,12 +30,10 @@ class HazardsPanel(Panel):
         bands = [_hazard_band(frame, readable, row) for row in range(2)]
         key = swatch(canvas.palette, IDLE, "nothing to act on")
         if self.screen.has_class("-short") and not self.is_maximized:
-            free = [
-                band._replace(lines=band.lines[:1])
-                for band in free_bands(frame, readable, canvas.palette)
-            ]
+            free = free_bands(frame, readable, canvas.palette)
             body = self.head(canvas, "Free protein and hazards", "in µM, and per s", key, [])
-            draw_bands(body, frame, [free[0], bands[0], free[1], bands[1]])
+            paired = free[0], bands[0], free[1], bands[1]
+            draw_bands(body, frame, [band._replace(lines=band.lines[:1]) for band in paired])
             return
         names = [
             swatch(canvas.palette, INKS[0], "nucleation"),

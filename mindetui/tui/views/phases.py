@@ -226,14 +226,14 @@ def _next_point(axis: Axis, value: float, direction: int) -> int:
 
 def _key_to_regions(canvas: Canvas, present: set[int]) -> list[Words]:
     """Return the key to those of `phases.REGIONS` whose indices are `present`."""
-    palette, shares = canvas.palette, np.arange(5) / 5 + 0.1
+    palette, shares = canvas.palette, np.arange(phases.FAINTEST, 1, 0.2)
     regions = [region for number, region in enumerate(phases.REGIONS) if number in present]
     lines: list[Words] = []
     if shaded := [region for region in regions if not region.meaning and palette.fine]:
         lines += wrapped("How long it lasts, in s", LEGEND, Ink.TEXT)
-        lines += [[("▄" * 5, ink) for ink in shade(one.ink, shares)] for one in shaded]
-        powers = np.linspace(*phases.DECADES, 6)[:5]
-        lines += [[("".join(f"▏1e{power:<2.0f}" for power in powers), Ink.FAINT)], []]
+        lines += [[("▄" * 6, ink) for ink in shade(one.ink, shares)] for one in shaded]
+        powers = np.linspace(*phases.DECADES, 6)[2:5]
+        lines += [[(" " * 6 + "".join(f"▏1e{power:<3.0f}" for power in powers), Ink.FAINT)], []]
     for region in (one for one in regions if one not in shaded):
         ink = tint(region.ink, 0.4 if palette.fine else region.texture)
         text = f"{region.name}: {region.meaning}" if region.meaning else region.name

@@ -1,0 +1,33 @@
+"""No sequence of keys, pastes and resizes does harm. `benchmarks/keys.py` runs many more."""
+
+from pathlib import Path
+
+from engine import preset
+from tests.mindetui.tui import monkey
+from tests.mindetui.tui.pilot import scenario, text
+
+
+def test_only_what_was_typed_is_set_and_nothing_is_written():
+    monkey.set_loose(monkey.careful, seed=1, rounds=8)
+
+
+def test_whatever_is_pressed_the_explorer_runs_and_all_can_be_undone():
+    monkey.set_loose(monkey.wild, seed=1, rounds=4)
+
+
+@scenario(duration=3000)
+async def test_text_in_the_form_is_text_even_when_it_all_arrives_at_once(pilot, app):
+    monkey.post(app, "p", *".9", "enter", *"threshold", "enter")
+    await monkey.catch_up(pilot)
+    assert (app.scene.parameters.c_e_total, app.scene.frame.time) == (0.9, 3000)
+    assert "'threshold' is not a number" in text(app)
+    monkey.post(app, "escape", *["down"] * 4, *"threshold", "enter")
+    await monkey.catch_up(pilot)
+    assert app.scene.parameters.nucleation == "threshold"
+    monkey.post(app, "escape", "P", *"noisy", "enter", "T", "left_shift")
+    await monkey.catch_up(pilot)
+    assert app.scene.frame.stop
+    monkey.post(app, "escape")
+    await monkey.catch_up(pilot)
+    assert app.scene.parameters == preset("noisy")
+    assert not list(Path().iterdir())
