@@ -12,7 +12,10 @@ from mindetui.charts.inks import EIGHTHS
 
 
 def filled_eighths(heights: Indices, rows: int) -> Indices:
-    """For bars of `heights` eighths of a row, how full each cell is, by row from the top."""
+    """Return how many eighths of each cell are filled by bars that are `heights` eighths high.
+
+    The result has the shape (rows, bars), with the top row first.
+    """
     figure = plotext.figure
     plotext.terminal.limit(False, False)
     figure.clear()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from engine.statistics.histogram import Histogram
 
 THEORY, DATA = "•", "o"
-OUTLINE, OUTLINE_SAMPLE = Ink.FAINT, "╭╮"
+OUTLINE, OUTLINE_SAMPLE = Ink.TEXT, "╭╮"
 FEW = 150
 """Below this many events, a bar is two columns wide."""
 

@@ -11,9 +11,10 @@ DOUBLE = "════║╗╔╦║╝╚╩║╣╠╬"
 
 
 def cells_along(x: Floats, y: Floats, width: int, height: int) -> tuple[Indices, Indices, Indices]:
-    """The columns and rows that a path through places in cells crosses, and its sides in each.
+    """Return the columns and the rows of the cells that a path crosses, and its sides in each.
 
-    Rows count upwards. The path breaks at a point that is not finite, and is cut at the edges.
+    `x` and `y` are in cells, and rows count upwards. The sides index a set such as `THIN`.
+    The path breaks at a point that is not finite, and is cut at the edges.
     """
     x, y = _dense(x, y, width, height)
     inside = (x >= -1e-6) & (x <= width + 1e-6) & (y >= -1e-6) & (y <= height + 1e-6)
@@ -36,7 +37,7 @@ def cells_along(x: Floats, y: Floats, width: int, height: int) -> tuple[Indices,
 
 
 def _dense(x: Floats, y: Floats, width: int, height: int) -> tuple[Floats, Floats]:
-    """The same path with points less than a cell apart. Far outside, it is not followed."""
+    """Return the path with its points less than a cell apart, and NaN where it is far outside."""
     far = 20 * max(width, height)
     lost = ~((np.abs(x) < far) & (np.abs(y) < far))
     x, y = np.where(lost, np.nan, x), np.where(lost, np.nan, y)

@@ -7,22 +7,23 @@ from mindetui.charts.canvas import LEVELS, Canvas
 from mindetui.charts.inks import Ink, tint
 
 EPISODE_GROUNDS = np.array([Ink.PLOT, tint(Ink.CYTOSOLIC, 0.2), tint(Ink.FROZEN, 0.2)])
-"""By `Regime`."""
+"""The ink behind the polymers in each regime, in the order of the engine's `Regime`."""
 
 COVER = {0.02: 0.45, 0.25: 0.6, 0.5: 0.8, 0.75: 1.0}
-"""Where beats are too fast to draw: the strength of MinD's ink from each share of time on."""
+"""For pictures averaged over time: the strength of MinD's ink from each share of time upwards."""
 
 GLOW = (0.15, 0.15, 0.2, 0.25, 0.35, 0.45)
-"""Of the cytosol, from no free MinD to all of it."""
+"""The strength of the cytosol's ink, in even steps from no free MinD to all of it."""
 
 CELL_SHAPE = 2
 """A character cell is about this many times as high as wide."""
 
 
 def polymer_inks(lengths: Floats, levels: int, ground: Indices | int) -> Indices:
-    """Shape (levels, n), from the left pole up, for the four lengths as shares of the cell.
+    """Return the inks along n cells, of shape (levels, n), from the left pole upwards.
 
-    `lengths` has the shape (4, n). The shortest polymer still gets one level.
+    `lengths` has the shape (4, n): MinD and MinE at the left pole and then at the right, as shares
+    of the cell. Bare places get the ink `ground`. The shortest polymer still gets one level.
     """
     zone, ring = np.zeros((2, levels, lengths.shape[1]), bool)
     level = np.arange(levels)[:, None]
@@ -35,9 +36,10 @@ def polymer_inks(lengths: Floats, levels: int, ground: Indices | int) -> Indices
 
 
 def cover_inks(reach: Floats, levels: int, ground: Indices) -> Indices:
-    """Likewise for how far each pole's MinD reaches for each share of time in `COVER`.
+    """Return inks of shape (levels, n) that are stronger where MinD is found more of the time.
 
-    `reach` has the shape (shares, 2, n).
+    `reach` has the shape (shares, 2, n). For each share of time in `COVER` and each pole, it is the
+    share of the cell that MinD covers for at least that long. Bare places get the ink `ground`.
     """
     inks, level = np.broadcast_to(ground, (levels, reach.shape[2])), np.arange(levels)[:, None]
     for (left, right), strength in zip(np.rint(reach * levels), COVER.values(), strict=True):
@@ -46,14 +48,15 @@ def cover_inks(reach: Floats, levels: int, ground: Indices) -> Indices:
 
 
 def rod_width(rows: int, slenderness: float) -> int:
-    """The columns of a rod that is to scale, for a length of `slenderness` diameters."""
+    """Return the width in columns of a rod that is `rows` high and `slenderness` diameters long."""
     return round(rows * CELL_SHAPE / slenderness)
 
 
 def rod_inks(rows: int, width: int, lengths: Floats, free: Floats, shaded: bool) -> Indices:
-    """Upright cells, shape (n, levels, width), with the shares `free` of their MinD in the cytosol.
+    """Return the inks of n upright rods of `rows` by `width` cells, in the shape (n, levels, width).
 
-    If `shaded`, the flanks darken as they turn away from the eye.
+    `lengths` are as `polymer_inks` takes them, and `free` is each rod's share of MinD in the
+    cytosol. If `shaded`, the flanks darken as they turn away from the eye.
     """
     levels = LEVELS * rows
     glow = np.take(GLOW, (free * len(GLOW)).astype(int), mode="clip")[:, None, None]
@@ -68,7 +71,7 @@ def rod_inks(rows: int, width: int, lengths: Floats, free: Floats, shaded: bool)
 
 
 def _give_way(inside: np.ndarray, polymers: Indices) -> np.ndarray:
-    """A rod's shape, moved the shorter way wherever it shares a cell with the end of a polymer.
+    """Return the rods' shapes, with the outline moved out of any cell that a polymer ends in.
 
     A cell has room for one edge, and that of the polymer is the one that measures something.
     """
@@ -83,7 +86,7 @@ def _give_way(inside: np.ndarray, polymers: Indices) -> np.ndarray:
 
 
 def outline(rod: Canvas) -> None:
-    """Where the cytosol is a texture, which fills whole cells and may be too sparse for an edge."""
+    """Draw the sides of a rod whose cytosol is a texture, which may be too sparse for an edge."""
     if not rod.palette.fine and rod.width > 2:
         poles = rod.glyphs[:: max(rod.height - 1, 1)]
         poles[poles == "░"] = "·"
@@ -93,7 +96,7 @@ def outline(rod: Canvas) -> None:
 
 
 def draw_rod(canvas: Canvas, lengths: Floats, free: float) -> None:
-    """One cell that fills `canvas`."""
+    """Fill `canvas` with one rod, given its four polymer `lengths` and its `free` MinD as shares."""
     shaded = canvas.palette.fine and canvas.palette.colours > 256
     canvas.paint(
         rod_inks(canvas.height, canvas.width, lengths[:, None], np.array([free]), shaded)[0]
