@@ -9,7 +9,7 @@ from engine.arrays import Floats, Indices
 from engine.sweeps.grid import Axis
 from mindetui.charts.canvas import LEVELS, Canvas
 from mindetui.charts.heat_map import shade
-from mindetui.charts.inks import BOLD, Ink, tint
+from mindetui.charts.inks import BOLD, Ink, strength_of, tint
 from mindetui.charts.plot import Plot, across, upwards
 
 MOSTLY = 2.0
@@ -37,6 +37,8 @@ class PhaseRegion(NamedTuple):
     """The strength of the ink where colours cannot tell regions apart."""
     meaning: str = ""
     """What the name means. It is empty for a region that is shaded by its dwell time."""
+    share: float = FAINTEST
+    """Where the region's shade stands among those of `shade`, unless its dwell time sets that."""
 
 
 REGIONS = (
@@ -44,7 +46,7 @@ REGIONS = (
     PhaseRegion("switching", Ink.SWITCHING, 0.6, "each way over 1% of the time"),
     PhaseRegion("cytosolic", Ink.CYTOSOLIC, 0.45),
     PhaseRegion("frozen", Ink.FROZEN, 0.8, "over half the time"),
-    PhaseRegion("stays as it starts", Ink.VALUE, 0.3, "either lasts over 1e6 s"),
+    PhaseRegion("stays as it starts", Ink.VALUE, 0.3, "either lasts over 1e6 s", 0.7),
 )
 
 
@@ -77,7 +79,8 @@ def paint_regions(plot: Plot, regions: Indices, longest: Floats) -> None:
     inks = np.array([region.ink for region in REGIONS])[regions]
     if plot.area.palette.fine:
         lasting = (longest - DECADES[0]) / (DECADES[1] - DECADES[0])
-        shares = np.where(np.isin(regions, (0, 2)), np.maximum(lasting, FAINTEST), FAINTEST)
+        fixed = np.array([region.share for region in REGIONS])[regions]
+        shares = np.where(np.isin(regions, (0, 2)), np.maximum(lasting, FAINTEST), fixed)
         painted = shade(inks, shares)
     else:
         painted = tint(inks, np.array([region.texture for region in REGIONS])[regions])
@@ -90,7 +93,9 @@ def name_regions(plot: Plot, regions: Indices, clear_of: float) -> None:
     by_row[np.arange(plot.y.cells)[::-1] == np.floor(plot.y.place(clear_of))] = -1
     for number, region in enumerate(REGIONS):
         if place := _room_for(by_row == number, len(region.name) + 2):
-            plot.area.write(*place, [(f" {region.name} ", Ink.TEXT | BOLD)])
+            ground = int(plot.area.grounds[place[1], place[0] + len(region.name) // 2])
+            ink = Ink.PAPER if strength_of(ground) > 0.6 else Ink.TEXT
+            plot.area.write(*place, [(f" {region.name} ", ink | BOLD)])
 
 
 def _room_for(inside: np.ndarray, width: int) -> tuple[int, int] | None:

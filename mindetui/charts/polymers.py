@@ -53,7 +53,7 @@ def rod_width(rows: int, slenderness: float) -> int:
 
 
 def rod_inks(rows: int, width: int, lengths: Floats, free: Floats, shaded: bool) -> Indices:
-    """Return the inks of n upright rods of `rows` by `width` cells, in the shape (n, levels, width).
+    """Return the inks of n upright rods of `rows` by `width` cells, shaped (n, levels, width).
 
     `lengths` are as `polymer_inks` takes them, and `free` is each rod's share of MinD in the
     cytosol. If `shaded`, the flanks darken as they turn away from the eye.
@@ -96,7 +96,7 @@ def outline(rod: Canvas) -> None:
 
 
 def draw_rod(canvas: Canvas, lengths: Floats, free: float) -> None:
-    """Fill `canvas` with one rod, given its four polymer `lengths` and its `free` MinD as shares."""
+    """Fill `canvas` with one rod, given its four `lengths` and its `free` MinD as shares."""
     shaded = canvas.palette.fine and canvas.palette.colours > 256
     canvas.paint(
         rod_inks(canvas.height, canvas.width, lengths[:, None], np.array([free]), shaded)[0]

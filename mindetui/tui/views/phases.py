@@ -235,7 +235,8 @@ def _key_to_regions(canvas: Canvas, present: set[int]) -> list[Words]:
         powers = np.linspace(*phases.DECADES, 6)[2:5]
         lines += [[(" " * 6 + "".join(f"▏1e{power:<3.0f}" for power in powers), Ink.FAINT)], []]
     for region in (one for one in regions if one not in shaded):
-        ink = tint(region.ink, 0.4 if palette.fine else region.texture)
+        solid = int(shade(region.ink, np.array(region.share)))
+        ink = solid if palette.fine else tint(region.ink, region.texture)
         text = f"{region.name}: {region.meaning}" if region.meaning else region.name
         first, *rest = textwrap.wrap(text, LEGEND - 4)
         lines += [swatch(palette, ink, first), *([(f"  {line}", Ink.FAINT)] for line in rest)]

@@ -8,7 +8,7 @@ import time
 import pyte
 import pytest
 
-from tests.processes import PAUSED, Terminal, rows_of, running
+from tests.processes import PAUSED, Terminal, rows_of, running, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
 
