@@ -40,12 +40,12 @@ def copy_of(records: Records) -> Records:
 
 
 def pack(records: Records) -> Data:
-    """Turn records into one list per field, for JSON. Infinities become text."""
+    """Turn records into one list per field, for JSON. Infinity and NaN become text."""
     packed = {}
     for name in records.dtype.names or ():
         values = records[name].astype(object)
-        infinite = np.isinf(records[name])
-        values[infinite] = records[name][infinite].astype(str)
+        special = ~np.isfinite(records[name])
+        values[special] = records[name][special].astype(str)
         packed[name] = values.tolist()
     return packed
 

@@ -1,92 +1,44 @@
 """Independent runs of one setup: advancing them on all cores, and pooling their results."""
 
+import contextlib
 import dataclasses
-import html
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from engine.cores import cores_for
-from engine.errors import InputError, as_list, as_mapping, check_integer, check_number, is_empty
-from engine.long_calls import thread_pool
+from engine.crew import Crew
+from engine.errors import InputError, as_list, as_row, check_integer, check_number, is_empty
+from engine.long_calls import interrupted, interruptible, report_progress
 from engine.pooling import FEWEST_FOR_SCATTER, pool_rows
+from engine.population.batch import Batch, run_in_batches, worth_batching
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import Setup, SetupLike, as_setup, row_value
-from engine.simulation import Simulation
+from engine.simulation import Row, Simulation
 from engine.statistics.summary import Statistics
 from engine.table import Table
 
-Run = TypeVar("Run")
-
-SLICE = 0.1
-"""Seconds of work between two looks at the progress."""
+__all__ = ["Crew", "Replicates", "pool", "replicate", "short_replicates"]
 
 MOST_REPLICATES = 10**6
 
 
-class Crew(Generic[Run]):
-    """Works through `runs` on `jobs` threads; the kernels release the GIL.
-
-    `steps` gives the remaining work of a run as an iterator of short pieces.
-    """
-
-    def __init__(
-        self, runs: Iterable[Run], steps: Callable[[Run], Iterator[object]], jobs: int
-    ) -> None:
-        self._waiting = ((run, steps(run)) for run in runs)
-        self._begun: deque[tuple[Run, Iterator[object]]] = deque()
-        self._jobs = jobs
-
-    @property
-    def unfinished(self) -> list[Run]:
-        """The runs that were begun and are not done."""
-        return [run for run, _ in self._begun]
-
-    def work(self, pause: Callable[[], bool]) -> Iterator[tuple[Run, bool]]:
-        """Yield each run, and whether it is done, after every slice of its work.
-
-        Once `pause` says so, this returns with every run at rest. It can then be called again.
-        """
-        busy: dict[Future[bool], tuple[Run, Iterator[object]]] = {}
-        with thread_pool(self._jobs) as threads:
-            while True:
-                while len(busy) < self._jobs and not pause() and (task := self._next_task()):
-                    busy[threads.submit(_work_a_slice, task[1])] = task
-                if not busy:
-                    return
-                for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                    task, done = busy.pop(future), future.result()
-                    if not done:
-                        self._begun.append(task)
-                    yield task[0], done
-
-    def _next_task(self) -> tuple[Run, Iterator[object]] | None:
-        return self._begun.popleft() if self._begun else next(self._waiting, None)
-
-
-def _work_a_slice(steps: Iterator[object]) -> bool:
-    deadline = time.monotonic() + SLICE
-    return all(time.monotonic() < deadline for _ in steps)
-
-
 class Replicates(Table):
-    """A row of the statistics file for each replicate."""
+    """A `Table` with a row of results for each replicate."""
 
     @property
     def statistics(self) -> Statistics:
-        """Of all replicates together, as in the summary of `mindetui run`."""
+        """The statistics of all replicates pooled, as in the summary of `mindetui run`."""
         return pool_rows(self)
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\nPooled: {self.statistics!r}" if self else super().__repr__()
 
     def _repr_html_(self) -> str:
-        pooled = f"<pre>Pooled: {html.escape(repr(self.statistics))}</pre>" if self else ""
+        pooled = f"<p>Pooled:</p>{self.statistics._repr_html_()}" if self else ""
         return super()._repr_html_() + pooled
 
 
+@interruptible
 def replicate(
     parameters: SetupLike = None,
     duration: float | None = None,
@@ -95,26 +47,68 @@ def replicate(
     jobs: int | None = None,
     **options: Any,
 ) -> Replicates:
-    """Independent runs of `duration` seconds, by default 1e6, on `jobs` threads or all cores.
+    """Make independent runs of one setup, and return a row of results for each.
 
-    `options` are the other fields of `Setup`. Its `replicate` is the number of the first run.
+    `parameters` is a preset's name, a dict of changes from the standard, `Parameters`, a `Setup` or
+    a row of results. Each of the `replicates` runs lasts `duration` seconds: by default as long as
+    that row says, or else 1e6. They use `jobs` cores, or all. `options` are the other fields of
+    `Setup`, whose `replicate` numbers the first run. The result's `statistics` pools all the runs.
     """
     first = as_setup(parameters, **options)
     until = first.check_duration(row_value(parameters, "duration", duration, 1e6))
     count = check_integer("replicates", replicates, 1, MOST_REPLICATES)
     threads = cores_for(jobs)
     first.replace(replicate=first.replicate + count - 1)  # refused now, and not after all the work
+    if not worth_batching(first, until, count):
+        return Replicates(_long_replicates(first, until, count, threads))
+    rows = Replicates()
+    for some in short_replicates(first, until, count, threads):
+        rows += some
+        report_progress(len(rows) / count)
+    return rows
+
+
+def short_replicates(
+    first: Setup, duration: float, count: int, jobs: int, stop: Callable[[], bool] = lambda: False
+) -> Iterator[list[Row]]:
+    """Yield the rows of `count` replicates from `first` on, in order and a batch at a time.
+
+    This is the fast way where `worth_batching` holds. It ends early once `stop` says so.
+    """
+    numbers = range(first.replicate, first.replicate + count)
+    batches = run_in_batches(
+        lambda some: Batch.of_replicates(first, some, duration), numbers, jobs, stop
+    )
+    return map(Batch.rows, batches)
+
+
+def _long_replicates(first: Setup, duration: float, count: int, jobs: int) -> list[Row]:
+    """Return the rows of replicates that are run one by one; after an interrupt, of those done."""
+
+    def steps(run: Simulation) -> Iterator[object]:
+        with contextlib.suppress(KeyboardInterrupt):
+            yield from run.stream(duration)
+
     runs = (Simulation(first, replicate=first.replicate + number) for number in range(count))
-    work = Crew(runs, lambda run: run.stream(until), threads).work(lambda: False)
-    rows = {run.setup.replicate: run.row() for run, done in work if done}
-    return Replicates(rows[number] for number in sorted(rows))
+    rows, under_way = {}, dict[int, float]()
+    for run, done in Crew(runs, steps, jobs).work(interrupted):
+        number = run.setup.replicate
+        under_way[number] = run.time / duration
+        if done and under_way.pop(number) == 1 and run.next_time > duration:
+            rows[number] = run.row()
+        report_progress((len(rows) + sum(under_way.values())) / count)
+    return [rows[number] for number in sorted(rows)]
 
 
 def pool(rows: object) -> Statistics:
-    """The statistics of replicates together, from their rows: dicts, or a data frame."""
+    """Pool replicates of one setup into one set of `Statistics`, with errors from their scatter.
+
+    `rows` is a list of rows of results, even of text, or a data frame. Use this in place of a mean
+    over a column, which gives short runs the wrong weights.
+    """
     if hasattr(rows, "iterrows"):
         rows = [row for _, row in rows.iterrows()]
-    if not (listed := [rows] if as_mapping(rows) else as_list(rows)):
+    if not (listed := [rows] if as_row(rows) else as_list(rows)):
         raise InputError("There are no rows to pool.")
     setups = [Setup.from_columns(row) for row in listed]
     columns = setups[0].columns()
@@ -130,8 +124,8 @@ def pool(rows: object) -> Statistics:
 
 
 def _figures(row: object, setup: Setup) -> dict[str, object]:
-    """A row with numbers for text, and None for empty cells."""
-    given = {name.strip().lower(): value for name, value in (as_mapping(row) or {}).items()}
+    """Return a row with numbers in place of text, and None in place of empty cells."""
+    given = {name.strip().lower(): value for name, value in (as_row(row) or {}).items()}
     figures: dict[str, object] = {**setup.columns()}
     for field in dataclasses.fields(Statistics):
         required = field.default is dataclasses.MISSING
@@ -142,7 +136,7 @@ def _figures(row: object, setup: Setup) -> dict[str, object]:
         if field.name != "withheld":
             value = given.get(field.name)
             figures[field.name] = (
-                None if is_empty(value) else check_number(field.name, value, 0, 1e18)
+                None if is_empty(value) else check_number(field.name, value, 0, 1e30)
             )
     return figures | {
         "duration": check_number("duration", given.get("duration"), 0, LONGEST_RUN, "s")

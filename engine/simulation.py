@@ -20,9 +20,10 @@ from engine.presets import ParametersLike, as_parameters
 from engine.protocol import LONGEST_RUN, Change, as_change
 from engine.run_setup import Setup, SetupLike, as_setup, draw_seed
 from engine.run_state import RunState, Stretch
+from engine.statistics.columns import summarise
 from engine.statistics.episodes import Levels, Transition, as_transitions
 from engine.statistics.histogram import Histogram
-from engine.statistics.summary import Statistics, histograms, summarise
+from engine.statistics.summary import Statistics
 from engine.statistics.tally import Tally
 from engine.version import __version__
 
@@ -186,11 +187,12 @@ class Simulation:
 
     def statistics(self) -> Statistics:
         """Return the statistics of the time from the end of the burn-in until now."""
-        return summarise(self._state.tally, self._state.episodes, self.time, self.parameters)
+        state = self._state
+        return summarise(state.tally, state.episodes, self.time, state.trajectory.rates)
 
     def histograms(self) -> dict[str, Histogram]:
         """Return the histograms of `amplitude` and `period`, and of both with `oscillating_`."""
-        return histograms(self._state.tally.closed(self._state.episodes, self.time))
+        return self._state.tally.histograms(self._state.episodes, self.time)
 
     def row(self) -> Row:
         """Return the run so far as a row of results, from which `simulate` can run it again."""

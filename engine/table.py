@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from engine.digits import brief, with_error
+
 WIDTH = 100
 ROWS_SHOWN = 20
 LONGEST_CELL = 40
@@ -42,7 +44,7 @@ class Table(list[dict[str, Any]]):
         return f"Table of {len(self):,} × {len(self._names())} (rows × columns)"
 
     def _layout(self) -> tuple[list[list[str]], list[str]]:
-        """The cells to show, header first, and the shared values as `name=value`."""
+        """Return the cells to show, header first, and the shared values as `name=value`."""
         names = self._names()
         same = [n for n in names if all(row.get(n) == self[0].get(n) for row in self)]
         shared = [f"{cell(name)}={cell(self[0].get(name))}" for name in same]
@@ -56,21 +58,35 @@ class Table(list[dict[str, Any]]):
 
 
 def cell(value: object) -> str:
-    """A value in one short line."""
-    text = f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
+    """Write a value in one short line, for a cell of a printed table."""
+    text = brief(value, 6) if isinstance(value, float) else " ".join(str(value).split())
     return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + GAP
 
 
 def listing(title: str, values: Mapping[str, object]) -> str:
-    """A title, then a line for each value, with the standard error that `NAME_se` holds."""
-    lines = {}
-    for name, value in values.items():
-        if not (name.endswith("_se") and name.removesuffix("_se") in values):
-            error = values.get(f"{name}_se")
-            text = value if isinstance(value, str) else cell(value)
-            lines[name] = f"{text} ± {float(f'{error:.2g}'):g}" if error is not None else text
+    """Write a title, then a line for each value with the standard error that `NAME_se` holds."""
+    lines = _with_errors(values)
     width = max(map(len, lines), default=0)
     return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in lines.items())])
+
+
+def html_listing(title: str, values: Mapping[str, object], notes: Iterable[str] = ()) -> str:
+    """Write what `listing` does as an HTML table for a notebook, with a paragraph for each note."""
+    rows = "".join(_html_row("td", pair) for pair in _with_errors(values).items())
+    after = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+    return f"<p><b>{html.escape(title)}</b></p><table>{rows}</table>{after}"
+
+
+def _with_errors(values: Mapping[str, Any]) -> dict[str, str]:
+    lines = {}
+    for name, value in values.items():
+        if name.endswith("_se") and name.removesuffix("_se") in values:
+            continue
+        if (error := values.get(f"{name}_se")) is not None:
+            lines[name] = with_error(value, error)
+        else:
+            lines[name] = value if isinstance(value, str) else cell(value)
+    return lines
 
 
 def _paragraph(lead: str, items: Iterable[str]) -> str:

@@ -69,7 +69,7 @@ class Plan:
         self.rates, self.effort = Rates.of(parameters), effort
         self.levels = Levels.of(rule, self.rates)
         self.plain = Dynamics(as_record(self.rates), as_record(self.levels), UNTILTED, UNTILTED)
-        self.random = self.rates.nucleation.stochastic or self.rates.capping.stochastic
+        self.random = self.rates.random
         self.trap = trap_of(self.rates)
         self.routes = {regime: self._route(regime, rng) for regime in Regime}
 

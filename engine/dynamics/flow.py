@@ -1,6 +1,6 @@
 """How the four lengths move between two events."""
 
-from engine.arrays import Floats, Records
+from engine.arrays import Floats, Record, Records
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import (
     LEFT,
@@ -68,6 +68,14 @@ def flow(cell: Cell, min_d: FreeProtein, min_e: FreeProtein, rates: Rates, t: fl
     )
 
 
+@compiled
+def state_after(event: Record, time: float, rates: Rates, state: Record) -> None:
+    """Write to `state` what the cell has come to at `time`, if `event` was the last one."""
+    cell, wait = cell_after(event), time - event.time
+    cell = flow(cell, free_min_d(cell, rates), free_min_e(cell, rates), rates, wait)
+    record(state, time, Kind.NOTHING.value, LEFT, cell)
+
+
 @kernel
 def fill_states(states: Records, events: Records, times: Floats, rates: Rates) -> None:
     """Write to `states` the state at each of `times`, from the last of `events` before it."""
@@ -79,6 +87,4 @@ def fill_states(states: Records, events: Records, times: Floats, rates: Rates) -
                 before = middle
             else:
                 after = middle
-        cell, wait = cell_after(events[before]), time - events[before].time
-        cell = flow(cell, free_min_d(cell, rates), free_min_e(cell, rates), rates, wait)
-        record(states[i], time, Kind.NOTHING.value, LEFT, cell)
+        state_after(events[before], time, rates, states[i])

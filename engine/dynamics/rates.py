@@ -72,6 +72,11 @@ class Rates(NamedTuple):
         )
 
     @property
+    def random(self) -> bool:
+        """Whether anything is left to chance, which needs a stochastic switch."""
+        return self.nucleation.stochastic or self.capping.stochastic
+
+    @property
     def l_max(self) -> float:
         """The length in µm of one polymer that holds all MinD."""
         return self.length_per_um * self.d_total

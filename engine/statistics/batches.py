@@ -5,11 +5,11 @@ span doubles, so that between 32 and 64 are in use however long it lasts.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from engine.arrays import Record, Records
+from engine.arrays import Floats, Record
 from engine.compiled import compiled
 
 BATCHES = 64
@@ -27,16 +27,20 @@ SERIES = np.dtype(
 )
 
 FIRST_SPAN = 2.0**-10
-"""In s. A power of two, so that a time falls in the same batch before and after a merge."""
+"""A batch's first span in s: a power of two, so that a merge never splits a batch."""
 
 
-class Estimate(NamedTuple):
-    """The mean, standard deviation and standard error of a series; None where data are too few."""
-
-    weight: float
-    mean: float | None
-    sd: float | None
-    se: float | None
+SUMS = np.dtype(
+    [
+        ("weight", "f8"),
+        ("mean", "f8"),  # NaN if there are no samples
+        ("scatter", "f8"),  # the sum of the squared distances of all samples from the mean
+        ("squares", "f8"),  # the sum of the batches' squared residuals
+        ("largest", "f8"),  # the largest size of a batch's residual
+        ("batches", "f8"),  # how many have samples
+    ]
+)
+"""A series in brief. A batch's residual is its total less the mean times its weight."""
 
 
 @compiled
@@ -51,17 +55,18 @@ def merge_neighbours(values: np.ndarray) -> None:
 
 @compiled
 def make_room(series: Record, time: float) -> None:
-    """Widen the batches until they cover `time`."""
+    """Widen the batches of a series until they cover `time` seconds."""
     while time * series.per_second >= BATCHES:
         series.per_second *= 0.5
-        merge_neighbours(series.weight)
-        merge_neighbours(series.total)
-        merge_neighbours(series.squares)
+        if series.started:
+            merge_neighbours(series.weight)
+            merge_neighbours(series.total)
+            merge_neighbours(series.squares)
 
 
 @compiled
 def add_sample(series: Record, time: float, value: float, weight: float) -> None:
-    """Add a value seen `time` seconds after counting began."""
+    """Add to a series a value that was seen `time` seconds after counting began."""
     make_room(series, time)
     if not series.started:
         series.first, series.started = value, True
@@ -73,7 +78,7 @@ def add_sample(series: Record, time: float, value: float, weight: float) -> None
 
 @compiled
 def add_span(series: Record, start: float, end: float, value: float) -> None:
-    """Add a value that held from `start` to `end`, weighted by time."""
+    """Add to a series a value that held from `start` to `end`, weighted by that time."""
     make_room(series, end)
     while start < end:
         stop = min((math.floor(start * series.per_second) + 1.0) / series.per_second, end)
@@ -81,39 +86,47 @@ def add_span(series: Record, start: float, end: float, value: float) -> None:
         start = stop
 
 
-def ratio_error(squares: float, largest: float, parts: int, weight: float) -> float | None:
-    """The standard error of a ratio of sums over independent parts: batches or replicates.
+@compiled
+def add_up(values: Floats) -> float:
+    """Return the sum over all batches, rounded as NumPy's `sum` would. The values are spoilt."""
+    for row in range(8, BATCHES, 8):
+        for i in range(8):
+            values[i] += values[row + i]
+    first = (values[0] + values[1]) + (values[2] + values[3])
+    return float(first + ((values[4] + values[5]) + (values[6] + values[7])))
+
+
+@compiled
+def sum_up(series: Record, sums: Record) -> None:
+    """Write the `SUMS` record of a series, whose own batches are used up as scratch space."""
+    if not series.started:
+        sums.weight = sums.scatter = sums.squares = sums.largest = sums.batches = 0.0
+        sums.mean = math.nan
+        return
+    weights, totals, scratch = series.weight, series.total, series.squares
+    squares = add_up(scratch)
+    for i in range(BATCHES):
+        scratch[i] = weights[i]
+    weight = add_up(scratch)
+    for i in range(BATCHES):
+        scratch[i] = totals[i]
+    offset, largest, used = add_up(scratch) / weight, 0.0, 0
+    for i in range(BATCHES):
+        residual = abs(totals[i] - offset * weights[i])
+        scratch[i], largest = residual * residual, max(largest, residual)
+        used += weights[i] > 0.0
+    sums.weight, sums.mean = weight, series.first + offset
+    sums.scatter = max(squares - weight * (offset * offset), 0.0)
+    sums.squares, sums.largest, sums.batches = add_up(scratch), largest, used
+
+
+@np.errstate(all="ignore")
+def ratio_error(squares: Any, largest: Any, parts: Any, weight: Any) -> Floats:
+    """Return the standard error of a ratio of sums over independent batches or replicates.
 
     A part's residual is its sum less the ratio times its weight; `squares` is the sum of their
     squares. The `largest` counts twice, since rare large ones are more often missed than met. For
-    normal residuals that widens the error about as Student's t would.
+    normal residuals that widens the error about as Student's t would. Too few `parts` give NaN.
     """
-    if parts < FEWEST_BATCHES:
-        return None
-    return math.sqrt(squares * parts / (parts - 1) + largest**2) / weight
-
-
-def estimates(series: Records) -> list[Estimate]:
-    """One for each series. They are summed up together, since NumPy's calls are the main cost."""
-    weights, totals = series["weight"], series["total"]
-    weight = weights.sum(axis=1)
-    offset = totals.sum(axis=1) / np.where(weight > 0, weight, 1.0)
-    residuals = np.abs(totals - offset[:, None] * weights)
-    columns = (
-        weight,
-        series["first"] + offset,
-        np.maximum(series["squares"].sum(axis=1) - weight * offset**2, 0.0),
-        np.square(residuals).sum(axis=1),
-        residuals.max(axis=1),
-        (weights > 0).sum(axis=1),
-    )
-    return [_estimate(*one) for one in zip(*(column.tolist() for column in columns), strict=True)]
-
-
-def _estimate(
-    weight: float, mean: float, scatter: float, squares: float, largest: float, used: int
-) -> Estimate:
-    if weight == 0:
-        return Estimate(0.0, None, None, None)
-    sd = math.sqrt(scatter / (weight - 1)) if weight > 1 else None
-    return Estimate(weight, mean, sd, ratio_error(squares, largest, used, weight))
+    error = np.sqrt(np.divide(squares * parts, parts - 1) + largest**2) / weight
+    return np.where(parts >= FEWEST_BATCHES, error, np.nan)

@@ -4,42 +4,33 @@ The limits are set so that ±1.96 errors cover the truth in at least 88% of seed
 `tests/benchmarks/coverage.py` measures.
 """
 
-import math
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from engine.dynamics.rates import Rates
-from engine.parameters import Parameters
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from engine.statistics.summary import MEASURES, Average
+
+Columns = dict[str, Floats]
+"""Statistics by name, with an element for each run and NaN for no value."""
+Reasons = dict[str, NDArray[np.object_]]
+"""For each statistic and run, why its error is withheld, or an empty string."""
 
 FEWEST_SAMPLES = 100
 """With fewer, a batch is a beat or two, and neighbouring batches are far from independent."""
 
 FEWEST_EVENTS = 25
-"""Of rare events. With fewer, a run that saw too few also finds too small an error."""
+"""A run that saw fewer of some rare event than this may also find too small an error."""
 
 LONG_RUN = 3000
-"""In period scales. What is rare in a run so long has little share in the error."""
+"""In a run of so many period scales, what is still rare has little share in the error."""
 
 RARE = 0.1
-"""The largest share of cappings that a rarely visited state may have."""
+"""The largest share of cappings that a rarely visited regime may have."""
 
 ODD_BEAT = 0.25
 """An error must exceed what one sample would do that is off by this share of the mean."""
-
-SAMPLES = {
-    "amplitude_mean": "cappings",
-    "period_mean": "periods",
-    "skipped_beat_fraction": "cappings",
-    "oscillating_amplitude_mean": "oscillating_cappings",
-    "oscillating_period_mean": "oscillating_periods",
-}
-"""For each mean over beats, the column that counts its samples."""
-
-OVER_ALL_CAPPINGS = ("amplitude_mean", "period_mean", "skipped_beat_fraction")
-SHARES_OF_TIME = ("oscillating_fraction", "frozen_fraction")
-EXITS = {"oscillating_dwell_mean": "oscillating_exits", "cytosolic_dwell_mean": "cytosolic_exits"}
-ESTIMATES = (*SAMPLES, *SHARES_OF_TIME, *EXITS)
-"""All statistics that have an error."""
 
 NOT_RANDOM = "nothing here is random"
 FEW_SAMPLES = f"too short, with under {FEWEST_SAMPLES} samples"
@@ -49,39 +40,51 @@ RARE_EPISODES = "too short to know the weight of rare episodes"
 NO_SCATTER = "too little scatter to measure"
 
 
-def doubts(values: Mapping[str, Any], span: float, parameters: Parameters) -> dict[str, str]:
-    """For each statistic among `values` that must go without an error, the reason.
+class Circumstances(NamedTuple):
+    """What the statistics of runs were taken under. A field is one value, or one for each run."""
 
-    `span` is the time in s over which they were taken.
-    """
-    if parameters.nucleation == parameters.capping == "threshold":
-        return dict.fromkeys(ESTIMATES, NOT_RANDOM)
+    span: float
+    """The simulated seconds that were counted."""
+    period_scale: Any
+    """`Rates.period_scale` of the parameters in force at the end."""
+    random: Any
+    """Whether either switch is stochastic then."""
+
+
+def doubts(values: Columns, circumstances: Circumstances) -> Reasons:
+    """Return the reasons to withhold standard errors. Where several hold, the last one stands."""
     cappings, exits = values["cappings"], values["oscillating_exits"]
-    found = {}
-    for name, count in SAMPLES.items():
-        spread = values.get(name.replace("_mean", "_sd")) if "_mean" in name else None
-        if spread is not None and spread * math.sqrt(values[count]) < ODD_BEAT * values[name]:
-            found[name] = NO_SCATTER
-    if cappings * (values["skipped_beat_fraction"] or 0) < FEWEST_EVENTS - 0.5:
-        found["skipped_beat_fraction"] = FEW_SKIPS
-    if exits < FEWEST_EVENTS:
-        found["oscillating_fraction"] = FEW_EPISODES
-        minority = min(values["oscillating_cappings"], cappings - values["oscillating_cappings"])
-        if minority > RARE * cappings or span < LONG_RUN * Rates.of(parameters).period_scale:
-            found |= dict.fromkeys(OVER_ALL_CAPPINGS, RARE_EPISODES)
-    if exits - values["collapses"] < FEWEST_EVENTS:
-        found["frozen_fraction"] = FEW_EPISODES
-    found |= {name: FEW_EPISODES for name, count in EXITS.items() if values[count] < FEWEST_EVENTS}
-    found |= {name: FEW_SAMPLES for name, n in SAMPLES.items() if values[n] < FEWEST_SAMPLES}
+    found = {name: np.full(len(cappings), "", object) for name in MEASURES}
+    for name, measure in MEASURES.items():
+        if measure.sd:
+            scatter = values[measure.sd] * np.sqrt(values[measure.count])
+            found[name][scatter < ODD_BEAT * values[name]] = NO_SCATTER
+    skips = cappings * values["skipped_beat_fraction"]
+    found["skipped_beat_fraction"][~(skips >= FEWEST_EVENTS - 0.5)] = FEW_SKIPS
+    found["oscillating_fraction"][exits < FEWEST_EVENTS] = FEW_EPISODES
+    found["frozen_fraction"][exits - values["collapses"] < FEWEST_EVENTS] = FEW_EPISODES
+
+    minority = np.minimum(values["oscillating_cappings"], cappings - values["oscillating_cappings"])
+    short = circumstances.span < LONG_RUN * circumstances.period_scale
+    unweighed = (exits < FEWEST_EVENTS) & ((minority > RARE * cappings) | short)
+    for name, measure in MEASURES.items():
+        if measure.over == Average.ALL_BEATS:
+            found[name][unweighed] = RARE_EPISODES
+        if measure.over == Average.EPISODES:
+            found[name][values[measure.count] < FEWEST_EVENTS] = FEW_EPISODES
+        if measure.over_beats:
+            found[name][values[measure.count] < FEWEST_SAMPLES] = FEW_SAMPLES
+        found[name][np.logical_not(circumstances.random)] = NOT_RANDOM
     return found
 
 
-def widening(name: str, values: Mapping[str, Any]) -> float:
-    """A factor on the error of a statistic that rests on few, but enough, episodes.
+def widening(name: str, values: Columns) -> Floats | float:
+    """Return a factor on the error of a statistic that rests on few, but enough, episodes.
 
     Runs that only just have enough are mostly those whose episodes happened to be short.
     """
-    if name in SAMPLES and name not in OVER_ALL_CAPPINGS:
+    measure = MEASURES[name]
+    if measure.over == Average.OSCILLATING_BEATS:
         return 1.0
-    exits: int = values[EXITS.get(name, "oscillating_exits")]
-    return 1 + 6 / exits if exits >= FEWEST_EVENTS else 1.0
+    exits = values[measure.count if measure.over == Average.EPISODES else "oscillating_exits"]
+    return np.where(exits >= FEWEST_EVENTS, 1 + 6 / np.maximum(exits, 1), 1.0)

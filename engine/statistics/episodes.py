@@ -80,6 +80,14 @@ TRACKER = np.dtype(
 
 
 @compiled
+def reset_tracker(tracker: Record, regime: int) -> None:
+    """Put a `TRACKER` record at the start of a run, whose first episode is of this `Regime`."""
+    tracker["regime"], tracker["since"], tracker["last_event"] = regime, -math.inf, 0.0
+    tracker["standing"] = tracker["streak"] = 0
+    tracker["streak_to"] = tracker["streak_has_both_poles"] = 0
+
+
+@compiled
 def oscillating_since(tracker: Record) -> float:
     """Return when the present episode began if it is an oscillating one, and else infinity."""
     return float(tracker.since) if tracker.regime == Regime.OSCILLATING else math.inf
@@ -177,7 +185,7 @@ class EpisodeTracker:
 
     def __init__(self, start: str | float) -> None:
         self.tracker = np.zeros(1, TRACKER)
-        self.tracker["regime"], self.tracker["since"] = first_regime(start), -math.inf
+        reset_tracker(self.tracker[0], first_regime(start))
         self.undecided: Records = np.empty(0, BEAT)
 
     def copy(self) -> "EpisodeTracker":

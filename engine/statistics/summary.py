@@ -1,151 +1,174 @@
-"""The statistics of a run, under the names of the statistics file."""
+"""The statistics of a run: one declaration that feeds the row, the pooling and the summary."""
 
+import dataclasses
+import functools
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
 
-from engine.arrays import Floats
-from engine.parameters import Parameters
-from engine.statistics.batches import estimates
-from engine.statistics.doubts import ESTIMATES, EXITS, NO_SCATTER, SAMPLES, doubts, widening
-from engine.statistics.episodes import EpisodeTracker, Regime
-from engine.statistics.histogram import Histogram
-from engine.statistics.tally import WITH_HISTOGRAM, Quantity, Tally
-from engine.table import cell, listing
+from engine.statistics.tally import Quantity
+from engine.table import cell, html_listing, listing
 
-Time = TypeVar("Time", float, Floats)
 
-_NAMES = {
-    Quantity.AMPLITUDE: "amplitude_mean",
-    Quantity.PERIOD: "period_mean",
-    Quantity.OSCILLATING_AMPLITUDE: "oscillating_amplitude_mean",
-    Quantity.OSCILLATING_PERIOD: "oscillating_period_mean",
-    Quantity.SKIPPED_BEAT: "skipped_beat_fraction",
-    Quantity.OSCILLATING: "oscillating_fraction",
-    Quantity.FROZEN: "frozen_fraction",
-    Quantity.OSCILLATING_DWELL: "oscillating_dwell_mean",
-    Quantity.CYTOSOLIC_DWELL: "cytosolic_dwell_mean",
-}
+class Average(Enum):
+    """What a statistic is averaged over, which decides how it is pooled and when it has an error."""
 
-SPREADS = {_NAMES[q].replace("_mean", "_sd"): _NAMES[q] for q in WITH_HISTOGRAM}
-"""Each standard deviation, and the mean around which it is taken."""
+    ALL_BEATS = "all cappings"
+    OSCILLATING_BEATS = "the cappings within oscillating episodes"
+    TIME = "the time after the burn-in"
+    EPISODES = "the episodes of one regime"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The declaration of a mean or a fraction, whose standard error is the column `NAME_se`."""
+
+    quantity: Quantity
+    """The series of the tally that holds its samples."""
+    label: str
+    """Its name and unit in the summary of a run."""
+    over: Average
+    count: str = ""
+    """The column that counts its samples; for a dwell mean, the exits from the regime."""
+    sd: str = ""
+    """The column of its samples' standard deviation, if there is one."""
+
+    @property
+    def over_beats(self) -> bool:
+        """Whether each sample belongs to one capping."""
+        return self.over in (Average.ALL_BEATS, Average.OSCILLATING_BEATS)
+
+
+def _measure(*args: Any, default: Any = dataclasses.MISSING, **kwargs: Any) -> Any:
+    """Declare a field of `Statistics` by the fields of its `Measure`."""
+    return dataclasses.field(default=default, metadata={"measure": Measure(*args, **kwargs)})
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """Lengths in µm and times in s. A value with too few samples is None, never 0."""
+    """The statistics of a run or of pooled replicates, under the names of their columns.
+
+    Lengths are in µm and times in s. A value with too few samples is None, never 0. `NAME_se` is
+    the standard error of `NAME`, or None where it would not be reliable; `reasons()` says why.
+    """
 
     cappings: int
-    amplitude_mean: float | None
+    amplitude_mean: float | None = _measure(
+        Quantity.AMPLITUDE,
+        "Amplitude, all cappings (µm)",
+        Average.ALL_BEATS,
+        count="cappings",
+        sd="amplitude_sd",
+    )
     amplitude_mean_se: float | None
     amplitude_sd: float | None
-    period_mean: float | None
+    period_mean: float | None = _measure(
+        Quantity.PERIOD,
+        "Period, all cappings (s)",
+        Average.ALL_BEATS,
+        count="periods",
+        sd="period_sd",
+    )
     period_mean_se: float | None
     period_sd: float | None
-    skipped_beat_fraction: float | None
+    skipped_beat_fraction: float | None = _measure(
+        Quantity.SKIPPED_BEAT, "Skipped beats (fraction)", Average.ALL_BEATS, count="cappings"
+    )
     skipped_beat_fraction_se: float | None
-    oscillating_fraction: float | None
+    oscillating_fraction: float | None = _measure(
+        Quantity.OSCILLATING, "Time oscillating (fraction)", Average.TIME
+    )
     oscillating_fraction_se: float | None
-    frozen_fraction: float | None
+    frozen_fraction: float | None = _measure(
+        Quantity.FROZEN, "Time frozen (fraction)", Average.TIME
+    )
     frozen_fraction_se: float | None
     collapses: int
     oscillating_episodes: int
-    oscillating_dwell_mean: float | None
+    """The number of whole episodes, of which both the beginning and the end were seen."""
+    oscillating_dwell_mean: float | None = _measure(
+        Quantity.OSCILLATING_DWELL,
+        "Oscillating episode (s)",
+        Average.EPISODES,
+        count="oscillating_exits",
+    )
     oscillating_dwell_mean_se: float | None
     cytosolic_episodes: int
-    cytosolic_dwell_mean: float | None
+    cytosolic_dwell_mean: float | None = _measure(
+        Quantity.CYTOSOLIC_DWELL, "Cytosolic episode (s)", Average.EPISODES, count="cytosolic_exits"
+    )
     cytosolic_dwell_mean_se: float | None
     oscillating_cappings: int
-    oscillating_amplitude_mean: float | None
+    oscillating_amplitude_mean: float | None = _measure(
+        Quantity.OSCILLATING_AMPLITUDE,
+        "Amplitude, oscillating (µm)",
+        Average.OSCILLATING_BEATS,
+        count="oscillating_cappings",
+        sd="oscillating_amplitude_sd",
+    )
     oscillating_amplitude_mean_se: float | None
     oscillating_amplitude_sd: float | None
-    oscillating_period_mean: float | None
+    oscillating_period_mean: float | None = _measure(
+        Quantity.OSCILLATING_PERIOD,
+        "Period, oscillating (s)",
+        Average.OSCILLATING_BEATS,
+        count="oscillating_periods",
+        sd="oscillating_period_sd",
+    )
     oscillating_period_mean_se: float | None
     oscillating_period_sd: float | None
+    # The fields from here on have defaults, because rows of earlier releases lack them.
     periods: int = 0
     oscillating_periods: int = 0
     oscillating_exits: int = 0
-    """Episodes that ended, whether or not their beginning was seen."""
+    """The number of episodes that ended, whether or not their beginning was seen."""
     cytosolic_exits: int = 0
     withheld: str | None = None
     """Which errors are withheld and why, as `NAME, NAME: REASON; ...`."""
-
-    @classmethod
-    def of(
-        cls,
-        values: Mapping[str, Any],
-        errors: Mapping[str, float | None],
-        reasons: Mapping[str, str],
-    ) -> "Statistics":
-        """With those of the `errors` against which there are no `reasons`."""
-        kept: dict[str, Any] = {}
-        withheld = defaultdict(list)
-        for name in ESTIMATES:
-            value, error = values[name], errors[name]
-            measured = error is not None and error > 1e-12 * abs(value)
-            reason = reasons.get(name, None if measured else NO_SCATTER)
-            kept[f"{name}_se"] = None if reason else error
-            absent = not value if name == "frozen_fraction" else value is None and name not in EXITS
-            if reason and not absent:
-                withheld[reason].append(name)
-        text = "; ".join(f"{', '.join(names)}: {reason}" for reason, names in withheld.items())
-        return cls(**values, **kept, withheld=text or None)
+    oscillating_episode_sum: float | None = None
+    """The sum of the lengths of whole episodes. Pooling needs this, and that of their squares."""
+    oscillating_episode_squares: float | None = None
+    cytosolic_episode_sum: float | None = None
+    cytosolic_episode_squares: float | None = None
 
     def reasons(self) -> dict[str, str]:
-        """For each statistic whose error is withheld, why."""
+        """Return, for each statistic whose standard error is withheld, the reason."""
         groups = (group.split(": ") for group in self.withheld.split("; ")) if self.withheld else ()
         return {name: reason for names, reason in groups for name in names.split(", ")}
 
     def __repr__(self) -> str:
-        values = {name: value for name, value in vars(self).items() if name != "withheld"}
+        return listing(_TITLE, self._shown())
+
+    def _repr_html_(self) -> str:
+        return html_listing(_TITLE, self._shown())
+
+    def _shown(self) -> dict[str, object]:
+        values = {name: value for name, value in vars(self).items() if name not in BOOKKEEPING}
         for name, reason in self.reasons().items():
             values[name] = f"{cell(values[name])} (no error: {reason})"
-        return listing("Statistics (µm, s; ± one standard error)", values)
+        return values
 
 
-COUNTS = tuple(field.name for field in fields(Statistics) if field.type is int)
+_TITLE = "Statistics (µm, s; ± one standard error)"
+_FIELDS = dataclasses.fields(Statistics)
+_DECLARED: dict[str, Measure] = {f.name: f.metadata["measure"] for f in _FIELDS if f.metadata}
+
+MEASURES = {name: one for over in Average for name, one in _DECLARED.items() if one.over == over}
+"""Every statistic that has a standard error, by the name of its column."""
+COLUMNS = tuple(field.name for field in _FIELDS)
+COUNTS = tuple(field.name for field in _FIELDS if field.type is int)
+DWELL_REGIMES = {"oscillating_dwell_mean": "oscillating", "cytosolic_dwell_mean": "cytosolic"}
+EPISODE_SUMS = tuple(name for name in COLUMNS if "_episode_" in name)
+BOOKKEEPING = ("withheld", *EPISODE_SUMS)
+"""The columns that are no figures to read or plot."""
 
 
-def state_times(span: Time, oscillating: Time, frozen: Time) -> dict[str, Time]:
-    """The time spent in each state, by the name of its dwell mean, from the shares of `span`."""
-    return {
-        "oscillating_dwell_mean": span * oscillating,
-        "cytosolic_dwell_mean": span * abs(1 - oscillating - frozen),
-    }
-
-
-def summarise(
-    tally: Tally, episodes: EpisodeTracker, time: float, parameters: Parameters
-) -> Statistics:
-    """The statistics of a run that has got to `time`.
-
-    A dwell mean is the time spent in a state over the number of exits from it. Whole episodes alone
-    would be too short, since the long ones do not fit into a run. They give its relative error.
-    """
-    first = tally.first_ended()
-    closed = tally.closed(episodes, time)
-    found = dict(zip(_NAMES.values(), estimates(closed.series), strict=True))
-    values: dict[str, Any] = {name: one.mean for name, one in found.items()}
-    errors = {name: one.se for name, one in found.items()}
-    values |= {count: int(found[name].weight) for name, count in SAMPLES.items()}
-    values |= {name: found[mean].sd for name, mean in SPREADS.items()}
-    values["collapses"] = int(closed.counter["collapses"][0])
-    for name in ("skipped_beat_fraction", "oscillating_fraction", "frozen_fraction"):
-        values[name] = values[name] and min(max(values[name], 0.0), 1.0)
-
-    span = max(time - tally.start, 0.0)
-    times = state_times(span, values["oscillating_fraction"] or 0, values["frozen_fraction"] or 0)
-    for regime, name in zip((Regime.OSCILLATING, Regime.CYTOSOLIC), EXITS, strict=True):
-        whole = found[name]
-        values[f"{regime.name.lower()}_episodes"] = int(whole.weight)
-        values[EXITS[name]] = exits = int(whole.weight) + (first == regime)
-        values[name] = times[name] / exits if exits else None
-        errors[name] = values[name] * whole.se / whole.mean if whole.se and whole.mean else None
-    errors = {name: error and error * widening(name, values) for name, error in errors.items()}
-    return Statistics.of(values, errors, doubts(values, span, parameters))
-
-
-def histograms(tally: Tally) -> dict[str, Histogram]:
-    """The four histograms of a closed tally, by the name of their quantity."""
-    return {q.name.lower(): Histogram.of(tally.binned[q], q.name.lower()) for q in WITH_HISTOGRAM}
+@functools.lru_cache(maxsize=1024)
+def withheld_text(reasons: tuple[str, ...]) -> str | None:
+    """Write the column `withheld`, given a reason or an empty string for each of `MEASURES`."""
+    names = defaultdict(list)
+    for name, reason in zip(MEASURES, reasons, strict=True):
+        if reason:
+            names[reason].append(name)
+    return "; ".join(f"{', '.join(group)}: {reason}" for reason, group in names.items()) or None

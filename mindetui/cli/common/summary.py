@@ -6,28 +6,22 @@ from typing import Any
 
 from rich.console import Console
 
+from engine.digits import brief, with_error
 from engine.pooling import FEWEST_FOR_SCATTER, pool_rows
 from engine.run_setup import Setup
 from engine.statistics.doubts import FEW_EPISODES, NOT_RANDOM
+from engine.statistics.summary import MEASURES
 from mindetui.cli.common.console import table
-from mindetui.words.numbers import brief, counted, seconds, with_error
+from mindetui.words.numbers import counted, seconds
 from mindetui.words.setups import describe
 
-_LABELS = {
-    "amplitude_mean": "Amplitude, all cappings (µm)",
-    "oscillating_amplitude_mean": "Amplitude, oscillating (µm)",
-    "period_mean": "Period, all cappings (s)",
-    "oscillating_period_mean": "Period, oscillating (s)",
-    "skipped_beat_fraction": "Skipped beats (fraction)",
-    "oscillating_fraction": "Time oscillating (fraction)",
-    "frozen_fraction": "Time frozen (fraction)",
-    "oscillating_dwell_mean": "Oscillating episode (s)",
-    "cytosolic_dwell_mean": "Cytosolic episode (s)",
-}
+_BY_LABEL = sorted(MEASURES, key=lambda name: MEASURES[name].label)
+_ORDER = dict.fromkeys([*(name for name in _BY_LABEL if MEASURES[name].over_beats), *MEASURES])
+"""The lines of the summary: the means over beats in alphabetical order, and then the others."""
 
 
 def print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Means with standard errors, pooled over the replicates."""
+    """Print each statistic of a run with its standard error, pooled over the replicates' `rows`."""
     durations = [row["duration"] for row in rows]
     length = seconds(durations[0])
     if len(rows) > 1:
@@ -41,8 +35,8 @@ def print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, An
     values, reasons = vars(found), found.reasons()
     footnotes: dict[str, str] = {}
     lines = table("", "mean ± standard error", "sd")
-    for name, label in _LABELS.items():
-        value, sd = values[name], values.get(name.replace("_mean", "") + "_sd")
+    for name in _ORDER:
+        value, sd = values[name], values.get(MEASURES[name].sd)
         if name == "frozen_fraction" and not value:
             continue
         text = with_error(value, values[f"{name}_se"])
@@ -51,11 +45,11 @@ def print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, An
         elif name in reasons:
             mark = footnotes.setdefault(reasons[name], ascii_lowercase[len(footnotes)])
             text = f"{with_error(value, 0.0) if reasons[name] == NOT_RANDOM else text} ({mark})"
-        lines.add_row(label, text, brief(sd) if sd and sd > 1e-9 * value else "")
+        lines.add_row(MEASURES[name].label, text, brief(sd) if sd and sd > 1e-9 * value else "")
     console.print(lines)
 
     notes = [f"({mark}) No error: {reason}." for reason, mark in footnotes.items()]
-    if any(values[f"{name}_se"] for name in _LABELS):
+    if any(values[f"{name}_se"] for name in MEASURES):
         source = "the scatter of replicates" if len(rows) >= FEWEST_FOR_SCATTER else "batch means"
         notes.append(f"Errors are from {source}.")
     if reasons.get("oscillating_dwell_mean") == FEW_EPISODES:

@@ -1,0 +1,1 @@
+"""Many independent cells: replicates, and a field of cells that may differ."""

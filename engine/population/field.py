@@ -1,0 +1,236 @@
+"""`field`: many cells under one protocol, and the share of them that oscillates against time."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.cores import cores_for
+from engine.digits import significant
+from engine.errors import InputError, check_integer, check_number
+from engine.long_calls import interruptible, raise_if_interrupted, report_progress
+from engine.population.batch import Batch, can_batch, run_in_batches
+from engine.population.course import Responses, TimeCourse, round_step
+from engine.population.dependence import Dependence
+from engine.population.spread import DrawnCell, Spread
+from engine.protocol import LONGEST_RUN
+from engine.run_setup import Setup, SetupLike, as_setup, row_value
+from engine.simulation import Row
+from engine.statistics.episodes import Regime, first_regime
+from engine.table import Table, html_listing, listing
+from engine.version import __version__
+
+USUAL_CELLS, USUAL_DURATION = 1000, 2000.0
+MOST_CELLS, MOST_STEPS, MOST_CHANGES = 10**7, 10**5, 1000
+MOST_ROWS_KEPT = 20_000
+"""A larger field keeps no rows, and simulates its cells again if they are asked for."""
+
+
+class FieldRun:
+    """A checked request for a field, which counts the cells as `batches` simulates them.
+
+    The arguments are those of `field`, with None for a default.
+    """
+
+    def __init__(
+        self, setup: Setup, duration: object, cells: object, spread: object, step: object
+    ) -> None:
+        self.setup, self.spread = setup, Spread(spread)
+        self.duration = setup.check_duration(USUAL_DURATION if duration is None else duration)
+        self.size = check_integer("cells", USUAL_CELLS if cells is None else cells, 1, MOST_CELLS)
+        step = round_step(self.duration) if step is None else step
+        self.step = check_number("step", step, 1e-9, LONGEST_RUN, "s")
+        self._check()
+        steps = math.floor(self.duration / self.step * (1 + 1e-12))
+        times = [min(significant(i * self.step, 14), self.duration) for i in range(steps + 1)]
+        self._first = first_regime(setup.start)
+        self._course = TimeCourse(np.array(times), self._first)
+        self._responses = Responses(setup.protocol, self.duration, self._first)
+        self._dependences = {
+            name: Dependence(self.spread, name, self._first_value(name), self.size)
+            for name in self.spread.variation
+        }
+        self._drawn: dict[Batch, list[DrawnCell]] = {}
+        self.finished = self._redrawn = 0
+
+    def batches(self, jobs: int, stop: Callable[[], bool] = lambda: False) -> Iterator[Batch]:
+        """Simulate the cells on `jobs` threads until `stop` says so, and yield them in order."""
+        numbers = range(self.setup.replicate, self.setup.replicate + self.size)
+        for batch in run_in_batches(self._batch, numbers, jobs, stop):
+            self._count(batch)
+            yield batch
+
+    def result(self, rows: Table | None = None) -> "Field":
+        """Return the field of the cells that are finished, of which there must be one or more."""
+        return Field(
+            self.setup,
+            self.duration,
+            self.finished,
+            self.spread.variation,
+            self.step,
+            self._course.table(self.finished),
+            self._responses.table(),
+            Table(row for one in self._dependences.values() for row in one.table()),
+            self._redrawn,
+            tuple(self._notes()),
+            rows,
+        )
+
+    def _check(self) -> None:
+        setup = self.setup
+        if not can_batch(setup):
+            raise InputError("A field uses the exact method and one seed. Drop method and branches.")
+        if len(setup.protocol) > MOST_CHANGES:
+            raise InputError(
+                f"The protocol has {len(setup.protocol):,} changes, and the limit for a field is "
+                f"{MOST_CHANGES:,}. Use fewer."
+            )
+        if (steps := self.duration / self.step) > MOST_STEPS:
+            raise InputError(
+                f"step = {self.step:g} s cuts {self.duration:g} s into {steps:,.0f} steps, and the "
+                f"limit is {MOST_STEPS:,}. Use a step of at least {self.duration / MOST_STEPS:g} s."
+            )
+        setup.replace(replicate=setup.replicate + self.size - 1)
+        self.spread.check(setup)
+
+    def _first_value(self, name: str) -> float:
+        """Return a parameter's first value in the protocol that is not zero, or else zero."""
+        values = (float(getattr(one, name)) for _, one in self.setup.stages())
+        return next(filter(None, values), 0.0)
+
+    def _batch(self, numbers: range) -> Batch:
+        if not self.spread:
+            return Batch.of_replicates(self.setup, numbers, self.duration, runs_on=True)
+        cells, places = self.spread.cells(self.setup, numbers), np.arange(len(numbers))
+        setups = [cell.setup for cell in cells]
+        batch = Batch(setups, places, places + numbers.start, self.duration, runs_on=True)
+        self._drawn[batch] = cells
+        return batch
+
+    def _count(self, batch: Batch) -> None:
+        transitions, count = batch.transitions(), batch.finished
+        self.finished += count
+        self._course.add(transitions)
+        self._responses.add(transitions, batch.replicates[:count])
+        if cells := self._drawn.pop(batch, [])[:count]:
+            self._redrawn += sum(cell.redrawn for cell in cells)
+            oscillating = np.full(count, float(self._first == Regime.OSCILLATING))
+            for edge, sign in (("began", 1), ("ended", -1)):
+                np.add.at(oscillating, transitions["cell"][transitions[edge] == Regime.OSCILLATING], sign)
+            columns = batch.columns()
+            for name, dependence in self._dependences.items():
+                dependence.add(np.array([cell.factors[name] for cell in cells]), oscillating, columns)
+
+    def _notes(self) -> Iterator[str]:
+        if self._redrawn:
+            yield (
+                f"{self._redrawn:,} of {self.finished:,} cells drew values that are not allowed, "
+                "and drew again. So the spread is cut off at the limits of the parameters."
+            )
+        stages = [one for time, one in self.setup.stages() if time <= self.duration]
+        for name in self.spread.variation:
+            if all(name in one.without_effect() for one in stages):
+                yield stages[0].without_effect()[name]
+            elif not self._first_value(name):
+                yield f"{name} is 0, so its spread has no effect."
+        if late := [one.time for one in self.setup.protocol if one.time >= self.duration]:
+            yield f"The change at {late[0]:g} s does not come before the end. Use a longer duration."
+
+
+@dataclass(frozen=True, repr=False)
+class Field:
+    """The result of `field`. Its tables are lists of dicts, which `pandas.DataFrame` takes."""
+
+    setup: Setup
+    """What the cells share, before any spread."""
+    duration: float
+    size: int
+    """The number of cells."""
+    spread: dict[str, float]
+    step: float
+    course: Table
+    """At each `time`, the `oscillating_`, `cytosolic_` and `frozen_fraction`, each with `_se`."""
+    responses: Table
+    """For each `change` at a `time`: the share that oscillates `before` it and `after` it (at the
+    next change or the end), the `half_time` in s until it is midway, and whether it has `settled`.
+    The last two are None if the share does not clearly change."""
+    dependence: Table
+    """For classes of cells by the mean `value` of a spread `parameter`: the share that oscillates
+    at the end, and the mean period within oscillating episodes."""
+    redrawn: int
+    """How many cells drew values that are not allowed, and drew again."""
+    notes: tuple[str, ...]
+    """What a reader should know before quoting the figures."""
+    _rows: Table | None
+
+    @functools.cached_property
+    def cells(self) -> Table:
+        """A row of results for each cell. Above 20,000 cells, they are simulated again for this."""
+        return _all_rows(self) if self._rows is None else self._rows
+
+    def row(self) -> Row:
+        """Return the settings as a row, from which `field` gives the same result again."""
+        spread = str(Spread(self.spread)) or None
+        asked = {"duration": self.duration, "cells": self.size, "spread": spread, "step": self.step}
+        return {**self.setup.columns(), **asked, "version": __version__}
+
+    def __repr__(self) -> str:
+        return "\n".join([listing(*self._outline()), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return html_listing(*self._outline(), self.notes)
+
+    def _outline(self) -> tuple[str, dict[str, object]]:
+        spread = f", spread {Spread(self.spread)}" if self.spread else ""
+        title = f"Field of {self.size:,} cells for {self.duration:g} s ({self.setup.label()}{spread})"
+        last = dict(self.course[-1])
+        time = last.pop("time")
+        lines = {f"at {time:g} s: {name}": value for name, value in last.items()}
+        for one in self.responses:
+            name = f"half time (s) after {one['change']} at {one['time']:g} s"
+            lines[name] = "no clear response" if one["half_time"] is None else one["half_time"]
+            lines[f"{name}_se"] = one["half_time_se"]
+        return title, lines
+
+
+@interruptible
+def field(
+    parameters: SetupLike | Field = None,
+    duration: float | None = None,
+    *,
+    cells: int | None = None,
+    spread: Mapping[str, float] | None = None,
+    step: float | None = None,
+    jobs: int | None = None,
+    **options: Any,
+) -> Field:
+    """Simulate many independent cells, and follow the share in each regime through time.
+
+    `parameters` is a preset's name, a dict of changes from the standard, `Parameters`, a `Setup`,
+    or an earlier field or its row. There are 1,000 `cells` for 2,000 s unless told otherwise, on
+    `jobs` cores or all. `spread` gives a coefficient of variation for each parameter in which the
+    cells differ, as in `{'c_e_total': 0.1}`. `step` is the spacing in s of the result's `course`.
+    `options` are the other fields of `Setup`, such as `seed`, `start` and `protocol`.
+    """
+    given = {"duration": duration, "cells": cells, "spread": spread, "step": step}
+    asked = {name: row_value(parameters, name, value) for name, value in given.items()}
+    run, threads = FieldRun(as_setup(parameters, **options), **asked), cores_for(jobs)
+    rows = Table() if run.size <= MOST_ROWS_KEPT else None
+    for batch in run.batches(threads):
+        if rows is not None:
+            rows += batch.rows()
+        report_progress(run.finished / run.size)
+    if not run.finished:
+        raise KeyboardInterrupt
+    return run.result(rows)
+
+
+@interruptible
+def _all_rows(done: Field) -> Table:
+    run = FieldRun(done.setup, done.duration, done.size, done.spread, done.step)
+    rows = Table(row for batch in run.batches(cores_for(None)) for row in batch.rows())
+    raise_if_interrupted()
+    return rows
