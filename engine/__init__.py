@@ -5,13 +5,13 @@
     >>> run.trace["left_d"].shape
     (10001,)
 
-The names in `__all__` are the public API. They load on first use, since numba is slow to import.
+The names in `__all__` are the public API. Most load on first use, as NumPy is slow to import.
 """
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import InputError
+from engine.long_calls import interrupted_result, load
 from engine.parameters import Parameters
 from engine.presets import PRESETS, preset
 from engine.protocol import Change
@@ -21,34 +21,58 @@ from engine.version import __version__
 
 if TYPE_CHECKING:
     from engine.bistability.measurement import dwell
-    from engine.fitting.comparison import compare
-    from engine.fitting.estimation import fit
+    from engine.bistability.result import Dwell
+    from engine.dynamics.states import State
+    from engine.fitting.comparison import Comparison, compare
+    from engine.fitting.estimation import Fit, fit
     from engine.fitting.measurements import Measurements, Microscope
-    from engine.recording import simulate
-    from engine.replicates import pool, replicate
+    from engine.population.field import Field, field
+    from engine.recording import Recording, simulate
+    from engine.replicates import Replicates, pool, replicate
+    from engine.run_state import Stretch
     from engine.sbml import to_sbml
     from engine.simulation import Simulation
-    from engine.theory.amplitude_map import deterministic_map, limiting_map
-    from engine.theory.distribution_map import predict
+    from engine.statistics.episodes import Transition
+    from engine.statistics.histogram import Histogram
+    from engine.statistics.summary import Statistics
+    from engine.theory.amplitude_map import AmplitudeMap, deterministic_map, limiting_map
+    from engine.theory.distribution import Distribution
+    from engine.theory.distribution_map import Prediction, predict
     from engine.theory.half_period import capping_density, nucleation_density
 
 __all__ = [
     "PRESETS",
+    "AmplitudeMap",
     "Change",
+    "Comparison",
+    "Distribution",
+    "Dwell",
     "EpisodeRule",
+    "Field",
+    "Fit",
+    "Histogram",
     "InputError",
     "Measurements",
     "Microscope",
     "Parameters",
+    "Prediction",
+    "Recording",
+    "Replicates",
     "Setup",
     "Simulation",
+    "State",
+    "Statistics",
+    "Stretch",
     "Table",
+    "Transition",
     "__version__",
     "capping_density",
     "compare",
     "deterministic_map",
     "dwell",
+    "field",
     "fit",
+    "interrupted_result",
     "limiting_map",
     "nucleation_density",
     "pool",
@@ -61,18 +85,33 @@ __all__ = [
 
 _LAZY = {
     "Simulation": "simulation",
+    "Stretch": "run_state",
+    "State": "dynamics.states",
+    "Transition": "statistics.episodes",
+    "Statistics": "statistics.summary",
+    "Histogram": "statistics.histogram",
     "simulate": "recording",
+    "Recording": "recording",
     "replicate": "replicates",
     "pool": "replicates",
+    "Replicates": "replicates",
+    "field": "population.field",
+    "Field": "population.field",
     "to_sbml": "sbml",
     "dwell": "bistability.measurement",
+    "Dwell": "bistability.result",
     "compare": "fitting.comparison",
+    "Comparison": "fitting.comparison",
     "fit": "fitting.estimation",
+    "Fit": "fitting.estimation",
     "Measurements": "fitting.measurements",
     "Microscope": "fitting.measurements",
     "deterministic_map": "theory.amplitude_map",
     "limiting_map": "theory.amplitude_map",
+    "AmplitudeMap": "theory.amplitude_map",
     "predict": "theory.distribution_map",
+    "Prediction": "theory.distribution_map",
+    "Distribution": "theory.distribution",
     "capping_density": "theory.half_period",
     "nucleation_density": "theory.half_period",
 }
@@ -81,7 +120,7 @@ _LAZY = {
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'engine' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"engine.{_LAZY[name]}"), name)
+    return globals().setdefault(name, load(f"engine.{_LAZY[name]}", name))
 
 
 def __dir__() -> list[str]:

@@ -8,6 +8,7 @@ thread only waits, and the work stops at a point of its own choosing.
 import contextlib
 import contextvars
 import functools
+import importlib
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -40,11 +41,14 @@ def thread_pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, initializer=_stop.set, initargs=(_stop.get(),))
 
 
-def interruptible(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def interruptible(
+    function: Callable[Arguments, Result], salvage: bool = True
+) -> Callable[Arguments, Result]:
     """Decorate a function so that an interrupt reaches it only through `interrupted`.
 
     The caller gets the interrupt once the function has ended. If the function still returned a
-    result, such as the rows that it had finished, `interrupted_result` gives that afterwards.
+    result, such as the rows that it had finished, and `salvage` is true, then `interrupted_result`
+    gives that afterwards.
     """
 
     @functools.wraps(function)
@@ -62,7 +66,7 @@ def interruptible(function: Callable[Arguments, Result]) -> Callable[Arguments, 
                     break
                 except KeyboardInterrupt:  # an impatient second press
                     pass
-            if isinstance(error, KeyboardInterrupt):
+            if salvage and isinstance(error, KeyboardInterrupt):
                 _salvaged[0] = errand.results[0] if errand.results else None
                 if errand.results:
                     error.add_note("mindetui.interrupted_result() gives what was finished.")
@@ -119,6 +123,11 @@ class Errand:
             except BaseException as error:
                 self._errors.append(error)
         self._pending.release()
+
+
+def load(module: str, name: str) -> Any:
+    """Import a name from a module. An interrupt waits for that, since half an import is lasting."""
+    return interruptible(lambda: getattr(importlib.import_module(module), name), salvage=False)()
 
 
 def report_progress(share: float) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from engine.digits import significant
 from engine.dynamics.hazard import peak_hazard, triggers_of
 from engine.errors import InputError, check_number, exact_text, is_empty, match_name
 
@@ -173,6 +174,7 @@ class Parameters:
 
 
 SPECS: Mapping[str, Spec] = {f.name: f.metadata["spec"] for f in dataclasses.fields(Parameters)}
+_IMPLIED = {name: spec.older_files for name, spec in SPECS.items() if spec.older_files is not None}
 
 
 def with_implied(stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -180,8 +182,9 @@ def with_implied(stored: Mapping[str, Any]) -> dict[str, Any]:
 
     A mapping that lacks any of the original parameters is no whole set, and is left as it is.
     """
-    absent = {name: spec.older_files for name, spec in SPECS.items() if is_empty(stored.get(name))}
-    return dict(stored) if None in absent.values() else {**stored, **absent}
+    absent = {name: value for name, value in _IMPLIED.items() if is_empty(stored.get(name))}
+    whole = absent and all(name in stored or name in absent for name in SPECS)
+    return {**stored, **absent} if whole else dict(stored)
 
 
 def check_value(name: str, value: object) -> Value:
@@ -226,5 +229,5 @@ def nudged(name: str, value: Value, direction: int) -> Value:
     if spec.step is not None:
         moved = round(value + direction * spec.step, 9)
     else:
-        moved = float(f"{value * 1.1**direction:.3g}") if value else direction * 1e-3
+        moved = significant(value * 1.1**direction, 3) if value else direction * 1e-3
     return min(max(moved, spec.low), spec.high)

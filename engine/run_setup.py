@@ -1,6 +1,5 @@
 """Everything that determines the events of a run."""
 
-import copy
 import dataclasses
 import math
 import re
@@ -139,7 +138,7 @@ class Setup:
 
     def replace(self, /, **changes: Any) -> "Setup":
         """Return a checked copy with some fields changed."""
-        setup = copy.copy(self)
+        setup = self._copy()
         for name, value in changes.items():
             if name in SPECS:
                 raise InputError(f"{name} is a parameter. Give it among the parameters.")
@@ -165,13 +164,13 @@ class Setup:
 
     def lasting(self, duration: float) -> "Setup":
         """Return a copy that records a run's `duration` in s, if that outlasts the burn-in."""
-        setup = copy.copy(self)
+        setup = self._copy()
         object.__setattr__(setup, "duration", duration if duration > self.burn_in else None)
         return setup
 
     def following(self, schedule: Schedule) -> "Setup":
         """Return a copy whose protocol is that of `schedule`, which has been checked already."""
-        setup = copy.copy(self)
+        setup = self._copy()
         object.__setattr__(setup, "protocol", tuple(schedule.changes))
         return setup
 
@@ -222,6 +221,11 @@ class Setup:
             rule=EpisodeRule(**{name: cells[name] for name in _RULE}),
             protocol=as_protocol(cells.get("protocol")),
         )
+
+    def _copy(self) -> "Setup":
+        setup = object.__new__(Setup)
+        vars(setup).update(vars(self))
+        return setup
 
     def _check_start(self) -> None:
         if isinstance(self.start, float) and self.start > (

@@ -1,13 +1,12 @@
-"""The public Python API: all that `engine` offers, and the calls that involve files or workers.
+"""The public Python API: all that `engine` offers, and the calls for files, workers and figures.
 
     >>> import mindetui
     >>> mindetui.simulate("standard", 1e4, seed=1).statistics.cappings > 200
     True
 
-Names load on first use, since numba is slow to import.
+Names load on first use, since the libraries behind them are slow to import.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 import engine
@@ -15,21 +14,30 @@ import engine
 # A name of this package's own goes into `_HOMES`, and as `from HOME import NAME as NAME` below.
 _HOMES: dict[str, str] = {
     **dict.fromkeys(engine.__all__, "engine"),
+    "plot": "mindetui.charts.figure",
     "read_measurements": "mindetui.files.measurements",
     "sweep": "mindetui.jobs.sweep_call",
 }
+_LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "sweep")
+"""The functions that show their progress here. Those of `engine` print nothing."""
 
 if TYPE_CHECKING:
     from engine import *  # noqa: F403
+    from mindetui.charts.figure import plot as plot
     from mindetui.files.measurements import read_measurements as read_measurements
     from mindetui.jobs.sweep_call import sweep as sweep
 else:
+    from engine.long_calls import load
+
     __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'mindetui' has no attribute {name!r}")
-        return getattr(importlib.import_module(_HOMES[name]), name)
+        found = load(_HOMES[name], name)
+        if name in _LONG_CALLS:
+            found = load("mindetui.progress", "with_progress_bar")(found)
+        return globals().setdefault(name, found)
 
     def __dir__() -> list[str]:
         return __all__

@@ -2,6 +2,7 @@
 
 from engine import Setup
 from engine.bistability import measurement
+from engine.population import batch
 from engine.simulation import warm_up
 from mindetui.session.session import Session
 
@@ -9,6 +10,7 @@ from mindetui.session.session import Session
 def main():
     warm_up()
     measurement.warm_up()
+    batch.warm_up()
     Session.begin(Setup()).forecasts.at(0.0)
 
 

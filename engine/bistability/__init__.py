@@ -1,1 +1,1 @@
-"""How long each state of the cell lasts, and when it will end."""
+"""How long each regime of a cell lasts, and when it will end."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.arrays import Record, Records, dtype_of
 from engine.bistability.tilting import factor_at
-from engine.bistability.walkers import WALKER, Doors, Dynamics, beat, enter, leave
+from engine.bistability.walkers import WALKER, Boundary, Dynamics, beat, enter, leave
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import RIGHT, cell_after, is_uncapped
 from engine.dynamics.chance import Stream, uniform
@@ -45,7 +45,7 @@ STRIDES = 0.7548776662466927, 0.5698402909980532
 
 
 class Ensemble(NamedTuple):
-    """The walkers, room for their successors, and the bins."""
+    """The walkers of one regime, room for their successors, and the bins that sort them."""
 
     walkers: Records
     moved: Records
@@ -53,7 +53,7 @@ class Ensemble(NamedTuple):
     amplitudes: int
     """How many levels the bins have for the polymer just capped."""
     lengths: int
-    """The same for the one at the other pole."""
+    """How many levels they have for the polymer at the other pole."""
     reach: float
     """The longest polymer, in µm."""
     tilted: Records
@@ -63,7 +63,7 @@ class Ensemble(NamedTuple):
     def of(
         cls, start: Records, size: int, amplitudes: int, lengths: int, rates: Rates
     ) -> "Ensemble":
-        """`size` copies of one walker."""
+        """Make an ensemble of `size` copies of the walker `start`, with equal weights."""
         walkers = np.repeat(start, 2 * size)
         walkers["weight"] = 1 / size
         bins = np.zeros(STREAKS * 2 * amplitudes * lengths * 2, BIN)
@@ -73,13 +73,20 @@ class Ensemble(NamedTuple):
 
 @compiled
 def level(share: float, levels: int) -> int:
-    """Of a length, as a share of the longest. Levels lie closer together for short ones."""
+    """Return which of `levels` a length falls in, given as its share of the longest polymer.
+
+    The levels lie closer together for short lengths.
+    """
     return min(int(levels * math.sqrt(share)), levels - 1)
 
 
 @compiled
 def bin_of(walker: Record, ensemble: Ensemble, levels: Levels) -> int:
-    """By the streak, whether it has both poles, the amplitude, and the other pole's polymer."""
+    """Return the number of a walker's bin.
+
+    Bins differ in the streak, whether it has both poles, the amplitude, and the other pole's
+    polymer.
+    """
     own, other = cell_after(walker.event)
     if walker.event.side == RIGHT:
         own, other = other, own
@@ -95,7 +102,7 @@ def bin_of(walker: Record, ensemble: Ensemble, levels: Levels) -> int:
 
 @compiled
 def learn(place: Record, promise: float) -> None:
-    """Average in what one walker from this bin came to. Later visits count for more."""
+    """Average into a bin the `promise` that one of its walkers came to. Later visits weigh more."""
     place.visits += 1.0
     step = 2.0 / (place.visits + 1.0)
     place.promise += step * (promise - place.promise)
@@ -104,9 +111,10 @@ def learn(place: Record, promise: float) -> None:
 
 @compiled
 def resample(moved: Records, walkers: Records, bins: Records, rng: Stream) -> int:
-    """Half fill `walkers` with copies of `moved`, of equal weight in each bin. Returns how many.
+    """Split and thin the `moved` walkers into `walkers`, with equal weights within each bin.
 
-    Systematic resampling keeps the weight of each walker on average.
+    Returns how many there now are, which is about half of the room. Systematic resampling keeps the
+    weight of each walker on average.
     """
     occupied, total, stakes = 0, 0.0, 1e-300
     for i in range(len(moved)):
@@ -138,11 +146,14 @@ def resample(moved: Records, walkers: Records, bins: Records, rng: Stream) -> in
 
 @kernel
 def evolve(
-    ensemble: Ensemble, size: int, beats: int, dynamics: Dynamics, doors: Doors, rng: Stream
+    ensemble: Ensemble, size: int, beats: int, dynamics: Dynamics, boundary: Boundary, rng: Stream
 ) -> tuple[int, float]:
-    """Advance the first `size` walkers by `beats`. Returns their new number, and the time spent."""
+    """Advance the first `size` walkers by so many `beats`, and resample them after each.
+
+    Returns their new number, and the weighted seconds that they spent in the regime.
+    """
     walkers, moved, bins = ensemble.walkers, ensemble.moved, ensemble.bins
-    spent, regime, drawn = 0.0, doors.entries[0].tracker.regime, ensemble.tilted[0]
+    spent, regime, drawn = 0.0, boundary.entries[0].tracker.regime, ensemble.tilted[0]
     for _ in range(beats):
         alive, u, v = 0, uniform(rng), uniform(rng)
         for i in range(size):
@@ -154,14 +165,14 @@ def evolve(
                 dynamics.nucleation, v
             )
             drawn.capping.rate = dynamics.rates.capping.rate * factor_at(dynamics.capping, u)
-            time = beat(walker, dynamics, drawn, doors.switches[0], rng)
+            time = beat(walker, dynamics, drawn, boundary.switches[0], rng)
             weight, stays = walker.weight, walker.tracker.regime == regime
             if not weight > LIGHTEST:
                 learn(bins[walkers[i].bin], 0.0)
                 continue
             if not stays:
-                leave(walker, doors, rng)
-                time += enter(moved, alive, weight, doors, rng)
+                leave(walker, boundary, rng)
+                time += enter(moved, alive, weight, boundary, rng)
             walker.bin = bin_of(walker, ensemble, dynamics.levels)
             promise = SOON * bins[walker.bin].promise if stays else 1.0
             learn(bins[walkers[i].bin], promise * weight / walkers[i].weight)

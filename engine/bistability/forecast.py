@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.arrays import Records, as_record
 from engine.compiled import compiled, kernel
+from engine.digits import significant
 from engine.dynamics.cell import EVENT
 from engine.dynamics.chance import Stream, stream_from_data
 from engine.dynamics.exact import extend
@@ -29,18 +30,18 @@ from engine.statistics.episodes import (
 FUTURES = 300
 FEWEST_FUTURES = 25
 MOST_EVENTS = 70_000
-"""For one forecast, which then takes under 10 ms. A busy cell gets fewer futures."""
+"""The events of one forecast, which then takes under 10 ms. A busy cell gets fewer futures."""
 
 _BLOCK = 64
 
 
 def horizon(rates: Rates) -> float:
-    """How far a forecast looks, in s: a round time of about five beats."""
-    return float(f"{1.25 * rates.period_scale:.1g}")
+    """Return how far a forecast looks, in s: a round time of about five beats."""
+    return significant(1.25 * rates.period_scale, 1)
 
 
 def lead_in(rule: EpisodeRule) -> int:
-    """So many events before a moment show the streak that was under way then."""
+    """Return how many events before a moment are needed to show the streak under way then."""
     return 8 * max(rule.collapse_streak, rule.recovery_streak) + 64
 
 
@@ -54,7 +55,10 @@ def follow(
     room: int,
     scratch: tuple[Records, Records, Records, Records],
 ) -> tuple[bool, int]:
-    """Whether one future enters the regime `goal` by `end`, and the events that it took."""
+    """Simulate one future, and return whether it enters the regime `goal` by the time `end`.
+
+    The second result is the number of events simulated, which may not much exceed `room`.
+    """
     events, trackers, beats, switches = scratch
     used = 0
     while used < room:
@@ -86,7 +90,10 @@ def count_futures(
     rng: Stream,
     scratch: tuple[Records, Records, Records, Records],
 ) -> tuple[int, int]:
-    """How many futures of a state, a tracker and a streak reach `goal`, and how many there were."""
+    """Simulate futures of a cell, and return how many reach the regime `goal`, and of how many.
+
+    `present` holds the cell's state, its episode tracker and its undecided beats.
+    """
     state, tracker, streak = present
     events, trackers, beats, _ = scratch
     reached, room = 0, MOST_EVENTS
@@ -109,7 +116,7 @@ def forecast(
     rule: EpisodeRule,
     rng: np.random.Generator,
 ) -> tuple[Regime, float]:
-    """The regime that the cell may enter within `horizon` of `time`, and the chance that it does.
+    """Return the regime that a cell may enter within `horizon` of `time`, and the chance of it.
 
     `events` lead up to `time`, and begin in the regime `first`. An oscillating cell may collapse,
     and any other may recover. The chance is NaN for a cell too busy to follow.

@@ -10,19 +10,19 @@ from engine.bistability.readings import RAREST_ENTRY, Evidence, Reading
 from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
 from engine.cores import cores_for
+from engine.crew import Crew
 from engine.dynamics.chance import new_stream
 from engine.errors import check_number
 from engine.long_calls import interruptible, raise_if_interrupted, report_progress
 from engine.parameters import Parameters
 from engine.protocol import LONGEST_RUN
-from engine.replicates import Crew
 from engine.run_setup import EpisodeRule, Setup, SetupLike, as_setup, row_value
 from engine.statistics.episodes import Regime
 
 EFFORT = Effort(trial_beats=200_000, trial_episodes=32, walkers=1000, beats=16, episodes=256)
 REPEATS = 16
 SETTLING, FIRST_ROUNDS, MOST_ROUNDS = 3, 9, 120
-"""Rounds of each repeat: left out, made before the first look, and made before a bound is given.
+"""How many rounds a repeat leaves out, makes before the first look, and makes at the most.
 Work is counted in rounds and not by the clock, so that a seed gives one result on any machine."""
 
 FINEST, USUAL, COARSEST = 0.005, 0.1, 0.3
@@ -41,13 +41,16 @@ def dwell(
     progress: Callable[[float], None] = lambda share: None,
     stop: Callable[[], bool] = lambda: False,
 ) -> Dwell:
-    """The mean lengths of oscillating and cytosolic episodes, and the shares of time in them.
+    """Measure how long oscillating and cytosolic episodes last, however rarely they end.
 
-    `precision` is the relative standard error to reach in both means, by default 0.1. `window`
-    adds the shares of cells that, filmed for so many seconds, stay in one state or switch. A row of
-    results brings its own values of these two, its seed and its rule.
+    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`.
+    `precision` is the relative standard error to reach in both means, by default 0.1. `window` adds
+    the shares of cells that, filmed for so many seconds, stay in one regime or switch. An earlier
+    result or its row brings its own values of these two, its seed and its `rule`. The work is done
+    on `jobs` cores, or all.
 
-    `progress` is told the share that seems done. Once `stop` says so, the result is that of the
+    The result's `row()` has the mean lengths in s, and the share of time in each regime. `progress`
+    is told the share of the work that seems done. Once `stop` says so, the result is that of the
     work until then, and `KeyboardInterrupt` is raised if that is too little.
     """
     given = {name: one for name, one in (("seed", seed), ("rule", rule)) if one is not None}
@@ -86,7 +89,7 @@ def dwell(
 
 
 def check_request(precision: object, window: object) -> tuple[float, float | None]:
-    """The precision, and the window in s, once they are known to make sense."""
+    """Return the precision, and the window in s, after checking that both make sense."""
     seconds = None if window is None else check_number("window", window, 1e-3, LONGEST_RUN, "s")
     return check_number("precision", precision, FINEST, COARSEST), seconds
 
@@ -98,7 +101,7 @@ def warm_up() -> None:
 
 
 def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
-    """A guess from the errors so far, within the limit."""
+    """Guess from the errors so far how many rounds will reach `precision`, within the limit."""
     pursued = [state for state in STATES if not evidence.hardly_entered(state)]
     errors = [evidence.dwells[state].relative_error for state in pursued]
     needed = MOST_ROUNDS if math.inf in errors else rounds
@@ -110,6 +113,7 @@ def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
 
 
 def _result(setup: Setup, precision: float, window: float | None, evidence: Evidence) -> Dwell:
+    """Put together the result of `dwell` from the evidence of all repeats."""
     readings, methods, lengths = {}, {}, {}
     for state in STATES:
         name = state.name.lower()
@@ -137,6 +141,7 @@ def _result(setup: Setup, precision: float, window: float | None, evidence: Evid
 
 
 def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
+    """Yield a sentence for each thing that a reader should know before quoting the result."""
     trap = evidence.plan.trap
     if trap is not None:
         yield f"The {trap.name.lower()} state cannot be left."

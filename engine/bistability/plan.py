@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Records, as_record
 from engine.bistability.tilting import UNTILTED, ladder
-from engine.bistability.walkers import EPISODE, WALKER, Doors, Dynamics, follow
+from engine.bistability.walkers import EPISODE, WALKER, Boundary, Dynamics, follow
 from engine.dynamics.chance import Stream
 from engine.dynamics.hazard import peak_hazard
 from engine.dynamics.rates import Rates
@@ -35,20 +35,20 @@ class Method(StrEnum):
 
 
 class Effort(NamedTuple):
-    """The sizes of the work."""
+    """How much work goes into the trial of a regime, and into each round of its measurement."""
 
     trial_beats: int
     """A regime gets plain runs if so many beats hold `trial_episodes` whole episodes."""
     trial_episodes: int
     walkers: int
     beats: int
-    """Of each walker in one round."""
+    """The beats that each walker makes in one round."""
     episodes: int
-    """The most of plain runs in one round. They take no more beats than the walkers would."""
+    """The most episodes of plain runs in one round. They take no more beats than walkers would."""
 
 
 class Route(NamedTuple):
-    """The plan for one regime."""
+    """The plan for measuring one regime, and the trial that it rests on."""
 
     method: Method
     start: Records
@@ -61,7 +61,7 @@ class Route(NamedTuple):
 
 
 class Plan:
-    """What all repeats share."""
+    """The method for each regime of a cell, chosen by a trial. All repeats share it."""
 
     def __init__(
         self, parameters: Parameters, rule: EpisodeRule, effort: Effort, rng: Stream
@@ -74,7 +74,7 @@ class Plan:
         self.routes = {regime: self._route(regime, rng) for regime in Regime}
 
     def tilted(self, regime: Regime) -> Dynamics:
-        """The dynamics of the regime's weighted ensemble."""
+        """Return the dynamics of a regime's weighted ensemble, with its ladders of hazard factors."""
         rates, (nucleation_shares, capping_shares) = self.rates, TILTS[regime]
         scarce_d, scarce_e = rates.d_total / 10, min(rates.e_critical, rates.e_total)
         nucleation = ladder(rates.nucleation, scarce_d, rates.d_uptake, *nucleation_shares)
@@ -82,6 +82,7 @@ class Plan:
         return self.plain._replace(nucleation=nucleation, capping=capping)
 
     def _route(self, regime: Regime, rng: Stream) -> Route:
+        """Try plain runs in one regime, and choose the method by how many episodes end."""
         start = np.zeros(1, WALKER)
         empty = regime == Regime.CYTOSOLIC
         start["event"] = first_event("cytosolic" if empty else "oscillating", self.rates)
@@ -90,16 +91,16 @@ class Plan:
             return Route(Method.NONE, start, np.empty(0, EPISODE), np.zeros(3), math.inf)
 
         trial = np.empty(self.effort.trial_episodes if self.random else 1, EPISODE)
-        doors, room = Doors.of(start, 1), start.copy()
-        begun, beats = follow(trial, self.effort.trial_beats, self.plain, doors, room, rng)
-        if doors.flux.sum() == len(trial):
-            return Route(Method.PLAIN, start, trial, doors.flux, beats / begun)
+        boundary, room = Boundary.of(start, 1), start.copy()
+        begun, beats = follow(trial, self.effort.trial_beats, self.plain, boundary, room, rng)
+        if boundary.flux.sum() == len(trial):
+            return Route(Method.PLAIN, start, trial, boundary.flux, beats / begun)
         method = Method.ENSEMBLE if self.random else Method.NONE
-        return Route(method, start, trial[:begun], doors.flux, math.inf)
+        return Route(method, start, trial[:begun], boundary.flux, math.inf)
 
 
 def trap_of(rates: Rates) -> Regime | None:
-    """The regime that, once it has settled, can never end."""
+    """Return the regime that a cell with these rates can never leave, or None if there is none."""
     if not peak_hazard(rates.nucleation, rates.d_total):
         return Regime.CYTOSOLIC
     if not peak_hazard(rates.capping, rates.e_total):

@@ -13,23 +13,23 @@ from engine.bistability.repeat import Repeat, exit_rates, time_shares
 from engine.statistics.episodes import Regime
 
 CONFIDENCE = 0.95
-"""Of a bound."""
+"""The confidence with which a bound holds."""
 ROUGHEST = 0.3
 """A relative error beyond this says little: one lucky walker then carries most of the flux."""
 DRIFT = 3.0
-"""In standard errors: halves of the rounds that differ by more show a state not yet steady.
+"""Halves of the rounds that differ by more standard errors show a flux that is not yet steady.
 Their difference then takes the place of the error."""
 RAREST_ENTRY = 1e-20
-"""As a share of all transitions. An ensemble follows the main ways out of its state. Down one
-that is rarer still it sends a stray walker now and then, which is no fair sample."""
+"""The least share of all transitions that must lead into a regime for it to be measured. Down a
+rarer way an ensemble sends only a stray walker now and then, which is no fair sample."""
 NEGLIGIBLE = 1e-12
-"""Bounds the share of time in a state so rarely entered, with room for its episodes to be long."""
+"""Bounds the share of time in a regime so rarely entered, with room for its episodes to be long."""
 
 
 class Reading(NamedTuple):
     """A value (`=`), a bound on one (`>` or `<`), or nothing that can be said (`?`).
 
-    The dwell time of a state that cannot be left equals infinity.
+    The dwell time of a regime that cannot be left equals infinity.
     """
 
     relation: str
@@ -38,20 +38,23 @@ class Reading(NamedTuple):
 
     @property
     def relative_error(self) -> float:
-        """Infinite for all but a value."""
+        """The standard error over the value; infinite if the reading is a bound or unknown."""
         if self.relation != "=":
             return math.inf
         return self.se / self.value if self.se else 0.0
 
 
 def shortest_mean(episodes: Records) -> Reading:
-    """The lower confidence bound on the mean of exponential waits."""
+    """Return the lower confidence bound on the mean length of `episodes`, taken as exponential."""
     exits = gammaincinv(episodes["whole"].sum() + 1, CONFIDENCE)
     return Reading(">", float(episodes["length"].sum() / exits))
 
 
 def long_run_shares(plan: Plan, rates: Floats, dwells: dict[Regime, Reading]) -> list[Reading]:
-    """Of time in each regime. One whose dwell time is only bounded makes bounds of them all."""
+    """Return the share of time in each `Regime`, given the `rates` of exit between them.
+
+    One regime whose dwell time is only bounded makes bounds of all the shares.
+    """
     may_freeze = Regime.FROZEN in dwells or plan.trap == Regime.FROZEN
     unknown = [Reading("?"), Reading("?"), Reading("?") if may_freeze else Reading("=", 0.0)]
     bounded = [regime for regime in dwells if dwells[regime].relation != "="]
@@ -77,7 +80,10 @@ def long_run_shares(plan: Plan, rates: Floats, dwells: dict[Regime, Reading]) ->
 
 
 class Evidence:
-    """Rounds `first` to `last` of all repeats. Errors come from leaving out each repeat in turn."""
+    """What rounds `first` to `last` of all repeats say about dwell times and shares.
+
+    Errors come from leaving out each repeat in turn.
+    """
 
     def __init__(self, plan: Plan, repeats: Sequence[Repeat], first: int, last: int) -> None:
         self.plan = plan
@@ -94,26 +100,26 @@ class Evidence:
         }
 
     def entered(self, regime: Regime) -> bool:
-        """Whether its episodes began as real ones do. If not, they began as a run does."""
+        """Return whether a regime's episodes began with real transitions, not as a run begins."""
         return bool(self._rounds["entered"][:, -1, regime].all())
 
     def hardly_entered(self, regime: Regime) -> bool:
-        """Whether its episodes are short enough to depend on beginnings too rare to be sampled."""
+        """Return whether a regime's episodes are short, and begin too rarely to be sampled."""
         rates = self._rates(self._all)
         arrivals = time_shares(rates) @ rates
         short = self.plan.routes[regime].method == Method.PLAIN
         return short and bool(0 < arrivals[regime] < RAREST_ENTRY * arrivals.sum())
 
     def episodes(self, regime: Regime) -> list[Records]:
-        """The `EPISODE`s of each repeat."""
+        """Return for each repeat the `EPISODE` records that it saw of a regime."""
         return [np.concatenate([one[regime] for one in rounds]) for rounds in self._episodes]
 
     def shares(self) -> list[Reading]:
-        """Of time in each regime."""
+        """Return the long-run share of time in each `Regime`."""
         return self._bounded(self._read(self._shares))
 
     def windows(self, seconds: float) -> list[Reading]:
-        """The shares of films of this length that stay in each regime, and of those that switch."""
+        """Return the shares of films of this length that stay in each regime, and that switch."""
         episodes = {regime: self.episodes(regime) for regime in self.dwells}
 
         def films(kept: Indices) -> list[Reading]:
@@ -136,18 +142,21 @@ class Evidence:
         return [*self._bounded(staying), switching]
 
     def _bounded(self, shares: list[Reading]) -> list[Reading]:
+        """Replace by an upper bound the share of any regime that is hardly ever entered."""
         return [
             Reading("<", NEGLIGIBLE) if self.hardly_entered(regime) else share
             for regime, share in zip(Regime, shares, strict=True)
         ]
 
     def _rates(self, kept: Indices) -> Floats:
+        """Return the rates of exit in 1/s from each regime to each other, in the repeats `kept`."""
         return exit_rates(self._time[kept].sum(axis=0), self._flux[kept].sum(axis=0))
 
     def _shares(self, kept: Indices) -> list[Reading]:
         return long_run_shares(self.plan, self._rates(kept), self.dwells)
 
     def _read(self, readings: Callable[[Indices], list[Reading]]) -> list[Reading]:
+        """Return the `readings` of all repeats together, with the jackknife's errors."""
         errors = self._error(lambda kept: np.array([one.value for one in readings(kept)]))
         return [
             one._replace(se=error) if one.relation == "=" and math.isfinite(error) else one
@@ -155,13 +164,14 @@ class Evidence:
         ]
 
     def _error(self, figure: Callable[[Indices], Floats]) -> Floats:
-        """The jackknife's standard error."""
+        """Return the jackknife's standard error of `figure`, a function of the repeats kept."""
         with np.errstate(all="ignore"):
             values = np.array([figure(np.delete(self._all, i)) for i in self._all])
             error: Floats = np.std(values, axis=0) * math.sqrt(len(values) - 1)
         return error
 
     def _dwell(self, regime: Regime) -> Reading:
+        """Return a regime's mean dwell time in s, or a lower bound if the repeats disagree."""
         route, tallies = self.plan.routes[regime], self._rounds[..., regime]
         if route.method == Method.NONE:
             return Reading("=", math.inf)
@@ -188,7 +198,7 @@ class Evidence:
 
 
 def split_before_the_end(episodes: Records, mean: float, seconds: float) -> tuple[float, float]:
-    """Of the time in a regime, the shares more and less than `seconds` before an episode's end.
+    """Return the shares of a regime's time that lie more and less than `seconds` before an exit.
 
     Episodes that were cut off had forgotten their beginning. The rest of each is taken as
     exponential, and as long as gives all the known `mean`.

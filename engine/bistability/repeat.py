@@ -5,16 +5,16 @@ import numpy as np
 from engine.arrays import Floats, Records
 from engine.bistability.ensemble import Ensemble, evolve
 from engine.bistability.plan import Method, Plan
-from engine.bistability.walkers import EPISODE, Doors, follow
+from engine.bistability.walkers import EPISODE, Boundary, follow
 from engine.dynamics.chance import Stream, uniforms
 from engine.statistics.episodes import Regime
 
 TALLY = np.dtype([("time", "f8"), ("flux", "f8", 3), ("entered", "?")])
-"""Of one regime in one round: the time spent, the weight that left for each `Regime`, and whether
-episodes began as real ones do, not as a run does."""
+"""One regime's round: the time spent, the weight that left for each `Regime`, and whether its
+episodes began with real transitions, not as a run begins."""
 
 SAMPLES = 64
-"""Of the exits to each regime."""
+"""How many of the walkers that leave for each regime are kept as a sample."""
 PATIENCE = 200
 """Plain runs are cut off at this many times the beats that the trial promised."""
 GLIMPSES, GLIMPSE_BEATS = 16, 500
@@ -23,11 +23,11 @@ BIN_LEVELS = {Regime.OSCILLATING: (8, 4), Regime.CYTOSOLIC: (24, 8), Regime.FROZ
 
 
 class Population:
-    """The cells in one regime."""
+    """The simulated cells in one regime: plain runs, or the walkers of a weighted ensemble."""
 
     def __init__(self, plan: Plan, regime: Regime, rng: Stream) -> None:
         self.plan, self.route, self.rng = plan, plan.routes[regime], rng
-        self.doors = Doors.of(self.route.start, SAMPLES)
+        self.boundary = Boundary.of(self.route.start, SAMPLES)
         if self.route.method == Method.ENSEMBLE:
             self._size, self._dynamics = plan.effort.walkers, plan.tilted(regime)
             self._ensemble = Ensemble.of(
@@ -35,36 +35,36 @@ class Population:
             )
 
     def advance(self) -> tuple[float, Records]:
-        """One round. Returns the time spent, and the episodes if they are those of plain runs."""
-        self.doors.flux[:] = 0.0
-        self.doors.sampled[:] *= 0.5  # so that the sample forgets the start
+        """Do one round. Returns the seconds spent in the regime, and any plain runs' episodes."""
+        self.boundary.flux[:] = 0.0
+        self.boundary.sampled[:] *= 0.5  # so that the sample forgets the start
         effort = self.plan.effort
         if self.route.method == Method.PLAIN:
             beats = self.route.beats_per_episode
             count = min(max(round(effort.walkers * effort.beats / beats), 2), effort.episodes)
-            episodes = self._follow(count, round(PATIENCE * count * beats), self.doors)
+            episodes = self._follow(count, round(PATIENCE * count * beats), self.boundary)
             return float(episodes["length"].sum()), episodes
 
         # The total weight drifts. To pull it back at once would bias the flux by up to 1%.
         weights = self._ensemble.walkers["weight"][: self._size]
         weights *= weights.sum() ** -0.25 if self._size else 1.0
         self._size, time = evolve(
-            self._ensemble, self._size, effort.beats, self._dynamics, self.doors, self.rng
+            self._ensemble, self._size, effort.beats, self._dynamics, self.boundary, self.rng
         )
         return time, np.empty(0, EPISODE)
 
     def glimpses(self) -> Records:
-        """The beginnings of some episodes, which show how many end early."""
-        doors = Doors.of(self.doors.entries, 1)
-        return np.concatenate([self._follow(1, GLIMPSE_BEATS, doors) for _ in range(GLIMPSES)])
+        """Simulate the beginnings of some episodes, which show how many end early."""
+        boundary = Boundary.of(self.boundary.entries, 1)
+        return np.concatenate([self._follow(1, GLIMPSE_BEATS, boundary) for _ in range(GLIMPSES)])
 
-    def _follow(self, count: int, beats: int, doors: Doors) -> Records:
+    def _follow(self, count: int, beats: int, boundary: Boundary) -> Records:
         episodes, room = np.empty(count, EPISODE), self.route.start.copy()
-        return episodes[: follow(episodes, beats, self.plan.plain, doors, room, self.rng)[0]]
+        return episodes[: follow(episodes, beats, self.plan.plain, boundary, room, self.rng)[0]]
 
 
 class Repeat:
-    """A `TALLY` and some `EPISODE`s for each round and regime."""
+    """One independent measurement, which keeps a `TALLY` and some episodes per round and regime."""
 
     def __init__(self, plan: Plan, rng: Stream, glimpses: bool = False) -> None:
         self.tallies: list[Records] = []
@@ -75,7 +75,7 @@ class Repeat:
         """Sums in which each round counts half as much as the next."""
 
     def advance(self) -> None:
-        """One round."""
+        """Do one round in each regime, and append its tallies and episodes."""
         tally, episodes = np.zeros(3, TALLY), [np.empty(0, EPISODE)] * 3
         for regime, route in self._plan.routes.items():
             if route.method == Method.NONE:
@@ -87,20 +87,22 @@ class Repeat:
                 self._populations[regime] = Population(self._plan, regime, self._rng)
             population = self._populations[regime]
             if entries is not None:
-                population.doors = population.doors._replace(entries=entries)
+                population.boundary = population.boundary._replace(entries=entries)
             time, episodes[regime] = population.advance()
             if self._glimpses and route.method == Method.ENSEMBLE:
                 episodes[regime] = population.glimpses()
-            tally[regime] = time, population.doors.flux, entries is not None
+            tally[regime] = time, population.boundary.flux, entries is not None
             for name in ("time", "flux"):
                 self._latest[name][regime] = 0.5 * self._latest[name][regime] + tally[name][regime]
         self.tallies.append(tally)
         self.episodes.append(episodes)
 
     def _entries(self, regime: Regime) -> Records | None:
-        """The exits to `regime`, mixed as the other two supply them. None if there are none."""
-        sources = [one for one, cells in self._populations.items() if cells.doors.sampled[regime]]
-        samples: list[Records] = [self._populations[one].doors.exits[regime] for one in sources]
+        """Return a fair sample of the walkers that have entered `regime`, or None if none has."""
+        sources = [
+            one for one, cells in self._populations.items() if cells.boundary.sampled[regime]
+        ]
+        samples: list[Records] = [self._populations[one].boundary.exits[regime] for one in sources]
         if len(samples) < 2:
             return samples[0] if samples else None
         rates = exit_rates(self._latest["time"], self._latest["flux"])
@@ -110,12 +112,15 @@ class Repeat:
 
 
 def exit_rates(time: Floats, flux: Floats) -> Floats:
-    """Per second, from each regime (rows) to each other. Zero from one in which no time passed."""
+    """Return the rates in 1/s from each regime (rows) to each other, given time and flux.
+
+    They are zero from a regime in which no time passed.
+    """
     return flux / np.where(time > 0, time, np.inf)[:, None]
 
 
 def time_shares(rates: Floats) -> Floats:
-    """Of the three regimes in the long run; NaN if that depends on the start.
+    """Return the long-run share of time in each regime; NaN if that depends on the start.
 
     Kirchhoff's sums over spanning trees subtract nothing, so the tiniest share keeps its digits.
     """

@@ -24,9 +24,10 @@ MOST_STRONGER = 6
 
 
 def ladder(trigger: Trigger, low: float, pace: float, weaker: float, stronger: float) -> Records:
-    """Factors for a trigger, of which the shares `weaker` and `stronger` are below and above 1.
+    """Return a trigger's ladder: factors on its hazard, each with the share of beats that use it.
 
-    1 comes first and the strongest last, which fires `pace` times a second even at `low` µM.
+    The shares `weaker` and `stronger` go to factors below and above 1. The factor 1 comes first and
+    the strongest last, which fires `pace` times a second even at `low` µM.
     """
     if not trigger.stochastic or trigger.rate == 0.0:
         return UNTILTED
@@ -39,7 +40,7 @@ def ladder(trigger: Trigger, low: float, pace: float, weaker: float, stronger: f
 
 @compiled
 def factor_at(rungs: Records, position: float) -> float:
-    """The factor whose share holds `position`, a number from 0 to 1."""
+    """Pick a factor from a ladder by `position`, a number from 0 to 1, according to the shares."""
     for i in range(len(rungs)):
         position -= rungs[i].share
         if position < 0.0:
@@ -49,7 +50,10 @@ def factor_at(rungs: Records, position: float) -> float:
 
 @compiled
 def likelihood_ratio(rungs: Records, firings: int, integral: float) -> float:
-    """For a path on which a trigger fired so often, and its true hazard had this integral."""
+    """Return the weight that undoes a ladder's tilt for one beat.
+
+    In that beat the trigger fired `firings` times, and its true hazard had this `integral`.
+    """
     mixture = rungs[0].share
     for i in range(1, len(rungs)):
         exponent = (1.0 - rungs[i].factor) * integral

@@ -32,17 +32,18 @@ EPISODE = np.dtype([("length", "f8"), ("whole", "?")])
 
 
 class Dynamics(NamedTuple):
-    """What the walkers of one regime have in common."""
+    """The rates, the episode rule and the two ladders under which a regime's walkers move."""
 
     rates: Rates
     levels: Levels
     nucleation: Records
-    """A ladder of factors for this hazard."""
+    """The ladder of factors on the hazard of nucleation."""
     capping: Records
+    """The ladder of factors on the hazard of capping."""
 
 
-class Doors(NamedTuple):
-    """How walkers come into a regime and where they go. Arrays are by the `Regime` gone to."""
+class Boundary(NamedTuple):
+    """How walkers enter a regime and where they leave to. Arrays are by the `Regime` gone to."""
 
     entries: Records
     """Equally likely beginnings of an episode."""
@@ -56,17 +57,18 @@ class Doors(NamedTuple):
     """Room for the episode rule to write in."""
 
     @classmethod
-    def of(cls, entries: Records, samples: int) -> "Doors":
-        """Doors through which nobody has left."""
+    def of(cls, entries: Records, samples: int) -> "Boundary":
+        """Make a boundary that no walker has crossed, with room for so many `samples` of exits."""
         exits = np.zeros((3, samples), WALKER)
         return cls(entries, np.zeros(3), exits, np.zeros(3), np.empty(1, SWITCH))
 
 
 @compiled
 def beat(walker: Record, dynamics: Dynamics, drawn: Rates, switch: Record, rng: Stream) -> float:
-    """Advance under the rates `drawn` to the next capping, or to a stop that ends the episode.
+    """Advance a walker to its next capping, or to a silence that ends its episode.
 
-    Returns what that adds to the episode's length: less than nothing if its end is dated back.
+    Events are drawn under the rates `drawn`, and the weight corrects for that. Returns the seconds
+    added to the episode, which are negative if its end is dated back.
     """
     rates, tracker = dynamics.rates, walker.tracker
     cell, regime = cell_after(walker.event), tracker.regime
@@ -110,42 +112,48 @@ def beat(walker: Record, dynamics: Dynamics, drawn: Rates, switch: Record, rng: 
 
 
 @compiled
-def leave(walker: Record, doors: Doors, rng: Stream) -> None:
+def leave(walker: Record, boundary: Boundary, rng: Stream) -> None:
     """Count a walker that has changed its regime, and give it its share of the sample."""
     to = walker.tracker.regime
-    doors.flux[to] += walker.weight
-    doors.sampled[to] += walker.weight
-    places = doors.exits.shape[1]
-    first, share = int(uniform(rng) * places), walker.weight / doors.sampled[to]
+    boundary.flux[to] += walker.weight
+    boundary.sampled[to] += walker.weight
+    places = boundary.exits.shape[1]
+    first, share = int(uniform(rng) * places), walker.weight / boundary.sampled[to]
     for i in range(min(math.floor(share * places + uniform(rng)), places)):
-        doors.exits[to, (first + i) % places] = walker
+        boundary.exits[to, (first + i) % places] = walker
 
 
 @compiled
-def enter(walkers: Records, i: int, weight: float, doors: Doors, rng: Stream) -> float:
-    """Let `walkers[i]` begin an episode. Returns how much of it has already passed."""
-    walkers[i] = doors.entries[int(uniform(rng) * len(doors.entries))]
+def enter(walkers: Records, i: int, weight: float, boundary: Boundary, rng: Stream) -> float:
+    """Let `walkers[i]` begin a new episode. Returns the seconds of it that have already passed."""
+    walkers[i] = boundary.entries[int(uniform(rng) * len(boundary.entries))]
     walkers[i].weight = weight
     return float(walkers[i].entry_age)
 
 
 @kernel
 def follow(
-    episodes: Records, beats: int, dynamics: Dynamics, doors: Doors, room: Records, rng: Stream
+    episodes: Records,
+    beats: int,
+    dynamics: Dynamics,
+    boundary: Boundary,
+    room: Records,
+    rng: Stream,
 ) -> tuple[int, int]:
-    """Fill in `episodes` by plain runs, of `beats` in all. `room` holds one walker.
+    """Fill in `episodes` by plain runs of at most `beats` in all. `room` holds one walker.
 
-    Returns how many were begun and the beats that they took. Only the last may not be whole.
+    Returns how many episodes were begun, and the beats that they took. Only the last may not be
+    whole.
     """
-    regime, left = doors.entries[0].tracker.regime, beats
+    regime, left = boundary.entries[0].tracker.regime, beats
     for i in range(len(episodes)):
-        length, walker = enter(room, 0, 1.0, doors, rng), room[0]
+        length, walker = enter(room, 0, 1.0, boundary, rng), room[0]
         while left and walker.tracker.regime == regime:
-            length += beat(walker, dynamics, dynamics.rates, doors.switches[0], rng)
+            length += beat(walker, dynamics, dynamics.rates, boundary.switches[0], rng)
             left -= 1
         episodes[i].length, episodes[i].whole = length, walker.tracker.regime != regime
         if episodes[i].whole:
-            leave(walker, doors, rng)
+            leave(walker, boundary, rng)
         if not left:
             return i + 1, beats
     return len(episodes), beats - left

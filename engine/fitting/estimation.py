@@ -1,24 +1,27 @@
 """Estimating parameters by the method of simulated moments, and saying how far to trust them."""
 
+import html
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.digits import brief
+from engine.errors import InputError, as_row, is_empty
 from engine.fitting.comparison import Comparison, check_effort, compare
 from engine.fitting.measurements import Measurements, Microscope, check_arguments
 from engine.fitting.moments import Moments
 from engine.fitting.search import Search
 from engine.fitting.space import Space
 from engine.fitting.synthetic import NoOscillationError
-from engine.parameters import SPECS, Parameters
+from engine.long_calls import interruptible, raise_if_interrupted, report_progress, thread_pool
+from engine.parameters import SPECS, Parameters, assignments
 from engine.presets import ParametersLike, as_parameters
-from engine.table import listing
+from engine.table import html_listing, listing
+from engine.version import __version__
 
 FEWEST_VALUES = 20
 MOST_ANCHORS = 4
@@ -37,7 +40,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """The result of `fit`."""
+    """The result of `fit`: all `parameters` at the best fit, and `estimates` of the free ones."""
 
     parameters: Parameters
     estimates: dict[str, Estimate]
@@ -45,29 +48,41 @@ class Fit:
     method: str
     """What gave the model's side at the estimate: `distribution map` or `simulator`."""
     warnings: tuple[str, ...]
+    """Doubts about the table, and then about the estimates."""
+    request: dict[str, str | None] = field(default_factory=dict, compare=False)
+    """What the search depended on besides the data and the comparison's settings, as columns."""
 
     def __repr__(self) -> str:
+        title, lines, notes = self._outline()
+        return "\n".join([repr(self.comparison), listing(title, lines), *notes])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self.comparison))}</pre>{html_listing(*self._outline())}"
+
+    def _outline(self) -> tuple[str, dict[str, str], list[str]]:
         lines = {
-            name: f"{value:.4g} ({low:.4g} to {high:.4g}) {unit_of(name)}".rstrip()
-            for name, (value, low, high) in self.estimates.items()
+            name: "{} ({} to {}) {}".format(*(brief(x, 4) for x in found), unit_of(name)).rstrip()
+            for name, found in self.estimates.items()
         }
-        estimates = listing("Estimates, with 95% intervals", lines)
-        return "\n".join([repr(self.comparison), estimates, *self.warnings])
+        own = [one for one in self.warnings if one not in self.comparison.warnings]
+        return "Estimates, with 95% intervals", lines, own
 
     def row(self) -> dict[str, object]:
-        """The figures, as the columns of a file."""
+        """Return the estimates, the comparison and the settings as a row that `fit` can repeat."""
         row: dict[str, object] = {**self.comparison.condition_columns()}
         for name, (value, low, high) in self.estimates.items():
             row |= {name: value, f"{name}_low": low, f"{name}_high": high}
         notes = {"fitted_by": self.method, "warnings": " ".join(self.warnings) or None}
-        return row | self.comparison.row() | notes
+        settings = {**self.parameters.as_dict(), "version": __version__}
+        return row | settings | self.comparison.row() | notes | self.request
 
 
 def unit_of(name: str) -> str:
-    """Of a free parameter."""
+    """Return the unit of a free parameter, which is empty for `time_scale`."""
     return SPECS[name].unit if name in SPECS else ""
 
 
+@interruptible
 def fit(
     data: Measurements,
     start: ParametersLike = None,
@@ -79,15 +94,31 @@ def fit(
     jobs: int = 1,
     report: Callable[[float], None] = lambda share: None,
 ) -> Fit:
-    """Estimate up to three parameters, among them `time_scale`. `report` hears the share done."""
+    """Estimate up to three parameters from measurements, each with a 95% interval.
+
+    `data` comes from `read_measurements` or `Measurements`. `start` gives the parameters that stay
+    fixed and the first guesses, and `free` names those to estimate; `time_scale` multiplies all
+    rates. With no `free`, `start` may be an earlier fit or its row, which is then repeated.
+    `microscope` says how the cells were filmed. `bounds` gives (low, high) for free parameters, in
+    their units. The simulations use `seed` and `jobs` threads, and `report` is told the share of
+    the work that is done.
+    """
+    if not free and not is_empty((earlier := as_row(start) or {}).get("free")):
+        return _fit_again(data, earlier, jobs, report)
     space, (seed, jobs) = Space(as_parameters(start), free, bounds or {}), check_effort(seed, jobs)
     microscope = check_arguments(data, microscope)
     check_fit(data, space)
     moments, done = Moments(data, microscope, seed, jobs), 0.0
-    with ThreadPoolExecutor(jobs) as threads:
+
+    def tick() -> None:
+        raise_if_interrupted()
+        report(done)
+        report_progress(done)
+
+    with thread_pool(jobs) as threads:
 
         def new_search() -> Search:
-            return Search(space, moments, threads, lambda: report(done))
+            return Search(space, moments, threads, tick)
 
         search = new_search()
         best = search.explore(seed)
@@ -117,12 +148,41 @@ def fit(
         {name: Estimate(values[name], low[name], high[name]) for name in space.names},
         comparison,
         "distribution map" if moments.map_holds(parameters) else "simulator",
-        tuple(_warnings(space, best, ends, covariance, comparison)),
+        (*data.warnings, *_warnings(space, best, ends, covariance, comparison)),
+        {
+            "free": ",".join(space.names),
+            "started_from": " ".join(assignments(space.base.changes_from(parameters))) or None,
+            "bounds": " ".join(f"{k}={low}:{high}" for k, (low, high) in (bounds or {}).items())
+            or None,
+            "poles_asked": microscope.poles,
+        },
+    )
+
+
+def _fit_again(
+    data: Measurements, row: Mapping[str, Any], jobs: int, report: Callable[[float], None]
+) -> Fit:
+    """Repeat the fit whose `row()` this is."""
+
+    def pairs(column: str) -> dict[str, str]:
+        words = [] if is_empty(row.get(column)) else str(row[column]).split()
+        return dict(word.partition("=")[::2] for word in words)
+
+    optics = {one.name: row.get(one.name) for one in fields(Microscope)}
+    return fit(
+        data,
+        as_parameters(row).replace(**pairs("started_from")),
+        row["free"],
+        Microscope(**optics | {"poles": row.get("poles_asked")}),  # type: ignore[arg-type]
+        bounds={name: text.partition(":")[::2] for name, text in pairs("bounds").items()},
+        seed=row.get("seed"),
+        jobs=jobs,
+        report=report,
     )
 
 
 def check_fit(data: Measurements, space: Space) -> None:
-    """Refuse measurements that cannot give these parameters."""
+    """Raise `InputError` if the measurements cannot give the free parameters of `space`."""
     if "length" in space.names and data.lengths is not None:
         raise InputError("length cannot be free, since the measurements give it. Free another.")
     for name in data.values:
@@ -133,6 +193,7 @@ def check_fit(data: Measurements, space: Space) -> None:
 def _warnings(
     space: Space, best: Floats, ends: Floats, covariance: Floats, comparison: Comparison
 ) -> Iterator[str]:
+    """Yield a sentence for each reason to distrust the estimate `best` or its intervals' `ends`."""
     errors = np.sqrt(np.diag(covariance))
     for a, b in itertools.combinations(range(len(best)), 2):
         if abs(correlation := covariance[a, b] / (errors[a] * errors[b])) > INSEPARABLE:

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from engine.arrays import Floats
+from engine.dynamics.hazard import follows_power_law
 from engine.fitting.measurements import Measurements, Microscope
-from engine.fitting.synthetic import MOST_ROWS, Pool, settled
+from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
 from engine.parameters import Parameters
 from engine.theory.distribution_map import predict
 
@@ -23,7 +24,7 @@ DRAWS = 1000
 
 
 def band_means(values: Floats, weights: Floats | None, edges: Floats) -> Floats:
-    """The mean of the values between each pair of neighbouring quantiles."""
+    """Return the mean of the values between each pair of neighbouring quantiles in `edges`."""
     order = np.argsort(values)
     weights = np.ones(len(values)) if weights is None else weights[order]
     weights = weights / weights.sum()
@@ -32,11 +33,11 @@ def band_means(values: Floats, weights: Floats | None, edges: Floats) -> Floats:
 
 
 class Moments:
-    """Those of the measurements, and of the model at any parameters.
+    """The band means of the measurements, and those of the model at any parameters.
 
     The distribution map gives them quickly and smoothly where it holds. Its small error there is
-    measured against the simulator at the `anchor`, and taken off. Elsewhere they are simulated,
-    as they are for means per cell, of which the map says nothing.
+    measured against the simulator at the `anchor`, and taken off. Elsewhere they are simulated, as
+    they are for means per cell, of which the map says nothing.
     """
 
     def __init__(self, data: Measurements, microscope: Microscope, seed: int, jobs: int) -> None:
@@ -54,61 +55,64 @@ class Moments:
         self._settled = microscope
 
     def misfit(self, parameters: Parameters) -> Floats:
-        """The model's moments less the measured ones, as independent standard errors."""
+        """Return the model's band means less the measured ones, in independent standard errors."""
         found, holds = self._by_map(parameters)
         if found is None or not holds:
-            model = self._of(self._pool(parameters, self._beats, self._seed, 1))
+            model = self._of(self._sample(parameters, self._beats, self._seed, 1))
         else:
             model = found - self._map_error
         return self._whitening @ (model - self.measured)
 
     def map_holds(self, parameters: Parameters) -> bool:
-        """Whether `misfit` uses the distribution map there."""
+        """Return whether `misfit` uses the distribution map at these parameters."""
         return self._by_map(parameters)[1]
 
     def anchor(self, parameters: Parameters) -> None:
-        """Measure the map's error here, and the covariance of moments in data like the measured."""
+        """Measure, at these parameters, the map's error and the covariance of the band means."""
         self._anchors += 1
         self._settled = settled(self._microscope, self._data, parameters)
         rows, seed = min(self._data.total_beats, MOST_ROWS), self._seed + self._anchors
         self._beats = int(np.clip(200 * rows, 50_000, 500_000))
-        pool = self._pool(
+        sample = self._sample(
             parameters, int(np.clip(800 * rows, 200_000, 2_000_000)), seed, self._jobs
         )
-        model, found = self._of(pool), self._by_map(parameters)[0]
+        model, found = self._of(sample), self._by_map(parameters)[0]
         if found is not None:
             self._map_error = found - model
-        values = {name: self._per_length(pool, name) for name in pool.values}
+        values = {name: self._per_length(sample, name) for name in sample.values}
         drawn = [
             np.concatenate(
                 [band_means(values[name][at], None, self._edges) for name, at in one.items()]
             )
-            for one in pool.draw(DRAWS, np.random.default_rng(seed))
+            for one in sample.draw(DRAWS, np.random.default_rng(seed))
         ]
         simulated_rows = self._beats * len(self._data) / self._data.total_beats
-        covariance = np.cov(np.transpose(drawn)) * pool.scatter_ratio(1 / simulated_rows) ** 2
+        covariance = np.cov(np.transpose(drawn)) * sample.scatter_ratio(1 / simulated_rows) ** 2
         covariance += np.diag(np.square(1e-4 * model + 1e-9))  # keeps a noiseless model invertible
         self._whitening = linalg.inv(linalg.cholesky(covariance, lower=True))
 
-    def _pool(self, parameters: Parameters, size: int, seed: int, jobs: int) -> Pool:
-        return Pool(parameters, self._data, self._settled, size, seed, jobs)
+    def _sample(self, parameters: Parameters, size: int, seed: int, jobs: int) -> ModelSample:
+        """Simulate about `size` beats as the microscope would see them."""
+        return ModelSample(parameters, self._data, self._settled, size, seed, jobs)
 
-    def _per_length(self, pool: Pool, name: str) -> Floats:
-        return pool.values[name] / (
-            1.0 if self._data.lengths is None else pool.lengths[pool.groups]
+    def _per_length(self, sample: ModelSample, name: str) -> Floats:
+        """Return a sample's values of one quantity, per µm of cell if lengths were measured."""
+        return sample.values[name] / (
+            1.0 if self._data.lengths is None else sample.lengths[sample.groups]
         )
 
-    def _of(self, pool: Pool) -> Floats:
+    def _of(self, sample: ModelSample) -> Floats:
+        """Return the band means of a simulated sample."""
         return np.concatenate(
             [
-                band_means(self._per_length(pool, name), pool.weights(name), self._edges)
-                for name in pool.values
+                band_means(self._per_length(sample, name), sample.weights(name), self._edges)
+                for name in sample.values
             ]
         )
 
     def _by_map(self, parameters: Parameters) -> tuple[Floats | None, bool]:
-        """The moments, if the map has any, and whether it holds."""
-        if self._data.beats is not None:
+        """Return the band means from the distribution map, or None, and whether the map holds."""
+        if self._data.beats is not None or not follows_power_law(parameters):
             return None, False
         lengths, groups = self._data.length_groups(MAP_LENGTHS, parameters.length)
         predictions = [predict(parameters.replace(length=length), MESH) for length in lengths]

@@ -14,7 +14,7 @@ from engine.fitting.moments import Moments
 from engine.fitting.space import Space
 
 STEP = 0.015
-"""Of the finite differences, in strides: long enough to rise above a simulation's noise."""
+"""The step of finite differences, in strides: long enough to rise above a simulation's noise."""
 
 IMPOSSIBLE = 1e6
 """The misfit where the parameters are refused or the cell does not oscillate."""
@@ -24,7 +24,10 @@ STARTS_PER_PARAMETER = 16
 
 
 class Search:
-    """For one state of the moments. It remembers every misfit that it has computed."""
+    """Finds the minimum of the misfit, and intervals around it, for one anchor of the moments.
+
+    It remembers every misfit that it has computed, and calls `tick` before each new one.
+    """
 
     def __init__(
         self, space: Space, moments: Moments, threads: Executor, tick: Callable[[], None]
@@ -33,19 +36,19 @@ class Search:
         self._remembered = functools.cache(self._compute)
 
     def misfit(self, point: Floats) -> Floats:
-        """In standard errors."""
+        """Return the model's band means at `point` less the measured ones, in standard errors."""
         return self._remembered(tuple(point))
 
     def chi_square(self, point: Floats) -> float:
-        """The sum of its squares."""
+        """Return the sum of the squares of the misfit at `point`."""
         return float(np.square(self.misfit(point)).sum())
 
     def possible(self, point: Floats) -> bool:
-        """Whether the model oscillates there."""
+        """Return whether the parameters at `point` are allowed, and the model oscillates there."""
         return bool(self.misfit(point)[0] != IMPOSSIBLE)
 
     def slopes(self, point: Floats, axes: list[int]) -> Floats:
-        """The Jacobian by central differences; one-sided next to an impossible point."""
+        """Return the misfit's Jacobian along `axes`, by central differences where possible."""
         steps = STEP * np.eye(len(point))[axes]
         list(self._threads.map(self.misfit, [*(point + steps), *(point - steps)]))
         columns = []
@@ -56,7 +59,7 @@ class Search:
         return np.transpose(columns)
 
     def descend(self, start: Floats, fixed: int | None = None, most: int = 30) -> Floats:
-        """The nearest minimum, with the coordinate `fixed` held."""
+        """Return the minimum nearest to `start`, in `most` steps and with the axis `fixed` held."""
         space, axes = self._space, [axis for axis in range(len(start)) if axis != fixed]
         start = np.clip(start, space.low, space.high)
         if not axes or not self.possible(start):
@@ -86,7 +89,7 @@ class Search:
         return whole(result.x)
 
     def explore(self, seed: int) -> Floats:
-        """The best minimum from the start and, if that fits badly, from all over the space."""
+        """Return the best minimum found from the start or, if that fits badly, from all over."""
         space = self._space
         best = self.descend(space.start)
         if self.chi_square(best) < 2 * len(self._moments.measured):
@@ -99,13 +102,19 @@ class Search:
         return min([best, *others], key=self.chi_square)
 
     def covariance(self, point: Floats) -> Floats:
-        """Of the estimate. A direction that the data leave open gets the size of the space."""
+        """Return the covariance of the estimate at `point`.
+
+        A direction that the data leave open gets the size of the space.
+        """
         slopes = self.slopes(point, list(range(len(point))))
         widths = self._space.high - self._space.low
         return np.linalg.inv(slopes.T @ slopes + np.diag(1 / np.square(widths)))
 
     def interval_end(self, best: Floats, axis: int, direction: int) -> float:
-        """Where χ², minimised over the other coordinates, has risen by Z²; or else the bound."""
+        """Return the lower (`direction` -1) or upper (1) end of the 95% interval along one axis.
+
+        That is where χ², minimised over the other coordinates, has risen by Z²; or else the bound.
+        """
         bound = (self._space.high if direction > 0 else self._space.low)[axis]
         room, least, covariance = (
             abs(bound - best[axis]),

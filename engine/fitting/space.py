@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from engine.arrays import Floats
+from engine.digits import significant
 from engine.errors import InputError, check_number, match_name
 from engine.parameters import SPECS, Parameters
 
@@ -37,7 +38,7 @@ STRIDES = {
 
 
 class Space:
-    """A point is the logarithm of each value, in strides."""
+    """The free parameters and their bounds. A point holds each one's logarithm over its stride."""
 
     def __init__(
         self,
@@ -60,19 +61,19 @@ class Space:
         self.low, self.start, self.high = np.log(table.T) / self._strides
 
     def values(self, point: Floats) -> dict[str, float]:
-        """By name, to seven digits."""
+        """Return the free parameters' values at `point` by name, to seven digits."""
         values = np.exp(point * self._strides)
-        return {name: float(f"{value:.7g}") for name, value in zip(self.names, values, strict=True)}
+        return {name: significant(value, 7) for name, value in zip(self.names, values, strict=True)}
 
     def parameters(self, point: Floats) -> Parameters:
-        """A rate that is itself free is not scaled as well."""
+        """Return all parameters at `point`. `time_scale` multiplies the rates that are not free."""
         values = self.values(point)
         scale = values.pop(TIME_SCALE, 1.0)
-        scaled = {name: float(f"{getattr(self.base, name) * scale:.12g}") for name in RATES}
+        scaled = {name: significant(getattr(self.base, name) * scale, 12) for name in RATES}
         return self.base.replace(**{**scaled, **values})
 
     def _limits(self, name: str, given: tuple[object, object] | None) -> tuple[float, float, float]:
-        """The lower bound, the start and the upper bound."""
+        """Return a free parameter's lower bound, its start and its upper bound."""
         if reason := self.base.without_effect().get(name):
             raise InputError(f"{reason} Free another.")
         start = getattr(self.base, name, 1.0)

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from engine.arrays import Floats, Indices, Records
 from engine.dynamics.rates import Rates
 from engine.errors import InputError
 from engine.fitting.measurements import QUANTITIES, Measurements, Microscope
+from engine.long_calls import thread_pool
 from engine.parameters import Parameters
 from engine.protocol import LONGEST_RUN
 from engine.simulation import Simulation
@@ -31,15 +31,18 @@ class NoOscillationError(InputError):
 
 
 def settled(microscope: Microscope, data: Measurements, parameters: Parameters) -> Microscope:
-    """With `auto` for the poles replaced by the choice whose correlations are nearer the data's.
+    """Return the microscope with `poles='auto'` replaced by the choice that suits the data.
 
-    Periods at the two poles overlap by half, so rows from both in turn are much more alike. Means
-    show no such thing, and are taken to be over whole cycles, which is to say at one pole.
+    Periods at the two poles overlap by half, so rows from both in turn are much more alike than
+    rows from one. Means show no such thing, and are taken to be over whole cycles, which is to say
+    at one pole. Rows that are not in the order of time show nothing.
     """
     if microscope.poles != "auto":
         return microscope
     if data.beats is not None:
         return dataclasses.replace(microscope, poles="one")
+    if not data.ordered:
+        return dataclasses.replace(microscope, poles="both")
     name = next(name for name in QUANTITIES if name in data.values)
     measured = _likeness(data.present(name), data.cells[~np.isnan(data.values[name])])
     cell = parameters.replace(length=data.length_groups(1, parameters.length)[0][0])
@@ -53,14 +56,14 @@ def settled(microscope: Microscope, data: Measurements, parameters: Parameters) 
 
 
 def _likeness(values: Floats, cells: Indices) -> float:
-    """Like the correlation of neighbours, but blind to outliers and to how cells differ."""
+    """Return how alike neighbouring values are: a correlation that ignores outliers and cells."""
     values = np.clip(values, *np.quantile(values, [0.02, 0.98]))
     near, far = (np.square(values[n:] - values[:-n])[cells[n:] == cells[:-n]] for n in (1, 3))
     return float(1 - near.mean() / far.mean()) if far.any() else 1.0
 
 
 def _oscillating_beats(simulation: Simulation, count: int) -> Records:
-    """`count` of them, or as many as are worth waiting for."""
+    """Run on for `count` beats inside oscillating episodes, or as many as are worth the wait."""
     chunks, kept, seen = [], 0, 0
     until = min(EFFORT * count * Rates.of(simulation.parameters).period_scale, LONGEST_RUN)
     for leg in np.linspace(0, until, 20 * EFFORT + 1)[1:]:
@@ -75,7 +78,10 @@ def _oscillating_beats(simulation: Simulation, count: int) -> Records:
 def observe(
     parameters: Parameters, microscope: Microscope, count: int, seed: int, stream: int
 ) -> dict[str, Floats]:
-    """The periods and amplitudes of about `count` successive beats inside oscillating episodes."""
+    """Simulate about `count` successive beats inside oscillating episodes, as filmed.
+
+    Returns their `period` (s) and `amplitude` (µm). `stream` is the number of the replicate.
+    """
     rates, simulation = Rates.of(parameters), Simulation(parameters, seed=seed, replicate=stream)
     beats = _oscillating_beats(simulation, count)
     time, amplitude = beats["time"], beats["amplitude"]
@@ -105,13 +111,13 @@ def observe(
 
 
 def _means(values: Floats, beats: int) -> Floats:
-    """Of each `beats` successive values."""
+    """Return the mean of each group of `beats` successive values."""
     if len(values) < 2 * beats:
         raise NoOscillationError(f"With these parameters a cell hardly makes {beats} beats.")
     return np.asarray(values[: len(values) // beats * beats].reshape(-1, beats).mean(axis=1))
 
 
-class Pool:
+class ModelSample:
     """Simulated rows from about `size` beats, one group after the other.
 
     A group has one cell length, and one number of beats that each of its rows is the mean of.
@@ -141,7 +147,7 @@ class Pool:
             seen = observe(cell, microscope, count, seed, group)
             return {name: _means(values, beats) for name, values in seen.items()}
 
-        with ThreadPoolExecutor(jobs) as threads:
+        with thread_pool(jobs) as threads:
             runs = list(threads.map(run, range(len(rows))))
         self.values = {name: np.concatenate([one[name] for one in runs]) for name in data.values}
         self._sizes = np.array([len(one["period"]) for one in runs])
@@ -150,15 +156,15 @@ class Pool:
         """The number of rows, in proportion to the measured ones, that would be as precise."""
 
     def weights(self, quantity: str) -> Floats:
-        """For each row, so that the groups count as they do among the measured values."""
+        """Return a weight for each simulated row, so that groups count as in the measurements."""
         measured = self.row_groups[~np.isnan(self._data.values[quantity])]
         shares = np.bincount(measured, minlength=len(self._sizes)) / len(measured)
         return np.asarray((shares / self._sizes)[self.groups])
 
     def draw(self, count: int, rng: np.random.Generator) -> Iterator[dict[str, Indices]]:
-        """Data sets with the measured cells and gaps, as indices of the pool's rows.
+        """Yield `count` data sets with the measured cells and gaps, as indices of simulated rows.
 
-        Each cell is a run of successive beats, so that it has the model's correlations.
+        Each cell is a series of successive beats, so that it has the model's correlations.
         """
         rows = self._rows()
         cells = np.cumsum(np.diff(self._data.cells[rows], prepend=-1) != 0) - 1
@@ -171,10 +177,10 @@ class Pool:
             yield {name: beats[where] for name, where in present.items()}
 
     def scatter_ratio(self, other_error: float = 0.0) -> float:
-        """Of the measurements about the pool, over that of `draw`'s data sets about it.
+        """Return the factor by which real measurements scatter more than the data sets of `draw`.
 
-        The pool is finite: the measurements miss its mean by its error, and its own parts share it.
-        `other_error` is a further variance, as a share of that of one row.
+        The sample is finite: measurements miss its mean by its error, while its own parts share
+        that error. `other_error` is a further variance, as a share of that of one row.
         """
         drawn = len(self._rows())
         shared = 1 / self.size if self._data.beats is None else 0.0  # means are drawn one by one
@@ -182,6 +188,9 @@ class Pool:
         return float(np.sqrt((1 / len(self._data) + 1 / self.size + other_error) / within))
 
     def _rows(self) -> Indices:
-        """All rows, or runs of a hundred that are spread evenly over them."""
+        """Return the numbers of all measured rows or, if very many, of evenly spread hundreds."""
         rows = np.arange(len(self._data))
         return np.flatnonzero(rows // 100 % math.ceil(len(rows) / MOST_ROWS) == 0)
+
+
+Pool = ModelSample

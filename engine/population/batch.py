@@ -73,6 +73,15 @@ class Batch:
         numbers = np.arange(replicates.start, replicates.stop)
         return cls([setup], np.zeros(len(numbers), np.intp), numbers, duration, runs_on)
 
+    @classmethod
+    def of_setups(cls, setups: Sequence[Setup], duration: float) -> "Batch":
+        """Make a batch of runs that differ only in their parameters and replicate numbers."""
+        distinct = {id(setup.parameters): setup for setup in setups}
+        places = {key: place for place, key in enumerate(distinct)}
+        variants = np.array([places[id(setup.parameters)] for setup in setups])
+        replicates = np.array([setup.replicate for setup in setups])
+        return cls(list(distinct.values()), variants, replicates, duration)
+
     @property
     def finished(self) -> int:
         """How many of the runs are complete. They are the first ones."""

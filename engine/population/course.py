@@ -100,7 +100,7 @@ class Responses:
 
 
 def _response(delays: Floats, shares: Floats, cells: int) -> dict[str, object]:
-    """Describe the response to one change. The first row of `shares` is real, the rest resampled."""
+    """Describe the response to one change. Row 0 of `shares` is real, and the rest resampled."""
 
     def is_clear(differences: Floats) -> bool:
         return bool(abs(differences[0]) >= CLEAR * max(differences[1:].std(), 2 / cells))
@@ -113,7 +113,9 @@ def _response(delays: Floats, shares: Floats, cells: int) -> dict[str, object]:
         times = [_first_reaches_half(delays, one) for one in progress[after != before]]
         half_time, error = times[0], float(np.std(times[1:]))
         # Cells that all switch at one instant give no scatter, and the grid is then what limits.
-        error = max(error, float(np.diff(delays)[np.searchsorted(delays, half_time) - 1]) / cells**0.5)
+        error = max(
+            error, float(np.diff(delays)[np.searchsorted(delays, half_time) - 1]) / cells**0.5
+        )
         late = after - shares[:, _LATE]
         settled = not (is_clear(late) and abs(late[0]) > 0.03 * abs(after[0] - before[0]))
     return {

@@ -30,7 +30,7 @@ class Dependence:
         self._sums = np.zeros((classes, len(_TERMS)))
 
     def add(self, factors: Floats, oscillating: Floats, columns: Mapping[str, list[Any]]) -> None:
-        """Count cells, given their factors, whether they oscillate at the end, and their columns."""
+        """Count cells, given their factors, whether each oscillates at the end, and statistics."""
         n = np.array(columns["oscillating_periods"], float)
         s = n * np.nan_to_num(np.array(columns["oscillating_period_mean"], float))
         terms = [np.ones(len(n)), factors, oscillating, n > 0, s, n, s * s, s * n, n * n]

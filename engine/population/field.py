@@ -79,10 +79,16 @@ class FieldRun:
             rows,
         )
 
+    def settings(self) -> dict[str, object]:
+        """Return all that the field depends on, as columns."""
+        return dict(_settings(self.setup, self.duration, self.size, self.spread, self.step))
+
     def _check(self) -> None:
         setup = self.setup
         if not can_batch(setup):
-            raise InputError("A field uses the exact method and one seed. Drop method and branches.")
+            raise InputError(
+                "A field uses the exact method and one seed. Drop method and branches."
+            )
         if len(setup.protocol) > MOST_CHANGES:
             raise InputError(
                 f"The protocol has {len(setup.protocol):,} changes, and the limit for a field is "
@@ -119,10 +125,14 @@ class FieldRun:
             self._redrawn += sum(cell.redrawn for cell in cells)
             oscillating = np.full(count, float(self._first == Regime.OSCILLATING))
             for edge, sign in (("began", 1), ("ended", -1)):
-                np.add.at(oscillating, transitions["cell"][transitions[edge] == Regime.OSCILLATING], sign)
+                np.add.at(
+                    oscillating, transitions["cell"][transitions[edge] == Regime.OSCILLATING], sign
+                )
             columns = batch.columns()
             for name, dependence in self._dependences.items():
-                dependence.add(np.array([cell.factors[name] for cell in cells]), oscillating, columns)
+                dependence.add(
+                    np.array([cell.factors[name] for cell in cells]), oscillating, columns
+                )
 
     def _notes(self) -> Iterator[str]:
         if self._redrawn:
@@ -137,7 +147,7 @@ class FieldRun:
             elif not self._first_value(name):
                 yield f"{name} is 0, so its spread has no effect."
         if late := [one.time for one in self.setup.protocol if one.time >= self.duration]:
-            yield f"The change at {late[0]:g} s does not come before the end. Use a longer duration."
+            yield f"The change at {late[0]:g} s is not before the end. Use a longer duration."
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,9 +183,7 @@ class Field:
 
     def row(self) -> Row:
         """Return the settings as a row, from which `field` gives the same result again."""
-        spread = str(Spread(self.spread)) or None
-        asked = {"duration": self.duration, "cells": self.size, "spread": spread, "step": self.step}
-        return {**self.setup.columns(), **asked, "version": __version__}
+        return _settings(self.setup, self.duration, self.size, Spread(self.spread), self.step)
 
     def __repr__(self) -> str:
         return "\n".join([listing(*self._outline()), *self.notes])
@@ -185,7 +193,9 @@ class Field:
 
     def _outline(self) -> tuple[str, dict[str, object]]:
         spread = f", spread {Spread(self.spread)}" if self.spread else ""
-        title = f"Field of {self.size:,} cells for {self.duration:g} s ({self.setup.label()}{spread})"
+        title = (
+            f"Field of {self.size:,} cells for {self.duration:g} s ({self.setup.label()}{spread})"
+        )
         last = dict(self.course[-1])
         time = last.pop("time")
         lines = {f"at {time:g} s: {name}": value for name, value in last.items()}
@@ -194,6 +204,11 @@ class Field:
             lines[name] = "no clear response" if one["half_time"] is None else one["half_time"]
             lines[f"{name}_se"] = one["half_time_se"]
         return title, lines
+
+
+def _settings(setup: Setup, duration: float, cells: int, spread: Spread, step: float) -> Row:
+    asked: Row = {"duration": duration, "cells": cells, "spread": str(spread) or None, "step": step}
+    return {**setup.columns(), **asked, "version": __version__}
 
 
 @interruptible

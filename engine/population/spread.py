@@ -147,6 +147,8 @@ def _pairs(variation: object) -> list[tuple[str, object]]:
     for text in variation.split() if isinstance(variation, str) else as_list(variation):
         name, equals, size = str(text).partition("=")
         if not equals:
-            raise InputError(f"The spread {text!r:.60} is not NAME=CV. Write it like c_e_total=0.1.")
+            raise InputError(
+                f"The spread {text!r:.60} is not NAME=CV. Write it like c_e_total=0.1."
+            )
         pairs.append((name, size))
     return pairs

@@ -40,8 +40,9 @@ def only_row(columns: Mapping[str, list[Any]]) -> Statistics:
 def columns_of(totals: Records, circumstances: Circumstances) -> dict[str, list[Any]]:
     """Return every column of `Statistics` as a list, given a `TOTALS` record for each run.
 
-    A dwell mean is the time spent in a regime over the number of exits from it. Whole episodes alone
-    would be too short, since the long ones do not fit into a run. They give its relative error.
+    A dwell mean is the time spent in a regime over the number of exits from it. Whole episodes
+    alone would be too short, since the long ones do not fit into a run. They give its relative
+    error.
     """
     sums = totals["sums"].T
     weight, mean = sums["weight"], sums["mean"]

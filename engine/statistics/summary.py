@@ -5,14 +5,14 @@ import functools
 from collections import defaultdict
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Annotated
 
 from engine.statistics.tally import Quantity
 from engine.table import cell, html_listing, listing
 
 
 class Average(Enum):
-    """What a statistic is averaged over, which decides how it is pooled and when it has an error."""
+    """What a statistic is averaged over, which decides its pooling and its standard error."""
 
     ALL_BEATS = "all cappings"
     OSCILLATING_BEATS = "the cappings within oscillating episodes"
@@ -40,11 +40,6 @@ class Measure:
         return self.over in (Average.ALL_BEATS, Average.OSCILLATING_BEATS)
 
 
-def _measure(*args: Any, default: Any = dataclasses.MISSING, **kwargs: Any) -> Any:
-    """Declare a field of `Statistics` by the fields of its `Measure`."""
-    return dataclasses.field(default=default, metadata={"measure": Measure(*args, **kwargs)})
-
-
 @dataclass(frozen=True)
 class Statistics:
     """The statistics of a run or of pooled replicates, under the names of their columns.
@@ -54,68 +49,83 @@ class Statistics:
     """
 
     cappings: int
-    amplitude_mean: float | None = _measure(
-        Quantity.AMPLITUDE,
-        "Amplitude, all cappings (µm)",
-        Average.ALL_BEATS,
-        count="cappings",
-        sd="amplitude_sd",
-    )
+    amplitude_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.AMPLITUDE,
+            "Amplitude, all cappings (µm)",
+            Average.ALL_BEATS,
+            "cappings",
+            "amplitude_sd",
+        ),
+    ]
     amplitude_mean_se: float | None
     amplitude_sd: float | None
-    period_mean: float | None = _measure(
-        Quantity.PERIOD,
-        "Period, all cappings (s)",
-        Average.ALL_BEATS,
-        count="periods",
-        sd="period_sd",
-    )
+    period_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.PERIOD, "Period, all cappings (s)", Average.ALL_BEATS, "periods", "period_sd"
+        ),
+    ]
     period_mean_se: float | None
     period_sd: float | None
-    skipped_beat_fraction: float | None = _measure(
-        Quantity.SKIPPED_BEAT, "Skipped beats (fraction)", Average.ALL_BEATS, count="cappings"
-    )
+    skipped_beat_fraction: Annotated[
+        float | None,
+        Measure(Quantity.SKIPPED_BEAT, "Skipped beats (fraction)", Average.ALL_BEATS, "cappings"),
+    ]
     skipped_beat_fraction_se: float | None
-    oscillating_fraction: float | None = _measure(
-        Quantity.OSCILLATING, "Time oscillating (fraction)", Average.TIME
-    )
+    oscillating_fraction: Annotated[
+        float | None, Measure(Quantity.OSCILLATING, "Time oscillating (fraction)", Average.TIME)
+    ]
     oscillating_fraction_se: float | None
-    frozen_fraction: float | None = _measure(
-        Quantity.FROZEN, "Time frozen (fraction)", Average.TIME
-    )
+    frozen_fraction: Annotated[
+        float | None, Measure(Quantity.FROZEN, "Time frozen (fraction)", Average.TIME)
+    ]
     frozen_fraction_se: float | None
     collapses: int
     oscillating_episodes: int
     """The number of whole episodes, of which both the beginning and the end were seen."""
-    oscillating_dwell_mean: float | None = _measure(
-        Quantity.OSCILLATING_DWELL,
-        "Oscillating episode (s)",
-        Average.EPISODES,
-        count="oscillating_exits",
-    )
+    oscillating_dwell_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.OSCILLATING_DWELL,
+            "Oscillating episode (s)",
+            Average.EPISODES,
+            "oscillating_exits",
+        ),
+    ]
     oscillating_dwell_mean_se: float | None
     cytosolic_episodes: int
-    cytosolic_dwell_mean: float | None = _measure(
-        Quantity.CYTOSOLIC_DWELL, "Cytosolic episode (s)", Average.EPISODES, count="cytosolic_exits"
-    )
+    cytosolic_dwell_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.CYTOSOLIC_DWELL, "Cytosolic episode (s)", Average.EPISODES, "cytosolic_exits"
+        ),
+    ]
     cytosolic_dwell_mean_se: float | None
     oscillating_cappings: int
-    oscillating_amplitude_mean: float | None = _measure(
-        Quantity.OSCILLATING_AMPLITUDE,
-        "Amplitude, oscillating (µm)",
-        Average.OSCILLATING_BEATS,
-        count="oscillating_cappings",
-        sd="oscillating_amplitude_sd",
-    )
+    oscillating_amplitude_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.OSCILLATING_AMPLITUDE,
+            "Amplitude, oscillating (µm)",
+            Average.OSCILLATING_BEATS,
+            "oscillating_cappings",
+            "oscillating_amplitude_sd",
+        ),
+    ]
     oscillating_amplitude_mean_se: float | None
     oscillating_amplitude_sd: float | None
-    oscillating_period_mean: float | None = _measure(
-        Quantity.OSCILLATING_PERIOD,
-        "Period, oscillating (s)",
-        Average.OSCILLATING_BEATS,
-        count="oscillating_periods",
-        sd="oscillating_period_sd",
-    )
+    oscillating_period_mean: Annotated[
+        float | None,
+        Measure(
+            Quantity.OSCILLATING_PERIOD,
+            "Period, oscillating (s)",
+            Average.OSCILLATING_BEATS,
+            "oscillating_periods",
+            "oscillating_period_sd",
+        ),
+    ]
     oscillating_period_mean_se: float | None
     oscillating_period_sd: float | None
     # The fields from here on have defaults, because rows of earlier releases lack them.
@@ -152,7 +162,9 @@ class Statistics:
 
 _TITLE = "Statistics (µm, s; ± one standard error)"
 _FIELDS = dataclasses.fields(Statistics)
-_DECLARED: dict[str, Measure] = {f.name: f.metadata["measure"] for f in _FIELDS if f.metadata}
+_DECLARED: dict[str, Measure] = {
+    field.name: marks[0] for field in _FIELDS if (marks := getattr(field.type, "__metadata__", ()))
+}
 
 MEASURES = {name: one for over in Average for name, one in _DECLARED.items() if one.over == over}
 """Every statistic that has a standard error, by the name of its column."""

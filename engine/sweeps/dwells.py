@@ -11,16 +11,16 @@ from engine.bistability.result import KINDS, settings_of
 from engine.errors import InputError
 from engine.run_setup import Setup
 from engine.simulation import Row
-from engine.sweeps.work import Figure, Runs
+from engine.sweeps.work import PointValue, Runs
 from engine.version import __version__
 
 COST_IN_RUNS = 150
-"""Of a typical point at a precision of 10%, in runs of 1e6 s with the standard parameters."""
+"""The cost of a typical point at a precision of 10%, in standard runs of 1e6 s."""
 
 
 @dataclass(frozen=True)
 class Dwells:
-    """`dwell`, on one core."""
+    """The work of a sweep of dwell times: one call of `dwell`, on one core."""
 
     precision: float = USUAL
     window: float | None = None
@@ -54,7 +54,7 @@ class Dwells:
         warm_up()
 
     def cost(self, setup: Setup, blocks: int) -> float:
-        """No short pilot can tell how rare the transitions are, so this only times the machine."""
+        """Estimate a typical point's seconds. No short pilot can tell how rare transitions are."""
         return COST_IN_RUNS * max(USUAL / self.precision, 1) ** 2 * _usual_run()
 
     def do(self, setup: Setup, stop: Callable[[], bool]) -> tuple[Row, bool]:
@@ -76,16 +76,17 @@ class Dwells:
             }
         return row, cut
 
-    def figure(self, rows: Sequence[Mapping[str, Any]], name: str) -> Figure:
+    def figure(self, rows: Sequence[Mapping[str, Any]], name: str) -> PointValue:
         [row] = rows
         if (kind := row[f"{name}_kind"]) == "infinite":
-            return Figure(math.inf)
+            return PointValue(math.inf)
         relation = {words: sign for sign, words in KINDS.items()}[kind]
         if relation in "<>":
-            return Figure(row[f"{name}_bound"], None, relation)
-        return Figure(row[name], row.get(f"{name}_se"))
+            return PointValue(row[f"{name}_bound"], None, relation)
+        return PointValue(row[name], row.get(f"{name}_se"))
 
 
 @functools.cache
 def _usual_run() -> float:
+    """Measure the seconds that this machine takes for 1e6 s at the standard parameters."""
     return Runs(1e7).cost(Setup(seed=0), blocks=4) / 10

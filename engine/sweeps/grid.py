@@ -141,8 +141,14 @@ class Sweep:
 
     def setup(self, index: int) -> Setup:
         """Return the setup of run `index`, or raise `InputError` if its values conflict."""
-        parameters = self.base.parameters.replace(**self.point(index))
-        return self.base.replace(parameters=parameters, replicate=self.replicate(index))
+        return next(self.setups([index]))
+
+    def setups(self, indices: Iterable[int]) -> Iterator[Setup]:
+        """Yield the `setup` of each run. Neighbours at one point share their parameters."""
+        for point, runs in itertools.groupby(indices, lambda index: index // self.replicates):
+            parameters = self.base.parameters.replace(**self.point(point * self.replicates))
+            shared = self.base.replace(parameters=parameters)
+            yield from (shared.replace(replicate=self.replicate(index)) for index in runs)
 
     def idle_axes(self) -> list[str]:
         """Return a sentence for each varied parameter that the switching modes ignore."""

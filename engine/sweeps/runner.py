@@ -22,8 +22,8 @@ PILOT_BLOCKS, MOST_BLOCKS_A_POINT = 400, 20
 COST_PER_PILOT_BLOCK, LONGEST_PILOT = 50.0, 128
 """A run that looks costly is worth a longer look: its pace may still be rising."""
 LEAST_COST = 1e-4
-BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.2, 100, 1000
-"""Handing over a task costs milliseconds, so very many short runs go in batches."""
+BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.1, 500, 16
+"""Handing over a task costs milliseconds, so short runs go in batches of 0.1 s."""
 
 
 class Outcome(NamedTuple):
@@ -35,17 +35,17 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """The runs to do, in the order in which to begin them."""
 
     order: NDArray[np.intp]
     piloted: dict[int, float]
     """Estimated seconds on one core, by the first run of each point that had a pilot."""
     costs: NDArray[np.float64]
-    """The same for every run of the sweep: the mean where there was no pilot, and 0 if done."""
+    """Estimated seconds for every run: the mean where there was no pilot, and 0 if done."""
 
     def batches(self) -> Iterator[list[int]]:
-        """The order in pieces, each a task for one worker."""
+        """Yield the numbers of the runs in order, in groups that are each a task for one worker."""
         start, largest = 0, min(len(self.order) // FEWEST_BATCHES, LARGEST_BATCH)
         while start < len(self.order):
             size = max(min(int(BATCH_COST / self.costs[self.order[start]]), largest), 1)
@@ -55,11 +55,11 @@ class Plan:
 
 def make_plan(
     sweep: Sweep, missing: NDArray[np.intp], time_limit: float | None, stop: Callable[[], bool]
-) -> Plan:
-    """From a few milliseconds of each point.
+) -> SweepPlan:
+    """Order the `missing` runs by their cost, which a few milliseconds of each point reveal.
 
-    Among very many, a sample gives the mean cost and the corners of the grid the likely worst. They
-    are run in shuffled order, which keeps the estimate of the time remaining fair.
+    Among very many points, a sample gives the mean cost and the corners of the grid the likely
+    worst. Those runs are shuffled, which keeps the estimate of the time remaining fair.
     """
     chance, replicates = np.random.default_rng(0), sweep.replicates
     points = chance.permutation(np.unique(missing // replicates))
@@ -73,13 +73,14 @@ def make_plan(
     costs = np.zeros(sweep.size)
     if len(points) > MOST_PILOTS:
         costs[missing] = np.mean([piloted[first] for first in sample])
-        return Plan(chance.permutation(missing), piloted, costs)
+        return SweepPlan(chance.permutation(missing), piloted, costs)
     for first, cost in piloted.items():
         costs[missing[missing // replicates == first // replicates]] = cost
-    return Plan(missing[np.argsort(-costs[missing], kind="stable")], piloted, costs)
+    return SweepPlan(missing[np.argsort(-costs[missing], kind="stable")], piloted, costs)
 
 
 def _pilot(sweep: Sweep, index: int, blocks: int) -> float:
+    """Estimate the seconds that run `index` takes, with a longer look if it seems costly."""
     try:
         setup = sweep.setup(index)
     except InputError:  # the run itself will say so
@@ -135,8 +136,9 @@ def run_sweep(
 def _submit(
     sweep: Sweep, batch: list[int], workers: Workers, time_limit: float | None
 ) -> Future[Rows]:
+    """Hand the runs numbered `batch` to the workers, and return the future of their rows."""
     try:
-        return workers.submit(Task(sweep.work, tuple(map(sweep.setup, batch)), time_limit))
+        return workers.submit(Task(sweep.work, tuple(sweep.setups(batch)), time_limit))
     except InputError as error:  # values that are refused together
         refused = Future[Rows]()
         refused.set_exception(error)

@@ -14,8 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.crew import Crew
+from engine.population.batch import worth_batching
 from engine.recording import Tracer, stream_for
-from engine.replicates import Crew
+from engine.replicates import short_replicates
 from engine.simulation import Row, Simulation
 from engine.statistics.profile import Profile
 from mindetui.charts.figure import write_figure
@@ -90,7 +92,9 @@ class Headless:
         with events.claimed():
             self._choose_starts()
             with files.tables(events.direct | early, about, self._place):
-                self._simulate(report)
+                self._run_short_replicates(report)
+                if not self._rows:
+                    self._simulate(report)
                 if self._futile:
                     return []
                 about |= {
@@ -141,6 +145,16 @@ class Headless:
     @property
     def _goes_on(self) -> bool:
         return len(self._rows) < self._job.replicates and not (self._stop.is_set() or self._futile)
+
+    def _run_short_replicates(self, report: Callable[[float], None]) -> None:
+        """Make the rows in batches, if the replicates are many and short and need nothing else."""
+        job = self._job
+        if job.needs_only_rows and worth_batching(job.setup, self._until, job.replicates):
+            asked = job.setup, self._until, job.replicates, job.jobs
+            for rows in short_replicates(*asked, self._stop.is_set):
+                self._rows += rows
+                report(len(self._rows) / job.replicates)
+            self.interrupted = len(self._rows) < job.replicates
 
     def _simulate(self, report: Callable[[float], None]) -> None:
         """Advance the replicates, with a checkpoint now and then, and end each in its turn."""

@@ -14,7 +14,7 @@ from engine.errors import InputError, check_number
 from engine.protocol import LONGEST_RUN
 from engine.sweeps.cluster import Cluster
 from engine.sweeps.grid import Sweep
-from engine.sweeps.runner import Plan, make_plan, run_sweep
+from engine.sweeps.runner import SweepPlan, make_plan, run_sweep
 from engine.sweeps.work import Runs, Work
 from engine.sweeps.workers import Processes, Threads, Workers
 from engine.version import __version__
@@ -157,7 +157,7 @@ class SweepJob:
             return Cluster(self._resources.scheduler, self._tell)
         return Threads(cores) if cost < SHORT_WORK else Processes(cores)
 
-    def _announce(self, plan: Plan, cores: int) -> None:
+    def _announce(self, plan: SweepPlan, cores: int) -> None:
         """Tell the user how long the sweep will take, if that is long."""
         total = float(plan.costs.sum())
         worst, longest = max(plan.piloted.items(), key=lambda item: item[1])

@@ -78,7 +78,7 @@ def sweep(
     problems: list[str] = []
     rows = _carry_out(grid, resources, path, resume, any_seed, problems.append)
     for problem in filter(None, problems):
-        warnings.warn(problem, stacklevel=2)
+        warnings.warn(problem, stacklevel=3)
     return rows
 
 

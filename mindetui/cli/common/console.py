@@ -162,9 +162,9 @@ def _handling_stops(handler: Callable[[], None]) -> Iterator[None]:
 
 
 def compile_kernels(
-    method: str, stop: threading.Event | None = None, more: Callable[[], None] = lambda: None
+    method: str | None, stop: threading.Event | None = None, more: Callable[[], None] = lambda: None
 ) -> bool:
-    """Load or compile the simulator for `method`, call `more` likewise, and say if that finished.
+    """Load or compile the simulator for any `method`, call `more` too, and say if that finished.
 
     It returns early with False once `stop` is set. A terminal shows that it is compiling, and a
     pipe gets nothing.
@@ -172,7 +172,8 @@ def compile_kernels(
     from engine.simulation import warm_up
 
     def prepare() -> None:
-        warm_up(method)
+        if method:
+            warm_up(method)
         more()
 
     thread = threading.Thread(target=prepare, name="mindetui-compiler", daemon=True)

@@ -1,0 +1,46 @@
+"""Simulating a field of cells, and writing its files in memory that does not grow with it."""
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+
+from engine.population.field import Field, FieldRun
+from mindetui.files.file_set import FileSet
+from mindetui.files.tables import write_table
+
+
+def simulate_field(
+    run: FieldRun,
+    jobs: int,
+    files: FileSet,
+    out: Path | None,
+    stop: Callable[[], bool],
+    report: Callable[[float], None],
+) -> Field | None:
+    """Simulate cells on `jobs` threads until `stop` says so, and write a row for each to `out`.
+
+    `report` is told how many are done. Returns the field of those, or None if there are none.
+    """
+    batches = run.batches(jobs, stop)
+    if (first := next(batches, None)) is None:
+        return None
+    about = run.settings()
+    with files.tables({out: list(first.rows()[0])} if out else {}, about):
+        for batch in itertools.chain([first], batches):
+            if out:
+                files.add(out, [list(row.values()) for row in batch.rows()])
+            report(run.finished)
+        about["cells"] = run.finished
+    return run.result()
+
+
+def write_field(field: Field, files: FileSet, course: Path | None, figure: Path | None) -> None:
+    """Write the time course of a field and its figure, to those of the two paths that are given."""
+    if course:
+        with files.attempt(course):
+            write_table(course, field.course, field.row())
+    if figure:
+        from mindetui.charts.figure import write_figure
+
+        with files.attempt(figure):
+            write_figure(figure, field)
