@@ -23,7 +23,11 @@ from mindetui import Change, InputError, Setup, Simulation, preset, replicate, s
 
 
 def test_mindetui_offers_all_of_engine_and_loads_nothing_heavy():
-    assert all(getattr(mindetui, name) is getattr(engine, name) for name in engine.__all__)
+    for name in engine.__all__:  # a long call is wrapped in its progress bar
+        ours = getattr(mindetui, name)
+        assert any(
+            getattr(engine, name) is one for one in (ours, getattr(ours, "__wrapped__", ours))
+        )
     assert all(hasattr(mindetui, name) for name in dir(mindetui))
     assert doctest.testmod(mindetui) == (0, 2)
     code = "import sys, mindetui; print({'numpy', 'numba', 'rich'} & set(sys.modules))"

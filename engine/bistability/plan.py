@@ -74,7 +74,7 @@ class Plan:
         self.routes = {regime: self._route(regime, rng) for regime in Regime}
 
     def tilted(self, regime: Regime) -> Dynamics:
-        """Return the dynamics of a regime's weighted ensemble, with its ladders of hazard factors."""
+        """Return the dynamics of a regime's weighted ensemble, with its ladders of factors."""
         rates, (nucleation_shares, capping_shares) = self.rates, TILTS[regime]
         scarce_d, scarce_e = rates.d_total / 10, min(rates.e_critical, rates.e_total)
         nucleation = ladder(rates.nucleation, scarce_d, rates.d_uptake, *nucleation_shares)

@@ -22,8 +22,8 @@ PILOT_BLOCKS, MOST_BLOCKS_A_POINT = 400, 20
 COST_PER_PILOT_BLOCK, LONGEST_PILOT = 50.0, 128
 """A run that looks costly is worth a longer look: its pace may still be rising."""
 LEAST_COST = 1e-4
-BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.1, 500, 16
-"""Handing over a task costs milliseconds, so short runs go in batches of 0.1 s."""
+BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.2, 500, 16
+"""Handing over a task costs milliseconds, so short runs go in batches."""
 
 
 class Outcome(NamedTuple):

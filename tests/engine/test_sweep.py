@@ -79,7 +79,7 @@ def test_very_many_points_are_judged_by_a_sample(monkeypatch):
 def test_short_runs_go_in_batches_and_long_ones_alone():
     costs = np.array([10.0] * 3 + [0.04] * 10 + [1e-3] * 19_987)
     batches = list(runner.SweepPlan(np.arange(20_000), {}, costs).batches())
-    assert [len(batch) for batch in batches[:7]] == [1, 1, 1, 5, 5, 20, 20]
+    assert [len(batch) for batch in batches[:7]] == [1, 1, 1, 5, 5, 200, 200]
     assert [run for batch in batches for run in batch] == list(range(20_000))
 
 
