@@ -21,7 +21,7 @@ _FADE = 31
 
 
 class Ink(IntEnum):
-    """One colour means one thing, wherever it stands."""
+    """What a colour stands for. Each ink means the same in every picture."""
 
     PAPER = 0
     PLOT = 32
@@ -173,7 +173,7 @@ def colour_of(ink: Ink, theme: str) -> str:
 
 @dataclass(frozen=True)
 class Palette:
-    """Turns inks into the styles and glyphs with which one terminal shows one theme."""
+    """The styles and glyphs with which one terminal shows the inks in one theme."""
 
     theme: str = "dark"
     glyphs: str = "unicode"

@@ -28,7 +28,7 @@ def catch_suspension(handler: Callable[[], object]) -> None:
 
 
 def suspend_job() -> None:
-    """Stop as Ctrl-Z does, with `make` or whatever else wraps the program, until continued.
+    """Stop the program and whatever wraps it, such as `make`, until continued, as Ctrl-Z does.
 
     The system ignores this where no shell is there to continue the job. POSIX only.
     """

@@ -48,7 +48,7 @@ _KEYPAD = {
 
 
 class TerminalApp(App[None]):
-    """Chooses the driver, fits the output to the terminal, and hears of signals and crashes."""
+    """A Textual app that fits its output to the terminal, and ends well on a signal or a crash."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         # Ctrl-Q is the reflex after Ctrl-S, to get a frozen screen going. Textual would quit.
@@ -86,7 +86,7 @@ class TerminalApp(App[None]):
         )
 
     def take_over(self) -> None:
-        """Run in the terminal until the app ends, in whatever way."""
+        """Run the app in the terminal until it ends. `interrupted` and `crashed` then say how."""
         for number in posix.stop_signals():
             signal.signal(number, lambda *_: setattr(self, "interrupted", True))
         sys.setswitchinterval(SWITCH_INTERVAL)

@@ -53,7 +53,7 @@ class LinkOwner(Protocol):
 
 
 class LinkDriver(LinuxDriver):
-    """Sends changed cells only, within a budget, and drops the frames that do not fit.
+    """A driver that sends only changed cells, within a budget, and drops frames that do not fit.
 
     A budget is needed because SSH buffers megabytes before a write would block.
     """

@@ -14,7 +14,7 @@ _REPORT = re.compile(
     re.VERBOSE,
 )
 _RELEASE = "3"
-_SHIFT, _CAPS_LOCK, _NUM_LOCK = 1, 64, 128
+_SHIFT, _CTRL, _CAPS_LOCK, _NUM_LOCK = 1, 4, 64, 128
 
 _NO_KEYS = {*range(57358, 57361), *range(57428, 57455)}
 """Caps Lock, Scroll Lock and Num Lock; the media keys; and Shift, Ctrl, Alt and their like."""
@@ -26,7 +26,7 @@ _RUSSIAN_LAYOUT = dict(zip("фисвуапршолдьтщзйкыегмцчня
 
 
 def simplified(sequence: str) -> str | events.Key | None:
-    """Turn a key report into one that Textual understands, or into the finished event.
+    """Turn a key report into its text, a report that Textual understands, or the finished event.
 
     A letter of another script is named after the US key in its place, so that commands work, and
     keeps its own character for text. Returns None for a report that is no key press, such as a
@@ -49,6 +49,6 @@ def simplified(sequence: str) -> str | events.Key | None:
             character = chr(int(text or code))
             capital = character.isupper() or (modifiers - 1) & _SHIFT
             return events.Key(us_key.upper() if capital else us_key, character)
-    if text:
-        return f"\x1b[{code};{modifiers};{text}u"
+    if text and not (modifiers - 1) & _CTRL:
+        return chr(int(text))
     return f"\x1b[{code};{modifiers}u" if modifiers > 1 else f"\x1b[{code}u"
