@@ -80,9 +80,11 @@ class Chart:
     log_y: bool = False
     marks: Mapping[float, str] = field(default_factory=dict)
     """Upright lines by their x, each with its label, such as the changes of a protocol."""
+    callouts: Mapping[tuple[float, float], str] = field(default_factory=dict)
+    """A few words by the x and y of the point that they stand beside."""
     x_names: Mapping[float, str] = field(default_factory=dict)
     """Names by their x, to label the axis with in place of numbers."""
-    shape: Literal["usual", "strip", "square", "half"] = "usual"
+    shape: Literal["usual", "tall", "strip", "square", "half"] = "usual"
     """The room that a figure gives the chart. Two of the shape `half` stand side by side."""
 
     def legend(self) -> list[Series]:

@@ -52,6 +52,10 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
             plot.line(one.x, one.y, one.ink, glyphs)
         if _has_distinct_points(plot, one) and not canvas.palette.marks_solids:
             plot.points(one.x, one.y, one.ink, _point_glyph(one))
+    for (x, y), text in chart.callouts.items():
+        column, row = int(plot.x.place(x)), plot.y.cells - 1 - int(plot.y.place(y))
+        fits = column + 3 + len(text) <= plot.x.cells
+        plot.area.write(column + 3 if fits else column - 2 - len(text), row, [(text, Ink.TEXT)])
     return plot
 
 

@@ -26,8 +26,6 @@ _TEXTURES = np.array([0.25, 0.4, 0.6, 0.8, 1.0])
 Position = tuple[int, int]
 """Indices into the x and the y axis."""
 
-value_label = brief
-
 
 def axis_label(axis: Axis | str) -> str:
     """Return a parameter's name with its unit, such as `c_d_total (µM)`."""

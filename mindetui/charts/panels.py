@@ -60,6 +60,8 @@ def draw_chart(axes: Axes, chart: Chart, room: float) -> dict[str, Any]:
     _draw_ticks(axes, chart, room)
     for x in chart.marks:
         axes.axvline(x, color="black", linewidth=0.6, linestyle=(0, (1.5, 1.5)), zorder=5)
+    for point, text in chart.callouts.items():
+        _draw_callout(axes, point, text, room)
     named = chart.legend()
     plain = len(named) == 1 and named[0].error is None and not named[0].glyph
     return {} if plain and chart.shape != "half" else {s.label: handles[id(s)] for s in named}
@@ -118,6 +120,14 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
     thin = 0.5 if len(x) > 4000 else 0.8
     width = 1.1 if series.kind == "line" and chart.shape != "half" else thin
     return axes.plot(x, y, linestyle=dashes, linewidth=width, zorder=3, **common)[0]
+
+
+def _draw_callout(axes: Axes, point: tuple[float, float], text: str, room: float) -> None:
+    """Write a few words to the right of a point, or to its left if they would leave the axes."""
+    low, high = axes.get_xlim()
+    fits = room * (high - point[0]) / (high - low) > inches(text) + 0.08
+    offset, side = ((5, 0), "left") if fits else ((-5, 0), "right")
+    axes.annotate(literal(text), point, offset, textcoords="offset points", ha=side, va="center")
 
 
 def _paleness(colour: str) -> float:

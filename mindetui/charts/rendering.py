@@ -19,7 +19,7 @@ from mindetui.charts.lettering import LINE, SIZE, literal, wrap
 COLUMN = 3.4
 """The width of a journal's column in inches, which is 86 mm."""
 
-HEIGHTS = {"usual": 1.35, "strip": 0.75, "square": 2.7, "half": 1.0, "heat map": 1.9}
+HEIGHTS = {"usual": 1.35, "tall": 1.7, "strip": 0.75, "square": 2.7, "half": 1.0, "heat map": 1.9}
 """The height of the axes in inches, by the shape of a panel."""
 
 BELOW_AXES = 0.45

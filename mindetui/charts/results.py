@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from engine.population.field import Field
 
 from engine.bistability.result import Dwell
 from engine.errors import InputError, as_list, is_empty
@@ -18,7 +19,7 @@ from engine.statistics.summary import Statistics
 from engine.theory.amplitude_map import AmplitudeMap
 from engine.theory.distribution import Distribution
 from engine.theory.distribution_map import Prediction
-from mindetui.charts import comparison, records, run, statistics, theory
+from mindetui.charts import comparison, field, records, run, statistics, theory
 from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.dwell import dwell_picture
 from mindetui.charts.figure import check_stretch
@@ -31,6 +32,7 @@ _OF_ONE: dict[type, Callable[[Any], ResultPicture]] = {
     ResultPicture: lambda picture: picture,
     AmplitudeMap: theory.map_picture,
     Prediction: theory.prediction_picture,
+    Field: field.field_picture,
     Dwell: dwell_picture,
     Statistics: statistics.statistics_picture,
 }
@@ -49,15 +51,22 @@ _OF_SEVERAL: dict[type | tuple[type, ...], Callable[[list[Any]], ResultPicture]]
 """The same for the kinds of which a list or a dict makes one picture."""
 
 
+_TELLING = ("seed", "version", "oscillating_fraction", "half_time")
+"""A dict with any of these keys is a row of results."""
+
+_OF_COLUMNS: dict[tuple[str, ...], Callable[[Rows], list[Chart]]] = {
+    ("time", "oscillating_fraction"): lambda rows: [field.course_chart(rows)],
+    ("time", "half_time"): lambda rows: [field.responses_chart(rows)],
+    ("parameter", "value", "oscillating_fraction"): field.dependence_charts,
+}
+"""What makes the charts of each table of a field, by the columns that tell it from the others."""
+
+
 def picture_of(result: object, *, stretch: object = None, show: object = None) -> ResultPicture:
     """Return the picture of a result, or raise `InputError`. The arguments are those of `plot`."""
-    rows = _as_rows(result)
-    if rows and _varied(rows):
-        _refuse_options(stretch=stretch)
-        return sweep_picture(rows, [show] if isinstance(show, str) else _names(show))
+    if rows := _as_rows(result):
+        return _of_rows(rows, stretch, show)
     _refuse_options(show=show)
-    if rows:
-        return _of_rows(rows, stretch)
     if isinstance(result, Recording):
         limits = check_stretch(stretch, result.duration)
         return run.run_picture(
@@ -92,9 +101,21 @@ def _of_plain(result: object) -> ResultPicture:
     )
 
 
-def _of_rows(rows: Rows, stretch: object) -> ResultPicture:
-    """Return the picture of rows that share their parameters."""
-    if "replicate" not in rows[0]:
+def _of_rows(rows: Rows, stretch: object, show: object) -> ResultPicture:
+    """Return the picture of a table, whose kind is told from its columns and from what varies."""
+    for columns, make in _OF_COLUMNS.items():
+        if all(name in rows[0] for name in columns):
+            _refuse_options(stretch=stretch, show=show)
+            return _panels(make(rows))
+    rows = _of_setups(rows)
+    if varied := [name for name in SPECS if any(row[name] != rows[0][name] for row in rows)]:
+        _refuse_options(stretch=stretch)
+        # The points of a sweep share their replicate numbers, and the cells of a field do not.
+        if show is None and len({row.get("replicate") for row in rows}) == len(rows):
+            return field.cells_picture(rows, varied)
+        return sweep_picture(rows, [show] if isinstance(show, str) else _names(show))
+    _refuse_options(show=show)
+    if "cappings" not in rows[0]:
         raise InputError(
             "These rows are not of runs, and no parameter varies among them. Pass plot the result "
             "that they came from."
@@ -109,25 +130,37 @@ def _of_rows(rows: Rows, stretch: object) -> ResultPicture:
 
 def _panels(charts: Iterable[Chart | HeatMap]) -> ResultPicture:
     panels = tuple(charts)
-    return ResultPicture("", panels, columns=1 if len(panels) < 4 else 2)
+    return ResultPicture(
+        "",
+        panels,
+        columns=1 if sum(getattr(one, "shape", "") != "half" for one in panels) < 4 else 2,
+    )
 
 
-def _as_rows(result: Any) -> Rows | None:
-    """Return rows of results, or one row, as dicts of numbers. Return None for anything else."""
+def _as_rows(result: Any) -> Rows:
+    """Return a table, a data frame or one row as dicts of numbers, and else an empty list."""
     if hasattr(result, "iterrows"):
         result = result.to_dict("records")
-    if not isinstance(result, Sequence) or isinstance(result, str):
-        result = [result] if isinstance(result, Mapping) or hasattr(result, "to_dict") else []
+    given = result if isinstance(result, Sequence) else [result]
     rows = []
-    for given in result:
-        row = given.to_dict() if hasattr(given, "to_dict") else given
-        if not (isinstance(row, Mapping) and "seed" in row and any(name in row for name in SPECS)):
-            return None
-        rows.append({name: _cell(name, value) for name, value in with_implied(dict(row)).items()})
-    needed = [*SPECS, *(["duration"] if rows and "replicate" in rows[0] else ["precision"])]
+    for one in given:
+        row = one.to_dict() if hasattr(one, "iloc") else one
+        if not (isinstance(row, Mapping) and any(name in row for name in _TELLING)):
+            return []
+        rows.append({name: _cell(name, value) for name, value in row.items()})
+    return rows
+
+
+def _of_setups(rows: Rows) -> Rows:
+    """Return rows with every parameter, or refuse them if they do not say what was simulated."""
+    rows = [with_implied(dict(row)) for row in rows]
+    needed = [*SPECS, "seed", "duration" if "replicate" in rows[0] else "precision"]
     if missing := [name for name in needed if any(row.get(name) is None for row in rows)]:
-        raise InputError(f"A row lacks {missing[0]}. Pass whole rows of runs or of a sweep.")
-    return rows or None
+        raise InputError(
+            f"There is no picture of rows that lack {missing[0]}. Pass plot whole rows of runs, of "
+            "a sweep or of a field, or else the result that they came from."
+        )
+    return rows
 
 
 def _cell(name: str, value: Any) -> Any:
@@ -142,10 +175,6 @@ def _cell(name: str, value: Any) -> Any:
         except ValueError:
             pass
     return value
-
-
-def _varied(rows: Rows) -> list[str]:
-    return [name for name in SPECS if any(row[name] != rows[0][name] for row in rows)]
 
 
 def _names(show: object) -> list[str]:

@@ -1,5 +1,6 @@
 """Every result has a figure, which is fit for a journal and shows the result's own numbers."""
 
+import functools
 import importlib.util
 import io
 import itertools
@@ -44,7 +45,20 @@ def swept(**vary):
     return mindetui.sweep(None, vary, 2e3, seed=1, replicates=2, jobs=1)
 
 
+@functools.cache
+def cations():
+    protocol = "300:k_cap=2 900:k_cap=0.15 1100:k_cap=0"
+    spread = {"c_e_total": 0.1, "k_nuc": 2}
+    return mindetui.field(None, 1500, cells=400, protocol=protocol, spread=spread, seed=1, jobs=1)
+
+
 RESULTS = {
+    "field": cations,
+    "one cell": lambda: mindetui.field(None, 10, cells=1, spread={"length": 0.1}, step=20, seed=1),
+    **{
+        table: lambda table=table: getattr(cations(), table)
+        for table in ("course", "cells", "responses", "dependence")
+    },
     "recording": lambda: simulate("episodes", 1e4, seed=1),
     "deterministic": lambda: simulate("deterministic", 2e3, seed=1, trace_step=10),
     "frozen": lambda: advanced("frozen", 1e4),
@@ -160,6 +174,27 @@ def test_theory_lies_over_the_oscillating_beats_and_only_where_it_holds():
         picture = picture_of(cell)
         assert "theory" not in [one.label for one in picture.panels[2].series]
         assert "no theory is drawn" in picture.notes[-1].lower()
+
+
+def test_a_fields_picture_shows_its_own_numbers():
+    found = cations()
+    course, share, period, *_ = picture_of(found).panels
+    table, (*regimes, halves) = pd.DataFrame(found.course), course.series
+    assert [one.label for one in regimes] == ["oscillating", "cytosolic", "frozen"]
+    for one in regimes:
+        assert one.y.tolist() == table[f"{one.label}_fraction"].tolist()
+        assert one.error.tolist() == table[f"{one.label}_fraction_se"].tolist()
+    assert list(course.marks) == [300, 900, 1100]
+    assert len(halves.x) == 3
+    around = [np.interp(halves.x + shift, regimes[0].x, regimes[0].y) for shift in (-10, 10)]
+    assert np.all((around[0] - halves.y) * (around[1] - halves.y) < 0)
+    assert share.x_label == period.x_label == "c_e_total (µM)"
+
+    # The rows alone give the same dependence, in classes whose edges differ a little.
+    alone = picture_of(pd.DataFrame(found.cells)).panels[1].series[0]
+    assert np.interp(period.series[0].x, alone.x, alone.y) == pytest.approx(
+        period.series[0].y, rel=0.1
+    )
 
 
 def test_a_sweep_is_known_from_its_rows_in_any_form(folder):
