@@ -14,9 +14,11 @@ from engine.dynamics.rates import Rates
 from engine.errors import check_integer, check_number
 from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
-from engine.table import listing
+from engine.table import html_listing, listing
 from engine.theory.half_period import LONGEST, Rundown, grown_length
 from engine.version import __version__
+
+_TITLE = "Amplitude map (µm, s, µM)"
 
 
 class FixedPoint(NamedTuple):
@@ -67,7 +69,10 @@ class AmplitudeMap:
         return self.at_nucleation + self.at_capping
 
     def __repr__(self) -> str:
-        return listing("Amplitude map (µm, s, µM)", self._findings())
+        return listing(_TITLE, self._findings())
+
+    def _repr_html_(self) -> str:
+        return html_listing(_TITLE, self._findings())
 
     def __call__(self, amplitude: ArrayLike) -> Floats:
         other = np.minimum(as_floats("amplitude", amplitude) - self.at_capping, self.at_nucleation)

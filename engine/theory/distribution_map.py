@@ -10,11 +10,13 @@ from engine.errors import check_integer
 from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
 from engine.run_setup import row_value
-from engine.table import listing
+from engine.table import html_listing, listing
 from engine.theory.caveats import Caveat, caveats
 from engine.theory.chain import Chain
 from engine.theory.distribution import Distribution
 from engine.version import __version__
+
+_TITLE = "Prediction of the distribution map (µm, s)"
 
 DEFAULT_MESH = 400
 FINEST_MESH = 5000
@@ -44,7 +46,10 @@ class Prediction:
     caveats: tuple[Caveat, ...]
 
     def __repr__(self) -> str:
-        return listing("Prediction of the distribution map (µm, s)", self._findings())
+        return listing(_TITLE, self._findings())
+
+    def _repr_html_(self) -> str:
+        return html_listing(_TITLE, self._findings())
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from engine.population.field import Field
 
 from engine.arrays import Floats
 from engine.pooling import FEWEST_FOR_SCATTER
+from engine.population.field import Field
 from mindetui.charts.chart import Chart, ResultPicture, Series, Style
 from mindetui.charts.heat_map import axis_label
 from mindetui.charts.inks import Ink
@@ -28,12 +28,14 @@ MOST_DESCRIBED = 4
 
 def field_picture(found: Field) -> ResultPicture:
     """Return a field's time course and what depends on its spread, with the half times beneath."""
-    spread = ", ".join(f"{name} by {brief(100 * cv)}%" for name, cv in found.spread.items())
+    spread = ", ".join(f"{name} {brief(100 * cv)}%" for name, cv in found.spread.items())
     title = f"Field of {counted(found.size, 'cell')}: {setup_label(found.setup)}"
-    notes = [f"Cells differ in {spread}."] if spread else []
+    notes = [f"Spread among cells (CV): {spread}."] if spread else []
     if len(found.responses) <= MOST_DESCRIBED:
         notes += map(response_text, found.responses)
     notes.append(f"Bands{' and bars' * bool(spread)} are one standard error.")
+    if spread:
+        notes.append("Periods are those of all oscillating episodes.")
     charts = field_chart(found), *dependence_charts(found.dependence)
     return ResultPicture(title, charts, (*notes, *found.notes))
 

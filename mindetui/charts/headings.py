@@ -37,7 +37,7 @@ def label_marks(axes: Axes, marks: Mapping[float, str], room: float) -> float:
 
 def fits_beside(title: str, legend: Mapping[str, Any], room: float) -> bool:
     """Say whether a title and a legend fit on one line of `room` inches."""
-    return "\n" not in title and inches(title) + sum(_widths(legend)) < room
+    return "\n" not in title and inches(title) + sum(_widths(legend)) < room - 0.05
 
 
 def write_legend(

@@ -1,5 +1,6 @@
 """The labels of axes, and the inks of regimes, that all pictures share."""
 
+from engine.statistics.summary import MEASURES
 from mindetui.charts.inks import Ink
 
 TIME = "time (s)"
@@ -32,6 +33,6 @@ def statistic_label(column: str) -> str:
             return f"mean {label}" if column.endswith("mean") else f"sd of the {label}"
     if column.startswith("window_"):
         return "share of cells"
-    if column.endswith("_fraction"):
-        return "share of beats" if "beat" in column else "share of time"
-    return f"{column.replace('_', ' ')} per run"
+    if column.endswith("_fraction") and column in MEASURES:
+        return "share of beats" if MEASURES[column].over_beats else "share of time"
+    return MEASURES[column].label if column in MEASURES else f"{column.replace('_', ' ')} per run"

@@ -1,5 +1,7 @@
 """Measuring and breaking the text of a figure, so that it fits the room that it has."""
 
+import re
+
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
@@ -8,6 +10,9 @@ SIZE = 7.0
 
 LINE = 1.25 * SIZE
 """The points from one line of text to the next."""
+
+_BREAK = re.compile(r"(?<!±) (?!±|(?:s|µm|µM)\b)")
+"""A space at which a line may break: not within a value with its error and unit."""
 
 
 def inches(text: str, bold: bool = False) -> float:
@@ -22,7 +27,7 @@ def wrap(text: str, room: float, bold: bool = False) -> list[str]:
     lines: list[str] = []
     for paragraph in text.splitlines():
         lines.append("")
-        for word in paragraph.split():
+        for word in _BREAK.split(paragraph):
             while len(word) > 2 and inches(word, bold) > room:
                 word = word[: min(len(word) - 2, 100)] + "…"
             if lines[-1] and inches(f"{lines[-1]} {word}", bold) > room:

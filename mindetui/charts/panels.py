@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize, to_rgb
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from engine.arrays import Floats
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
 from mindetui.charts.heat_map import HeatMap, axis_label
 from mindetui.charts.inks import Ink
@@ -61,7 +63,7 @@ def draw_chart(axes: Axes, chart: Chart, room: float) -> dict[str, Any]:
     for x in chart.marks:
         axes.axvline(x, color="black", linewidth=0.6, linestyle=(0, (1.5, 1.5)), zorder=5)
     for point, text in chart.callouts.items():
-        _draw_callout(axes, point, text, room)
+        _draw_callout(axes, chart, point, text, room)
     named = chart.legend()
     plain = len(named) == 1 and named[0].error is None and not named[0].glyph
     return {} if plain and chart.shape != "half" else {s.label: handles[id(s)] for s in named}
@@ -122,12 +124,27 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
     return axes.plot(x, y, linestyle=dashes, linewidth=width, zorder=3, **common)[0]
 
 
-def _draw_callout(axes: Axes, point: tuple[float, float], text: str, room: float) -> None:
-    """Write a few words to the right of a point, or to its left if they would leave the axes."""
-    low, high = axes.get_xlim()
-    fits = room * (high - point[0]) / (high - low) > inches(text) + 0.08
-    offset, side = ((5, 0), "left") if fits else ((-5, 0), "right")
-    axes.annotate(literal(text), point, offset, textcoords="offset points", ha=side, va="center")
+def _draw_callout(
+    axes: Axes, chart: Chart, point: tuple[float, float], text: str, room: float
+) -> None:
+    """Write a few words as near to a point as they can stand clear of the curves and the marks."""
+    to_shares = (axes.transScale + axes.transLimits).transform
+    origin, width, height = to_shares(point), inches(text) / room, 0.09
+    along = np.linspace(*axes.get_xlim(), 2000)
+    curves = [one for one in chart.series if one.kind == "line"]
+    taken = [np.column_stack([along, np.interp(along, one.x, one.y)]) for one in curves]
+    taken += [np.linspace((x, axes.get_ylim()[0]), (x, axes.get_ylim()[1])) for x in chart.marks]
+    obstacles = to_shares(np.concatenate([[point], *taken]))
+
+    def badness(middle: Floats) -> float:
+        covered = np.all(abs(obstacles - middle) < (width / 2 + 0.005, height / 2), axis=1).any()
+        outside = np.any(abs(middle - 0.5) > (0.51 - width / 2, 0.5 - height / 2))
+        return float(covered + 2 * outside + np.hypot(*(middle - origin)))
+
+    shifts = [side * (width / 2 + gap) for side in (1, -1) for gap in (0.02, 0.04, 0.06, 0.08)]
+    places = [origin + np.array([dx, dy]) for dx in shifts for dy in np.linspace(-0.12, 0.12, 9)]
+    x, y = min(places, key=badness)
+    axes.text(x, y, literal(text), ha="center", va="center", transform=axes.transAxes)
 
 
 def _paleness(colour: str) -> float:
@@ -144,25 +161,32 @@ def _draw_ticks(axes: Axes, chart: Chart, room: float) -> None:
     """Choose as many round ticks as have room for their labels."""
     _style_ticks(axes)
     widest = inches(
-        max((label.get_text() for label in axes.get_xticklabels()), key=len, default="0")[:9]
+        max((one.get_text() for one in axes.get_xticklabels()), key=len, default="0")[:9]
     )
-    counts = max(int(room / (widest + 0.1)), 2), 3 if chart.shape == "strip" else 5
-    for axis, log, count in zip(
-        (axes.xaxis, axes.yaxis), (chart.log_x, chart.log_y), counts, strict=True
-    ):
-        low, high = axis.get_view_interval()
-        if not len(axis.get_ticklocs()):
-            continue
-        if not log:
-            axis.set_major_locator(MaxNLocator(min(count, 7), steps=[1, 2, 5, 10], min_n_ticks=2))
-        elif high < 200 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1, 3)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
-            axis.set_minor_formatter(NullFormatter())
-        else:
-            axis.set_major_locator(LogLocator(numticks=count + 2))
+    widest = inches("0.003") if chart.log_x else widest
+    _choose_ticks(axes.xaxis, chart.log_x, max(int(room / (widest + 0.1)), 2))
+    if len(axes.get_yticks()):
+        _choose_ticks(axes.yaxis, chart.log_y, {"strip": 3, "tall": 6}.get(chart.shape, 5))
     if chart.x_names:
         _name_ticks(axes, chart.x_names, room)
+
+
+def _choose_ticks(axis: Axis, log: bool, count: int) -> None:
+    """Give an axis round ticks that cut it into about `count` parts or fewer."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low) if log else 0.0
+    if log and decades > 2.3:
+        axis.set_major_locator(LogLocator(numticks=count + 2))
+    elif decades > 0.7:
+        each = count / decades
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if each > 3 else (1, 3) if each > 2 else (1,))
+        )
+    else:
+        axis.set_major_locator(MaxNLocator(min(count, 7), steps=[1, 2, 5, 10], min_n_ticks=2))
+    if log and decades <= 2.3:
+        axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _name_ticks(axes: Axes, names: Mapping[float, str], room: float) -> None:

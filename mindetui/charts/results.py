@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from engine.population.field import Field
 
 from engine.bistability.result import Dwell
 from engine.errors import InputError, as_list, is_empty
@@ -12,6 +11,7 @@ from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit
 from engine.fitting.measurements import Measurements
 from engine.parameters import SPECS, with_implied
+from engine.population.field import Field
 from engine.recording import Recording
 from engine.simulation import Simulation
 from engine.statistics.histogram import Histogram

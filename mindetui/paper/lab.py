@@ -9,8 +9,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.bistability.measurement import dwell
 from engine.bistability.result import Dwell
+from engine.crew import Crew
 from engine.parameters import Parameters
-from engine.replicates import Crew
 from engine.run_setup import Setup
 from engine.simulation import Simulation
 from engine.statistics.histogram import Histogram

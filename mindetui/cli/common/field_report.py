@@ -5,8 +5,8 @@ from rich.console import Console
 from engine.digits import brief, with_error
 from engine.parameters import SPECS
 from engine.population.field import Field
+from mindetui.charts.field import field_chart
 from mindetui.charts.printing import print_chart
-from mindetui.charts.results import picture_of
 from mindetui.cli.common.console import table
 from mindetui.words.numbers import counted, percent, seconds
 from mindetui.words.setups import describe
@@ -17,7 +17,7 @@ def print_field(console: Console, field: Field) -> None:
     spread = "".join(f", {name} ± {percent(size)}" for name, size in field.spread.items())
     setup = f"{describe(field.setup.parameters)}{spread}, seed {field.setup.seed}"
     console.print(f"{counted(field.size, 'cell')}: {setup}\n", style="bold")
-    print_chart(console, picture_of(field).panels[0])
+    print_chart(console, field_chart(field))
     last = field.course[-1]
     shares = [
         f"{regime} {with_error(last[f'{regime}_fraction'], last[f'{regime}_fraction_se'])}"

@@ -98,6 +98,8 @@ def test_a_figure_is_labelled_and_readable_within_its_edges(name):
             if re.search("period|amplitude|density|position|length|^time", label):
                 assert re.search(r"\((1/)?(s|µm)\)$", label)
         words += [axes._left_title, axes.xaxis.label, axes.yaxis.label, *axes.texts]
+        low, high = axes.get_xlim()
+        words += [one for one in axes.get_xticklabels() if low <= one.get_position()[0] <= high]
         words += axes.get_legend().get_texts() if axes.get_legend() else []
     words = [one for one in words if one.get_text().strip()]
     assert min(one.get_fontsize() for one in words) >= 7
