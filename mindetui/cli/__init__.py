@@ -13,7 +13,19 @@ from typing import NoReturn
 import typer
 
 from engine.errors import InputError
-from mindetui.cli import compare, dwell, explore, fit, params, predict, reproduce, run, sbml, sweep
+from mindetui.cli import (
+    compare,
+    dwell,
+    explore,
+    field,
+    fit,
+    params,
+    predict,
+    reproduce,
+    run,
+    sbml,
+    sweep,
+)
 from mindetui.cli import map as amplitude_map
 from mindetui.cli.common.groups import with_groups
 from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
@@ -31,6 +43,7 @@ app = typer.Typer(
 app.callback(invoke_without_command=True, epilog=explore.EXAMPLES)(with_groups(explore.explore))
 for module, name, command in (
     (run, "run", run.run),
+    (field, "field", field.field),
     (params, "params", params.params),
     (amplitude_map, "map", amplitude_map.show_map),
     (predict, "predict", predict.predict),
