@@ -5,6 +5,7 @@ python -m tests.benchmarks.cutting [CASES]
 
 import contextlib
 import filecmp
+import io
 import os
 import random
 import shutil
@@ -19,7 +20,7 @@ import hypothesis
 from hypothesis.stateful import run_state_machine_as_test
 
 from engine.simulation import warm_up
-from mindetui.files.outputs import TABLE_ENDINGS
+from mindetui.cli import main as command
 from tests.mindetui.jobs.test_cutting import QUICK, CutRun, CutSweep
 from tests.processes import running, wait_until
 
@@ -43,12 +44,12 @@ def random_cases(count):
         print(f"{machine.__name__}: {cases} random histories end with the undisturbed files")
 
 
-def usage_of(line, folder):
-    """The CPU seconds and the peak memory in MB of a command that must succeed."""
+def peak_memory(line, folder):
+    """The peak memory in MB of a command that must succeed."""
     with running(line, cwd=folder, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
         assert status == 0, child.stderr.read()
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return usage.ru_maxrss / 1024
 
 
 def real_signals(root):
@@ -57,10 +58,11 @@ def real_signals(root):
     for lock, line in REAL_JOBS.items():
         whole, cut = (Path(tempfile.mkdtemp(dir=root)) for _ in range(2))
         began = time.monotonic()
-        usage_of(line, whole)
+        peak_memory(line, whole)
         longest, sent = (time.monotonic() - began) / 4, []
         while signal_sent := start_and_signal(line, cut / lock, chance.uniform(0, longest), chance):
             sent.append(signal_sent)
+            longest *= 1.1  # so that the job ends even where starting takes most of the time
         names = sorted(path.name for path in whole.iterdir())
         assert sorted(path.name for path in cut.iterdir()) == names
         assert filecmp.cmpfiles(whole, cut, names, shallow=False)[0] == names
@@ -86,33 +88,46 @@ def start_and_signal(line, lock, delay, chance):
         return number if child.returncode else None
 
 
+def cpu_seconds(line):
+    """Of a command in this process, which has started up already."""
+    began = time.process_time()
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(SystemExit):
+        command(line.split())
+    return time.process_time() - began
+
+
 def resume_cost(folder):
     """A finished job is given one more second, so its file is taken apart and put together."""
-    print("All cappings of standard for 1e8 s: CPU seconds beyond starting up, and peak memory")
-    for ending in TABLE_ENDINGS:
-        path = folder / f"c{ending}"
-        line = f"run --headless --seed 1 --cappings {path.name}"
-        start = min(usage_of(f"{line} --duration 1", folder)[0] for _ in range(2))
-        alone, _ = usage_of(f"{line} --duration 1e8", folder)
-        first, _ = usage_of(f"{line} --duration 1e8 {OWN}", folder)
-        again, memory = usage_of(f"{line} --duration 100000001 {OWN}", folder)
+    print("All cappings of standard for 1e8 s, in CPU seconds without starting up")
+    for ending in (".parquet", ".csv", ".csv.gz"):
+        path, session = folder / f"c{ending}", folder / f"r{ending}.json"
+        line = f"run --headless --seed 1 --cappings {path}"
+        cpu_seconds(f"{line} --duration 100")
+        line += f" --resume {session} --checkpoint {session}"
+        first = cpu_seconds(f"{line} --duration 1e8")
+        again = min(cpu_seconds(f"{line} --duration {10**8 + more}") for more in (1, 2, 3))
         began = time.process_time()
         with path.open("rb") as source, (folder / "copy").open("wb") as target:
             shutil.copyfileobj(source, target)
             os.fsync(target.fileno())
         copy = time.process_time() - began
         print(
-            f"  {ending:9}{path.stat().st_size / 1e6:4.0f} MB: the run {alone - start:.2f}, with a "
-            f"checkpoint {first - start:.2f}, resumed {again - start:.2f} in {memory:.0f} MB, "
-            f"a plain copy {copy:.2f}"
+            f"  {ending:9}{path.stat().st_size / 1e6:4.0f} MB: the run {first:.2f}, "
+            f"a resume {again:.2f}, a plain copy {copy:.2f}"
         )
-        for left in folder.iterdir():
-            left.unlink()
+
+
+def resume_memory(folder):
+    line = f"run --headless --seed 1 --trace t.parquet {OWN}"
+    for duration in (10**6, 4 * 10**6):
+        peak_memory(f"{line} --duration {duration}", folder)
+        peak = peak_memory(f"{line} --duration {duration + 1}", folder)
+        print(f"Resuming a trace of {duration:.0e} rows in Parquet peaks at {peak:.0f} MB")
 
 
 def main():
     warm_up()
-    for measure in (resume_cost, real_signals):
+    for measure in (resume_memory, resume_cost, real_signals):
         with tempfile.TemporaryDirectory() as name:
             measure(Path(name))
     random_cases(int(sys.argv[1]) if sys.argv[1:] else 100)

@@ -201,3 +201,12 @@ def test_a_failing_point_costs_no_other(cli):
 )
 def test_wrong_input(cli, arguments, words):
     assert words in cli(f"sweep {arguments}", code=2).err
+
+
+def test_a_run_that_is_cut_short_again_keeps_its_longer_row(cli):
+    line = "sweep --vary k_cap=0.15 --duration 1e12 --out s.csv --resume --time-limit"
+    cli(line, 0.01)
+    (row,) = read_table(Path("s.csv"))
+    write_table(Path("s.csv"), [row | {"duration": 9e11}])  # as from a much faster machine
+    cli(line, 0.02)
+    assert list(read_table(Path("s.csv"))) == [row | {"duration": 9e11, "time_limit": 0.02}]

@@ -1,4 +1,6 @@
+import signal
 import sys
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -7,11 +9,13 @@ import pandas as pd
 import pytest
 
 import mindetui
+from engine import long_calls
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs
 from mindetui.charts.sweep import sweep_plot
+from mindetui.files.journal import Journal
 from mindetui.jobs.sweep import Resources, open_sweep
-from tests.processes import running
+from tests.processes import running, wait_until
 
 
 def test_the_rows_are_those_of_the_command(cli):
@@ -120,3 +124,23 @@ def test_rows_do_not_stay_in_memory(folder, monkeypatch):
 
     few = max(peak(10))
     assert max(peak(300)) - few < 300 * 1000  # a row takes over 2,500 bytes
+
+
+def test_an_interrupt_hands_over_the_finished_rows_and_keeps_the_progress(folder, monkeypatch):
+    def call():
+        vary = {"k_cap": [0.1, 0.2, 0.3]}
+        return mindetui.sweep("standard", vary, 1e3, seed=1, out="s.csv", resume=True)
+
+    def add_and_interrupt(*arguments):
+        add(*arguments)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        wait_until(long_calls.interrupted)
+
+    add = Journal.add
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "add", add_and_interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    (finished,) = long_calls.interrupted_result()
+    assert [path.name for path in folder.iterdir()] == ["s.csv.progress"]
+    assert finished in call()
