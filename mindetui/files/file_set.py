@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from mindetui.files.tables import About, Rows, open_table
 
 if TYPE_CHECKING:
-    from mindetui.files.parquet import ParquetTable
-    from mindetui.files.text_tables import TextTable
+    from mindetui.files.parquet import ParquetWriter
+    from mindetui.files.text_tables import TextWriter
 
 
 class FileSet:
@@ -20,7 +20,7 @@ class FileSet:
         self.failed: set[Path] = set()
         """The files whose latest attempt failed."""
         self._complain = complain
-        self._tables: dict[Path, tuple[contextlib.ExitStack, TextTable | ParquetTable]] = {}
+        self._tables: dict[Path, tuple[contextlib.ExitStack, TextWriter | ParquetWriter]] = {}
 
     @contextlib.contextmanager
     def attempt(self, path: Path) -> Iterator[None]:
@@ -66,7 +66,7 @@ class FileSet:
         """Mark the end of one replicate's rows in an open table."""
         self._use(path, lambda table: table.end_section())
 
-    def _use(self, path: Path, action: Callable[["TextTable | ParquetTable"], None]) -> None:
+    def _use(self, path: Path, action: Callable[["TextWriter | ParquetWriter"], None]) -> None:
         if path not in self._tables:
             return
         draft, table = self._tables[path]

@@ -24,7 +24,7 @@ BATCH = 1 << 11
 """The rows in each row group of a table that is given as Python values."""
 
 
-class ParquetTable:
+class ParquetWriter:
     """Writes a table to an open file. One table takes either arrays or rows of Python values.
 
     The file's bytes depend only on the rows, and not on the batches in which they came.

@@ -18,7 +18,7 @@ import numpy as np
 
 from mindetui.files.atomic import Placer, ending
 from mindetui.files.tables import About, open_table
-from mindetui.files.text_tables import TextSection, TextTable, stored_sections
+from mindetui.files.text_tables import TextSection, TextWriter, stored_sections
 
 CHUNK = 1 << 20
 """The bytes that are read at a time."""
@@ -156,7 +156,7 @@ class PartFolder:
         with open_table(self._path, self._columns, about, place) as table:
             for part in parts:
                 part.close()
-                if isinstance(table, TextTable) and isinstance(part.section, TextSection):
+                if isinstance(table, TextWriter) and isinstance(part.section, TextSection):
                     table.copy_section(part.read(), part.section)
                     continue
                 for chunk in part.read(CHUNK - CHUNK % self._dtype.itemsize):

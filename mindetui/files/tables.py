@@ -9,10 +9,10 @@ from engine.parameters import Parameters
 from engine.version import __version__
 from mindetui.files.atomic import Placer, ending, writing
 from mindetui.files.text_tables import Rows as Rows
-from mindetui.files.text_tables import TextTable
+from mindetui.files.text_tables import TextWriter
 
 if TYPE_CHECKING:
-    from mindetui.files.parquet import ParquetTable
+    from mindetui.files.parquet import ParquetWriter
 
 AddRows = Callable[[Rows], None]
 About = Mapping[str, object]
@@ -22,7 +22,7 @@ About = Mapping[str, object]
 @contextlib.contextmanager
 def open_table(
     path: Path, columns: Sequence[str], about: About | None = None, place: Placer | None = None
-) -> Iterator["TextTable | ParquetTable"]:
+) -> Iterator["TextWriter | ParquetWriter"]:
     """Yield a table that takes rows, and becomes the file `path` if the block ends without error.
 
     Memory does not grow with the number of rows. `about` is stored as it stands when the block
@@ -30,13 +30,13 @@ def open_table(
     """
     with writing(path, place) as file:
         if ending(path) == ".parquet":
-            from mindetui.files.parquet import ParquetTable
+            from mindetui.files.parquet import ParquetWriter
 
-            with contextlib.closing(ParquetTable(file, columns)) as parquet:
+            with contextlib.closing(ParquetWriter(file, columns)) as parquet:
                 yield parquet
                 parquet.finish(about or {})
         else:
-            text = TextTable(file, ending(path), columns)
+            text = TextWriter(file, ending(path), columns)
             yield text
             text.finish()
 

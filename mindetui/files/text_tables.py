@@ -52,7 +52,7 @@ class TextSection:
         return self.deflater.to_data() if self.deflater else None
 
 
-class TextTable:
+class TextWriter:
     """Writes a table to an open file. JSON is a list with one object for each row."""
 
     def __init__(self, file: BinaryIO, ending: str, columns: Sequence[str]) -> None:
@@ -100,7 +100,7 @@ def stored_sections(
 ) -> Iterable[bytes]:
     """Yield the bytes of a table from its first section on, as `TextSection` gave them."""
     start = io.BytesIO()
-    TextTable(start, ending, columns)
+    TextWriter(start, ending, columns)
     file.seek(start.tell())
     if ending == ".json":
         yield b","
