@@ -49,7 +49,7 @@ def measurements_picture(conditions: Sequence[Measurements]) -> ResultPicture:
             charts.append(Chart(title, *density_labels(name), (bars,), limits))
         rows.append(charts)
     title = f"Measurements: {conditions[0].outline}" if len(conditions) == 1 else "Measurements"
-    return ResultPicture(title, _arranged(rows, conditions), _left_out(conditions))
+    return ResultPicture(title, _arranged(rows, conditions), _doubts(conditions))
 
 
 def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
@@ -65,7 +65,7 @@ def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
         ]
         for one in shown
     ]
-    notes = (*(one.data.labelled(one.verdict) for one in shown), *_left_out(conditions))
+    notes = (*(one.data.labelled(one.verdict) for one in shown), *_doubts(conditions))
     return ResultPicture("Measurements and the model", _arranged(rows, conditions), notes)
 
 
@@ -85,7 +85,12 @@ def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
     else:
         names = dict.fromkeys(name for one in fits for name in one.estimates)
         estimates, notes = tuple(_estimate_chart(name, fits) for name in names), []
-    warnings = [one.comparison.data.labelled(text) for one in fits for text in one.warnings]
+    warnings = [
+        one.comparison.data.labelled(text)
+        for one in fits
+        for text in one.warnings
+        if text not in one.comparison.warnings
+    ]
     return ResultPicture(
         "Measurements and the fitted model",
         (*estimates, *picture.panels),
@@ -131,10 +136,14 @@ def _arranged(rows: list[list[Chart]], conditions: Sequence[Measurements]) -> tu
     return tuple(charts)
 
 
-def _left_out(conditions: Sequence[Measurements]) -> tuple[str, ...]:
-    if len(conditions) <= MOST_CONDITIONS:
-        return ()
-    return (f"Histograms are of the first {MOST_CONDITIONS} of {len(conditions):,} conditions.",)
+def _doubts(conditions: Sequence[Measurements]) -> tuple[str, ...]:
+    """Return the warnings on how the tables were read, and a note on any histograms left out."""
+    notes = [*dict.fromkeys(f"Warning: {text}" for data in conditions for text in data.warnings)]
+    if len(conditions) > MOST_CONDITIONS:
+        notes.append(
+            f"Histograms are of the first {MOST_CONDITIONS} of {len(conditions):,} conditions."
+        )
+    return tuple(notes)
 
 
 def _usual_step(values: Floats) -> float:

@@ -49,13 +49,11 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
         elif one.kind == "points":
             _draw_points(plot, one)
         elif glyphs := _line_glyphs(chart, one, canvas.palette):
-            plot.line(one.x, one.y, one.ink, glyphs)
+            (plot.dots if glyphs in _DOTS.values() else plot.line)(one.x, one.y, one.ink, glyphs)
         if _has_distinct_points(plot, one) and not canvas.palette.marks_solids:
             plot.points(one.x, one.y, one.ink, _point_glyph(one))
-    for (x, y), text in chart.callouts.items():
-        column, row = int(plot.x.place(x)), plot.y.cells - 1 - int(plot.y.place(y))
-        fits = column + 3 + len(text) <= plot.x.cells
-        plot.area.write(column + 3 if fits else column - 2 - len(text), row, [(text, Ink.TEXT)])
+    for point, text in chart.callouts.items():
+        _write_callout(plot, point, text)
     return plot
 
 
@@ -112,6 +110,8 @@ def _line_glyphs(chart: Chart, series: Series, palette: Palette) -> str | None:
     number = [id(one) for one in chart.series if one.kind in _CURVES].index(id(series))
     if palette.glyphs == "unicode" and (palette.colours or number == 0):
         return None
+    if number == 1 and all(one.kind != "dotted" for one in chart.series):
+        return _DOTS[palette.glyphs]
     choices: tuple[str, ...] = _LINES[palette.glyphs]
     return choices[number % len(choices)]
 
@@ -173,6 +173,16 @@ def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
 def _has_distinct_points(plot: Plot, series: Series) -> bool:
     """Say whether a series is of joined points that are far enough apart to be marked."""
     return series.kind == "joined" and 3 * len(series.x) < plot.x.cells
+
+
+def _write_callout(plot: Plot, point: tuple[float, float], text: str) -> None:
+    """Write a few words in the nearest blank cells of a point's row, if there are any near."""
+    column, row = int(plot.x.place(point[0])), plot.y.cells - 1 - int(plot.y.place(point[1]))
+    line, blank = "".join(plot.area.glyphs[max(row, 0)]), " " * (len(text) + 2)
+    right = line.find(blank, column, column + len(blank) + 12)
+    left = line.rfind(blank, max(column - len(blank) - 12, 0), column)
+    if max(left, right) >= 0:
+        plot.area.write((left if right < 0 else right) + 1, row, [(text, Ink.TEXT)])
 
 
 def _draw_points(plot: Plot, series: Series) -> None:

@@ -11,8 +11,8 @@ SIZE = 7.0
 LINE = 1.25 * SIZE
 """The points from one line of text to the next."""
 
-_BREAK = re.compile(r"(?<!±) (?!±|(?:s|µm|µM)\b)")
-"""A space at which a line may break: not within a value with its error and unit."""
+_BREAK = re.compile(r"(?<![±=]) (?![±=]|(?:s|µm|µM)\b)")
+"""A space at which a line may break: not within a value with its name, error and unit."""
 
 
 def inches(text: str, bold: bool = False) -> float:

@@ -7,7 +7,7 @@ from rich.segment import SegmentLines
 from rich.text import Text
 
 from mindetui.charts.canvas import Canvas
-from mindetui.charts.chart import Chart, ResultPicture
+from mindetui.charts.chart import Chart
 from mindetui.charts.drawing import draw_chart, legend_entry
 from mindetui.charts.heat_map import HeatMap, axis_label
 from mindetui.charts.inks import Palette
@@ -16,16 +16,6 @@ from mindetui.terminal.abilities import glyphs_shown
 
 WIDEST = 100
 HEAT_MAP_ROWS = 32
-
-
-def print_picture(console: Console, picture: ResultPicture, height: int = 14) -> None:
-    """Print a picture's title, its panels of at most `height` rows each, and its notes."""
-    if picture.title:
-        console.print(Text(picture.title + "\n", "bold"))
-    for panel in picture.panels:
-        print_chart(console, panel, height)
-    for note in picture.notes:
-        console.print(Text(note))
 
 
 def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> None:

@@ -23,10 +23,10 @@ def describe(parameters: Parameters) -> str:
     return f"{name} with {', '.join(changes)}" if changes else name
 
 
-def command_for(setup: Setup, duration: float, *extra: str) -> str:
-    """Return the `mindetui run` command that repeats a setup for `duration` s, then `extra`."""
+def command_for(setup: Setup, duration: float, *extra: str, verb: str = "run") -> str:
+    """Return the command `verb` with flags that repeat a setup for `duration` s, and `extra`."""
     name = _base_of(setup.parameters)
-    words = ["run", "--preset", name]
+    words = [verb, "--preset", name]
     for assignment in assignments(setup.parameters.changes_from(preset(name))):
         words += ["--set", assignment]
     for change in setup.protocol:

@@ -199,6 +199,12 @@ def test_a_fields_picture_shows_its_own_numbers():
     )
 
 
+def test_a_doubt_about_the_measurements_is_written_under_their_figure():
+    data = mindetui.Measurements(measured().values, warnings=["Is it in frames?"])
+    for result in (data, mindetui.compare(data)):
+        assert "Warning: Is it in frames?" in picture_of(result).notes
+
+
 def test_a_sweep_is_known_from_its_rows_in_any_form(folder):
     rows = swept(k_cap=[0.1, 0.3, 1])
     pooled = [mindetui.pool(rows[i : i + 2]).amplitude_mean for i in (0, 2, 4)]
