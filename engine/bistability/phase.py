@@ -23,27 +23,28 @@ EFFORTS = (
     Effort(trial_beats=4000, trial_episodes=8, walkers=270, beats=10, episodes=24),
     Effort(trial_beats=16_000, trial_episodes=16, walkers=1000, beats=22, episodes=128),
 )
-"""About 4, 25 and 150 ms. The first makes plain runs only."""
+"""The sizes of a survey, which take about 4, 25 and 150 ms. The first makes plain runs only."""
 EVENTS = (5000, 16_000, 100_000)
-"""For each effort, those of the run that gives the period and the skipped beats."""
+"""For each effort, the number of events in the run that gives the period and the skipped beats."""
 SETTLING, COUNTED = 2, 4
-"""Rounds."""
+"""The numbers of rounds of the ensemble that are left out at first, and that are then counted."""
 
 FEWEST_EPISODES, FEWEST_BEATS = 5, 20
 AGREEMENT = 4.0
-"""The factor by which the flux may differ between the halves of the rounds, for a value."""
+"""If the flux differs by more than this factor between halves of the rounds, a bound is given."""
 LONGEST_VALUE = 1e18
-"""In s. Beyond this even halves that agree can be a decade or two off, so a bound is given."""
+"""Beyond this many seconds a bound is given, since even halves that agree can be decades off."""
 BEYOND_REACH = 1e30
-"""In s. An ensemble fails to find any way out only where a state lasts longer than this."""
+"""An ensemble finds no way out only where a regime lasts longer than this many seconds."""
 
 
 def survey(parameters: Parameters, effort: int, seed: int = 0) -> dict[str, Reading]:
-    """Readings by statistic, at one of the `EFFORTS`.
+    """Estimate a cell's dwell times (s), shares of time, period (s) and skipped beats, roughly.
 
-    At the last, dwell times are good to a factor of about three. That of a state that cannot be
-    left is infinite. The fractions are unknown where neither state was seen to end, and bounds,
-    perhaps loose ones, where one was not.
+    `effort` is an index into `EFFORTS`. The result is by the statistic's name. At the last effort,
+    dwell times are good to a factor of about three. That of a regime that cannot be left is
+    infinite. The shares are unknown where neither regime was seen to end, and are bounds, perhaps
+    loose ones, where one was not.
     """
     rng = new_stream(seed)
     plan = Plan(parameters, EpisodeRule(), EFFORTS[effort], rng)
@@ -70,7 +71,7 @@ def survey(parameters: Parameters, effort: int, seed: int = 0) -> dict[str, Read
 
 
 def _from_trial(route: Route) -> tuple[Reading, Floats]:
-    """The dwell time, and the rates of exit to each regime."""
+    """Return a regime's dwell time in s and its exit rates in 1/s, from its trial's plain runs."""
     if route.method == Method.NONE:
         return Reading("=", math.inf), np.zeros(3)
     time, exits = route.trial["length"].sum(), route.trial_exits
@@ -81,7 +82,7 @@ def _from_trial(route: Route) -> tuple[Reading, Floats]:
 
 
 def _from_rounds(route: Route, tallies: Records) -> tuple[Reading, Floats] | None:
-    """The same from `TALLY` records, unless the trial says more."""
+    """Return the dwell time and exit rates from `TALLY` records, or None if the trial says more."""
     time, flux = float(tallies["time"].sum()), tallies["flux"]
     if not time > 0 or (route.method == Method.PLAIN and not flux.any()):
         return None
@@ -100,7 +101,7 @@ def _from_rounds(route: Route, tallies: Records) -> tuple[Reading, Floats] | Non
 
 
 def _beats(plan: Plan, count: int, rng: Stream) -> dict[str, Reading]:
-    """From a run of `count` events that starts oscillating."""
+    """Measure the period and skipped beats in a run of `count` events that starts oscillating."""
     events = np.empty(count, EVENT)
     events[0] = plan.routes[Regime.OSCILLATING].start["event"][0]
     last = exact.extend(events, 0, LONGEST_RUN, plan.plain.rates, rng)

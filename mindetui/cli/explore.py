@@ -8,6 +8,7 @@ from engine.errors import InputError
 from engine.version import __version__
 from mindetui.cli.common import measured, options
 from mindetui.cli.common.screen import DisplayOptions
+from mindetui.cli.common.spread import FieldSpread
 
 EXAMPLES = options.examples(
     "mindetui --preset standard --set c_d_total=3.5",
@@ -29,6 +30,7 @@ def explore(
     seed: options.Seed = None,
     resume: options.Resume = None,
     screen: DisplayOptions,
+    spread: FieldSpread = None,
     data: measured.Data = None,
     reading: measured.TableFlags,
     version: Annotated[
@@ -64,4 +66,5 @@ def explore(
         display,
         measurements,
         under_way=not (saved or changes),
+        spread=spread,
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.population.spread import Spread
 from mindetui.jobs.job import Job
 from mindetui.session import exports, kymograph
 from mindetui.session.edits import Edits
@@ -28,12 +29,12 @@ class Controls:
     All methods are called from the worker's thread.
     """
 
-    def __init__(self, job: Job, speed: float) -> None:
+    def __init__(self, job: Job, speed: float, spread: Spread | None = None) -> None:
         self._checkpoint = job.outputs.checkpoint
         session = Session.begin(job.setup, job.saved.runs[0] if job.saved else None)
         self.player = Player(session, speed, job.duration)
         self.viewport = Viewport(self.player)
-        self.edits = Edits(self.player, self.viewport)
+        self.edits = Edits(self.player, self.viewport, spread)
         self.tour: Tour | None = None
         self._needs, self._waited = Needs(), False
         self._picture: Picture | None = None
@@ -124,7 +125,8 @@ class Controls:
 
     def supply(self, needs: Needs) -> None:
         """From now on, compute what the view on the screen needs, and nothing else."""
-        self._needs, self.edits.field_in_view = needs, needs.field
+        self._needs = needs
+        self.edits.show_field(needs.field)
 
     def toggle_skip(self) -> None:
         """Skip to the next transition, or give up the skip that is under way."""

@@ -1,9 +1,11 @@
 """All that the user can do to a run: change it, restart it, replace it, and take that back."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from engine.parameters import Parameters, assignments, nudged, restarts_run
+from engine.population.spread import Spread
 from engine.presets import preset
 from engine.run_setup import draw_seed
 from mindetui.files.session_file import Saved
@@ -14,7 +16,7 @@ from mindetui.session.viewport import Viewport
 from mindetui.words.numbers import seconds
 
 UNDO_DEPTH = 100
-"""Beyond this many edits, all but the very first of the oldest can no longer be gone back to."""
+"""This many edits can be taken back. The last `undo` always leads to the run as it was opened."""
 
 
 class _Version(NamedTuple):
@@ -32,19 +34,23 @@ class Edits:
     A method that returns a string returns a notice for the user.
     """
 
-    def __init__(self, player: Player, viewport: Viewport) -> None:
-        self._player, self._viewport = player, viewport
+    def __init__(self, player: Player, viewport: Viewport, spread: Spread | None) -> None:
+        self._player, self._viewport, self._spread = player, viewport, spread
         self._earlier: list[_Version] = []
         self._later: list[_Version] = []
         self._field: LiveField | None = None
-        self.field_in_view = False
+        self._field_in_view = False
 
     @property
     def field(self) -> LiveField | None:
-        """The field of cells while it is in view, and otherwise None. It is made on first use."""
-        if self.field_in_view and self._field is None:
-            self._field = LiveField.beside(self._player.session)
-        return self._field if self.field_in_view else None
+        """The field of cells while it is in view, and otherwise None."""
+        return self._field if self._field_in_view else None
+
+    def show_field(self, in_view: bool) -> None:
+        """Note whether the field is in view, and if so make it, unless there is one already."""
+        self._field_in_view = in_view
+        if in_view and self._field is None:
+            self._field = LiveField.beside(self._player.session, self._spread)
 
     @property
     def parameters(self) -> Parameters:
@@ -66,16 +72,19 @@ class Edits:
             setup = session.opened_with.replace(
                 parameters=shown.replace(**changes), protocol=to_come
             )
-            self._replace(edit, Session.begin(setup))
-            self._player.session.baseline = session.next_baseline(before)
+            restarted = Session.begin(setup)
+            restarted.baseline = session.next_baseline(before)
+            self._replace(edit, restarted)
             return "A new geometry restarts the run."
         version = self._version(edit)._replace(session=session.copy())
-        if own := parameters.changes_from(before):
+        own = parameters.changes_from(before)
+        copy.copy(session.simulation).change(**own)  # if this is refused, the field is unchanged
+        if self._field:
+            self._field.change_to(self._field.parameters.replace(**changes))
+        if own:
             session.change(own)
             self._player.cancel()
         self._keep(version)
-        if self._field:
-            self._field.change_to(self._field.parameters.replace(**changes))
         return None
 
     def nudge(self, name: str, direction: int) -> str | None:
@@ -101,13 +110,13 @@ class Edits:
         now = seconds(self._player.session.simulation.time)
         return f"Going on from {now}. u brings the other run back."
 
-    def open_cell(self, number: int) -> str | None:
-        """Replace the run with cell `number` of the field, simulated again from its start."""
+    def open_cell(self, place: int) -> str | None:
+        """Replace the run with the field's cell at this `place`, simulated again from its start."""
         if (field := self._field) is None:
             return None
-        cell = field.cells[number]
-        self._replace(f"the opening of cell {number}", Session.begin(cell.setup))
-        self._field = field
+        cell = field.cells[place]
+        number = cell.setup.replicate
+        self._replace(f"the opening of cell {number}", Session.begin(cell.setup), field)
         self._player.rush_to(cell.time)
         return f"This is cell {number} of the field. u brings the earlier run back."
 
@@ -117,7 +126,8 @@ class Edits:
             return "There is nothing to undo."
         edit = self._swap(self._earlier, self._later)
         now = seconds(self._player.session.simulation.time)
-        return f"Took back {edit}. The run is as it was at {now}. U redoes it."
+        rewound = "" if self.field else f" The run is as it was at {now}."
+        return f"Took back {edit}.{rewound} U redoes it."
 
     def redo(self) -> str:
         """Return to the run as it was just before the last `undo`."""
@@ -136,9 +146,9 @@ class Edits:
             del self._earlier[1]
         _save_memory(self._earlier)
 
-    def _replace(self, edit: str, session: Session) -> None:
+    def _replace(self, edit: str, session: Session, field: LiveField | None = None) -> None:
         self._keep(self._version(edit))
-        self._field = None
+        self._field = field
         self._show(session)
 
     def _swap(self, source: list[_Version], target: list[_Version]) -> str:
@@ -147,9 +157,9 @@ class Edits:
         target.append(self._version(version.edit))
         _save_memory(target)
         self._field = version.field
+        self._show(version.session)
         if version.field and version.field_parameters:
             version.field.change_to(version.field_parameters)
-        self._show(version.session)
         return version.edit
 
     def _show(self, session: Session) -> None:
@@ -160,6 +170,7 @@ class Edits:
         self._viewport.follow()
         if restarts_run(changes):
             self._viewport.fit_zoom()
+        self.show_field(self._field_in_view)
 
 
 def _save_memory(versions: list[_Version]) -> None:

@@ -1,12 +1,16 @@
 """The explorer's field: the first cells of `mindetui field`, played side by side."""
 
 import bisect
+import copy
 
 import numpy as np
 
+from engine.arrays import Floats, Indices
 from engine.dynamics.rates import Rates
+from engine.errors import InputError
 from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
+from engine.population.spread import Spread, scaled
+from engine.protocol import LONGEST_RUN, Change
 from engine.run_setup import Setup
 from engine.simulation import Simulation
 from mindetui.session.frame import REGIMES, FieldView
@@ -21,11 +25,18 @@ SHARES_KEPT = 400
 
 
 class LiveField:
-    """Cells that share a setup. Its clock runs only while it is in view."""
+    """Cells that are drawn around a shared `setup` with a `spread`, and run while in view.
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup = setup = setup.replace(burn_in=0.0, method="exact")
-        self.cells = [Simulation(setup.replace(replicate=number)) for number in range(CELLS)]
+    They stand in the order of the first parameter that is spread, or else of their numbers.
+    """
+
+    def __init__(self, setup: Setup, spread: Spread | None = None) -> None:
+        self._setup = setup = setup.replace(burn_in=0.0, method="exact", replicate=0)
+        self._schedule, self._spread = setup.schedule(), Spread(spread)
+        drawn = self._spread.cells(setup, range(CELLS))
+        drawn.sort(key=lambda cell: list(cell.factors.values()))
+        self.cells = [Simulation(cell.setup) for cell in drawn]
+        self._factors = [cell.factors for cell in drawn]
         scale = Rates.of(setup.parameters).period_scale
         self._step = float(f"{scale / 8:.1g}")
         self._head_start = 0.0 if setup.protocol else HEAD_START * scale
@@ -36,17 +47,18 @@ class LiveField:
         self._turned = np.random.default_rng(setup.seed).permutation(CELLS) % 2 == 1
 
     @classmethod
-    def beside(cls, session: Session) -> "LiveField":
+    def beside(cls, session: Session, spread: Spread | None) -> "LiveField":
         """Make a field under the run's protocol, or else with the parameters in force."""
         setup = session.simulation.setup
         if session.resumed or setup.protocol != session.opened_with.protocol:
             setup = setup.replace(parameters=session.simulation.parameters, protocol=())
-        return cls(setup)
+        return cls(setup, spread)
 
     @property
     def parameters(self) -> Parameters:
-        """The parameters that are in force in the field."""
-        return self.cells[0].parameters
+        """The shared parameters that are in force, before each cell's factors."""
+        due = bisect.bisect_right(self._schedule.changes, self._furthest, key=lambda one: one.time)
+        return self._schedule.stages[due]
 
     @property
     def ready(self) -> bool:
@@ -54,13 +66,23 @@ class LiveField:
         return self._time >= self._goal
 
     def change_to(self, parameters: Parameters) -> None:
-        """Put all cells under new parameters, with the same geometry, from now on."""
-        if changes := parameters.changes_from(self.parameters):
-            now = max(cell.time for cell in self.cells)
-            for _ in self._run_until(now):
-                pass
-            for cell in self.cells:
-                cell.change(**changes)
+        """Put all cells under new shared parameters, with the same geometry, from now on.
+
+        If that gives any cell values that are not allowed, raise `InputError` and change nothing.
+        """
+        if not (values := parameters.changes_from(self.parameters)):
+            return
+        now = self._furthest
+        schedule = self._schedule.with_change(Change(now, values))
+        cells = list(map(copy.copy, self.cells))
+        for cell, factors in zip(cells, self._factors, strict=True):
+            try:
+                cell.plan(Change(now, scaled(values, factors)))
+            except InputError as error:
+                raise InputError(f"In cell {cell.setup.replicate} of the field: {error}") from None
+        self._schedule, self.cells = schedule, cells
+        for _ in self._run_until(now):
+            pass
 
     def play(self, seconds: float) -> Work:
         """Run all cells for `seconds` longer, or else finish what the last call left undone."""
@@ -71,34 +93,47 @@ class LiveField:
 
     def view(self) -> FieldView:
         """Describe the cells as they are now."""
-        states = [cell.state() for cell in self.cells]
+        states, own = [cell.state() for cell in self.cells], [c.parameters for c in self.cells]
         lengths = np.array([(s.left_d, s.left_e, s.right_d, s.right_e) for s in states])
         lengths[self._turned] = lengths[self._turned][:, [2, 3, 0, 1]]
+        sizes = np.array([(one.length, 2 * one.radius) for one in own])
         regimes = np.array([REGIMES.index(cell.regime) for cell in self.cells])
         last = int(self._time // self._step)
         first = max(last + 1 - SHARES_KEPT, 0)
-        times, oscillating = np.arange(first, last + 1) * self._step, np.zeros(last + 1 - first)
-        for transitions, regime in zip(self._transitions, regimes, strict=True):
-            around = np.array([*(ended for _, ended in transitions), regime])
-            oscillating += around[np.searchsorted([t for t, _ in transitions], times, "right")] == 0
-        changes = self.cells[0].setup.protocol[: self.cells[0].changes_applied]
         return FieldView(
+            setup=self._setup.following(self._schedule),
+            spread=self._spread.variation,
             time=self._time,
             start_progress=min(self._time / self._head_start, 1.0) if self._head_start else 1.0,
-            lengths=lengths / self.parameters.length,
-            free=np.array([state.c_d for state in states]) / self.parameters.c_d_total,
+            numbers=tuple(cell.setup.replicate for cell in self.cells),
+            values={name: [getattr(one, name) for one in own] for name in self._spread.variation},
+            sizes=sizes,
+            lengths=lengths / sizes[:, :1],
+            free=np.array([s.c_d / one.c_d_total for s, one in zip(states, own, strict=True)]),
             regimes=regimes,
             step=self._step,
             first=first,
-            shares=oscillating / CELLS,
-            changes=tuple(change.time for change in changes),
+            shares=self._shares_at(np.arange(first, last + 1.0) * self._step, regimes),
         )
+
+    @property
+    def _furthest(self) -> float:
+        """The time in s of the cell that is ahead, as one is while the others catch up."""
+        return max(cell.time for cell in self.cells)
+
+    def _shares_at(self, times: Floats, regimes: Indices) -> Floats:
+        """Return the share of cells that oscillated at each time, given their `regimes` now."""
+        count = np.zeros(len(times))
+        for transitions, regime in zip(self._transitions, regimes, strict=True):
+            around = np.array([*(ended for _, ended in transitions), regime])
+            count += around[np.searchsorted([t for t, _ in transitions], times, "right")] == 0
+        return count / CELLS
 
     def _run_until(self, time: float) -> Work:
         forgotten = time - (SHARES_KEPT + 16) * self._step
         for cell, transitions in zip(self.cells, self._transitions, strict=True):
             del transitions[: bisect.bisect(transitions, (forgotten, 0))]
-            for stretch in cell.stream(time) if cell.time < time else ():
+            for stretch in cell.stream(time) if cell.time <= time else ():
                 if len(stretch.switches):
                     transitions += stretch.switches[["time", "ended"]].tolist()
                 yield None

@@ -153,9 +153,19 @@ class Outlook:
 class FieldView:
     """The cells of the field at `time` seconds, and the history of the share that oscillates."""
 
+    setup: Setup
+    """The setup that the cells share, with the changes that the user has made."""
+    spread: Mapping[str, float]
+    """The coefficient of variation of each parameter in which the cells differ."""
     time: float
     start_progress: float
     """The share of the head start that has been simulated, which is 1 once the field plays."""
+    numbers: tuple[int, ...]
+    """The number that each cell has in `mindetui field`, which is its replicate number."""
+    values: Mapping[str, list[float]]
+    """Each cell's own value of the parameters that are spread."""
+    sizes: Floats
+    """Each cell's length and diameter in µm, of shape (cells, 2)."""
     lengths: Floats
     """The MinD and MinE lengths at the lower and upper pole as shares of the cell: (cells, 4)."""
     free: Floats
@@ -165,8 +175,6 @@ class FieldView:
     first: int
     shares: Floats
     """The share of cells that oscillated at the times step·first, step·(first + 1) and so on."""
-    changes: tuple[float, ...]
-    """The times in s at which the parameters changed."""
 
 
 class Stop(NamedTuple):

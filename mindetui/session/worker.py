@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
 
 from engine.errors import InputError
+from engine.population.spread import Spread
 from mindetui.jobs.job import Job
 from mindetui.session import compiling
 from mindetui.session.frame import Frame
@@ -38,11 +39,11 @@ class Worker(threading.Thread):
     """The thread that imports the engine and simulates, so that the screen never waits."""
 
     def __init__(
-        self, job: Job, display: Display, audience: Audience, under_way: bool = False
+        self, job: Job, display: Display, audience: Audience, under_way: bool, spread: Spread | None
     ) -> None:
         super().__init__(name="mindetui-worker", daemon=True)
         self._job, self._display, self._audience = job, display, audience
-        self._under_way = under_way
+        self._under_way, self._spread = under_way, spread
         self._controls: queue.SimpleQueue[Control | None] = queue.SimpleQueue()
         self._live: Controls | None = None
 
@@ -63,7 +64,7 @@ class Worker(threading.Thread):
             from mindetui.session.controls import Controls
 
             compiling.begin(self._job.setup.method)
-            live = Controls(self._job, self._display.speed)
+            live = Controls(self._job, self._display.speed, self._spread)
             if self._under_way:
                 live.player.get_under_way()
                 self._report(live.play(FLAT_OUT_INTERVAL, lambda: False))

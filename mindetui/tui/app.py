@@ -14,6 +14,7 @@ from textual.timer import Timer
 
 from engine.fitting.measurements import Measurements
 from engine.parameters import Parameters
+from engine.population.spread import Spread
 from engine.presets import PRESETS, nearest_preset
 from mindetui.charts.inks import Palette
 from mindetui.files.atomic import write_text
@@ -44,7 +45,8 @@ class Explorer(TerminalApp, KeysInOrder):
     """The explorer's app, which draws the worker's frames and turns keys into its controls.
 
     It plays `job`, with the user's `data` over the histograms. If `under_way`, it skips the run's
-    beginning. An `offer` is a session that was cut off, which the key R resumes.
+    beginning. An `offer` is a session that was cut off, which the key R resumes. The cells of
+    the field differ by `spread`.
     """
 
     TITLE = "mindetui"
@@ -62,13 +64,14 @@ class Explorer(TerminalApp, KeysInOrder):
         data: Measurements | None = None,
         under_way: bool = False,
         offer: Offer | None = None,
+        spread: Spread | None = None,
     ) -> None:
         super().__init__(settings)
         for theme in themes.TEXTUAL_THEMES:
             self.register_theme(theme)
         self.theme = settings.theme
         parameters = job.setup.parameters
-        self.worker = Worker(job, settings, self, under_way)
+        self.worker = Worker(job, settings, self, under_way, spread)
         palette = Palette(settings.theme, settings.glyphs, settings.colours)
         self.scene = Scene(palette, self.worker.send, parameters, nearest_preset(parameters))
         if data:

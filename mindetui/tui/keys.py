@@ -57,7 +57,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("t", "t", "next_theme", "Next theme"),
         Key("e", "e", lambda run: run.export(), "Export statistics and protocol"),
         Key("w", "w", lambda run: run.save(), "Write the session to a file"),
-        Key("R", "R", "resume", "Resume a session that was cut off"),
+        Key("R", "R", "resume", "Resume a cut-off session"),
         Key("c", "c", "show_command", "Command that repeats this run"),
         Key("x", "x", "export_view", "Export the view as SVG"),
         Key("colon ctrl+p", ":", "search_keys", "Search these keys"),

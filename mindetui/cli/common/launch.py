@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from engine.errors import InputError
+from engine.population.spread import Spread
 from mindetui.cli.common.console import FAILED, INTERRUPTED, complain, tell
 from mindetui.files import last_session
 from mindetui.files.session_file import Saved
@@ -20,12 +21,19 @@ if TYPE_CHECKING:
 
 
 def run_explorer(
-    job: Job, display: Display, data: "Measurements | None" = None, under_way: bool = False
+    job: Job,
+    display: Display,
+    data: "Measurements | None" = None,
+    under_way: bool = False,
+    spread: list[str] | None = None,
 ) -> None:
     """Open the explorer on a job, and exit when it closes, with its session and files written.
 
     `data` is laid over the histograms. With `under_way`, the run opens shortly before a collapse.
+    `spread` holds the `NAME=CV` by which the cells of the field differ.
     """
+    differences = Spread(spread)
+    differences.check(job.setup)
     if problem := terminal_problem():
         raise InputError(
             f"The explorer needs a terminal, and {problem}. For numbers without one, use "
@@ -34,7 +42,7 @@ def run_explorer(
     from mindetui.tui.app import Explorer
 
     offer = last_session.find_offer()
-    app = Explorer(job, display, data, under_way, None if job.saved else offer)
+    app = Explorer(job, display, data, under_way, None if job.saved else offer, differences)
     app.take_over()
     session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from textual import events
 
-from mindetui.charts.canvas import LEVELS, Canvas, fitting, joined
+from engine.parameters import SPECS, Parameters
+from mindetui.charts.canvas import LEVELS, Canvas, Words, fitting, joined, width_of
 from mindetui.charts.inks import REVERSE, Ink, tint
 from mindetui.charts.plot import GUTTER, draw_ruler, draw_tick
 from mindetui.charts.polymers import outline, rod_inks, rod_width
@@ -16,6 +17,7 @@ from mindetui.tui.legends import mark
 from mindetui.tui.panels.kymograph import time_ticks
 from mindetui.tui.panels.panel import Panel, arrow_of, draw_heading
 from mindetui.tui.panels.view import View
+from mindetui.words.numbers import brief
 
 
 class Slots(NamedTuple):
@@ -98,45 +100,67 @@ class FieldPanel(Panel):
         if field.start_progress < 1:
             note = f"letting the cells drift apart: {field.start_progress:.0%}"
         body = self.head(canvas, "Field", note, joined(key), [])
-        body.write(1, 0, fitting(body.width - 1, *([(one, Ink.TEXT)] for one in describe(frame))))
+        chosen = _about_cell(field, self._chosen)
+        wordings = [[(one, Ink.TEXT)] for one in describe(frame.parameters, field)]
+        line = fitting(body.width - width_of(chosen[1]) - 3, *wordings)
+        body.write(1, 0, line := line or fitting(body.width - 1, wordings[-1]))
+        body.write_right(0, fitting(body.width - width_of(line) - 3, *chosen))
         body = body.part(0, 1)
         history = 0 if body.height < 12 else 4 if body.height < 29 else 7
         slide = body.part(0, 0, height=body.height - history)
-        slenderness = frame.parameters.length / (2 * frame.parameters.radius)
-        self._slots = slots = Slots.of(self._cells, slide.width, slide.height, slenderness)
-        _draw_cells(slide, slots, field, self._chosen)
+        length, diameter = field.sizes.max(axis=0)
+        self._slots = Slots.of(self._cells, slide.width, slide.height, length / diameter)
+        _draw_cells(slide, self._slots, field, self._chosen)
         if history:
             _draw_history(body.part(0, slide.height), field)
 
 
-def describe(frame: Frame) -> tuple[str, ...]:
+def describe(shared: Parameters, field: FieldView) -> tuple[str, ...]:
     """Say what sets the field's cells apart, in fewer and fewer words."""
-    random = "stochastic" in (frame.parameters.nucleation, frame.parameters.capping)
-    text = "These cells share their parameters, and "
-    text += "only chance sets them apart." if random else "nothing is random."
-    return f"{text} Half of them lie upside down.", text
+    for name, values in field.values.items():
+        span = f"from {brief(values[0])} to {brief(values[-1])} {SPECS[name].unit}".strip()
+        others = " and ".join(list(field.values)[1:])
+        text = f"The cells are in order of {name}, {span}."
+        return (f"{text} They differ in {others} too.", text) if others else (text,)
+    random = "stochastic" in (shared.nucleation, shared.capping)
+    apart = "Only chance sets these cells apart" if random else "Nothing sets these cells apart"
+    return f"{apart}, and half of them lie upside down.", f"{apart}."
+
+
+def _about_cell(field: FieldView, place: int) -> list[Words]:
+    """Name the cell at `place` with its own values, in fewer and fewer words."""
+    own = [f" {name}={brief(values[place])}" for name, values in field.values.items()]
+    number = f"cell {field.numbers[place]}"
+    return [[(number + "".join(some), Ink.FAINT)] for some in (own, own[:1], [])]
 
 
 def _draw_cells(slide: Canvas, slots: Slots, field: FieldView, chosen: int) -> None:
+    """Draw each cell on its mark, at a size that is to scale with the others."""
+    largest = np.array([slots.rod_rows, slots.rod_width])
+    shapes = np.maximum(np.rint(field.sizes / field.sizes.max(axis=0) * largest), 1).astype(int)
     # Shading, or every step of the glow, would cost more bytes than the link has for so many.
-    rows, width, glow = slots.rod_rows, slots.rod_width, np.where(field.free > 0.8, 1.0, 0.4)
-    rods = rod_inks(rows, width, field.lengths.T, glow, shaded=False)
-    pixels, corners = np.zeros((LEVELS * slide.height, slide.width), int), []
-    for number, rod in enumerate(rods):
-        x, y = slots.corner_of(number)
-        if y + rows < slide.height and 0 <= x <= slide.width - width:
-            pixels[::-1][LEVELS * y : LEVELS * (y + rows), x : x + width] = rod[::-1]
-            corners.append((number, x, y))
+    glow = np.where(field.free > 0.8, 1.0, 0.4)
+    pixels, drawn = np.zeros((LEVELS * slide.height, slide.width), int), []
+    for rows, width in np.unique(shapes, axis=0).tolist():
+        places = np.flatnonzero((shapes == (rows, width)).all(axis=1))
+        rods = rod_inks(rows, width, field.lengths[places].T, glow[places], shaded=False)
+        for place, rod in zip(places.tolist(), rods, strict=True):
+            x, y = slots.corner_of(place)
+            x, y = x + (slots.rod_width - width) // 2, y + slots.rod_rows - rows
+            if y + rows < slide.height and 0 <= x <= slide.width - width:
+                pixels[::-1][LEVELS * y : LEVELS * (y + rows), x : x + width] = rod[::-1]
+                drawn.append((place, x, y, width, rows))
     slide.paint(pixels)
-    for number, x, y in corners:
+    for place, x, y, width, rows in drawn:
         outline(slide.part(x, y, width, rows))
-        glyph, ink = mark(REGIMES[field.regimes[number]])
-        slide.write(x, y + rows, [(glyph.center(width), ink | REVERSE * (number == chosen))])
+        glyph, ink = mark(REGIMES[field.regimes[place]])
+        slide.write(x, y + rows, [(glyph.center(width), ink | REVERSE * (place == chosen))])
 
 
 def _draw_history(canvas: Canvas, field: FieldView) -> None:
     """Draw the share of the cells that oscillate against time, with the changes marked."""
-    key = [("◆", Ink.TEXT), (" change", Ink.FAINT)] if field.changes else []
+    changes = [one.time for one in field.setup.protocol if one.time <= field.time]
+    key = [("◆", Ink.TEXT), (" change", Ink.FAINT)] if changes else []
     body = draw_heading(canvas, "Share oscillating", "against time", key)
     band = body.part(GUTTER, 0, height=body.height - 1)
     if not band.width:
@@ -146,7 +170,7 @@ def _draw_history(canvas: Canvas, field: FieldView) -> None:
     shares = np.pad(latest, (0, band.width - len(latest)), constant_values=np.nan)
     known = np.where(np.isnan(shares), Ink.PAPER, Ink.PLOT)
     band.paint_bars(shares, tint(Ink.OSCILLATING, 0.7 if canvas.palette.fine else 1), known)
-    band.mark([int(time // field.step) - first for time in field.changes], 0, "◆", Ink.TEXT)
+    band.mark([int(time // field.step) - first for time in changes], 0, "◆", Ink.TEXT)
     for place, label in ((0, "0"), (band.height, "100%")):
         draw_tick(body.part(0, 0, GUTTER, band.height), place, label)
     draw_ruler(body.part(GUTTER, band.height), time_ticks(first, band.width, field.step))
