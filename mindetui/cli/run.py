@@ -9,6 +9,7 @@ from mindetui.cli.common import measured, options
 from mindetui.cli.common.figure import FigureFile, StretchShown
 from mindetui.cli.common.options import option
 from mindetui.cli.common.screen import DisplayOptions
+from mindetui.cli.common.spread import FieldSpread
 from mindetui.system.invocation import command
 
 EXAMPLES = options.examples(
@@ -69,6 +70,7 @@ def run(
     ] = 60.0,
     episodes: options.EpisodeOptions,
     screen: DisplayOptions,
+    spread: FieldSpread = None,
     data: measured.Data = None,
     reading: measured.TableFlags,
 ) -> None:
@@ -84,6 +86,8 @@ def run(
 
     if headless and data:
         raise InputError(f"--data is for the explorer. For figures, use '{command('compare')}'.")
+    if headless and spread:
+        raise InputError(f"--spread is for the explorer. For figures, use '{command('field')}'.")
     settings = {
         "parameters": model.parameters() if model.chosen else None,
         "protocol": options.protocol_from(protocol, at) or None,
@@ -111,4 +115,4 @@ def run(
             run_headless(job)
     else:
         with planning as job:
-            run_explorer(job, display, reading.read(data) if data else None)
+            run_explorer(job, display, reading.read(data) if data else None, spread=spread)

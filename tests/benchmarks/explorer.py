@@ -102,10 +102,27 @@ def start_up():
         with Terminal(**COLOUR) as terminal:
             return until_bytes(terminal, b"quit")
 
+    def opening(cache):
+        with tempfile.TemporaryDirectory() as folder:
+            variables = {"NUMBA_CACHE_DIR": folder} if cache == "empty" else {}
+            with Terminal("--seed 3", **variables) as terminal:
+                start, times = time.perf_counter(), []
+                for words in (b"Kymograph", b"under way"):
+                    terminal.expect_bytes(words)
+                    times.append(time.perf_counter() - start)
+                terminal.type("q")
+                terminal.exit_code()
+        return times
+
     def show_help():
         subprocess.run([*PROGRAM, "--help"], check=True, capture_output=True)
 
     print(f"First frame: {statistics.median(first_frame() for _ in range(5)):.2f} s")
+    for cache in ("warm", "empty"):
+        times = [
+            statistics.median(one) for one in zip(*(opening(cache) for _ in range(5)), strict=True)
+        ]
+        print("With the cache {}: a moving cell {:.2f} s, under way {:.2f} s".format(cache, *times))
     print(f"--help: {statistics.median(seconds(show_help) for _ in range(5)):.2f} s")
 
 

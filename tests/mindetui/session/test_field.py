@@ -22,10 +22,16 @@ def test_it_is_the_field_of_the_command(spread):
     decided = slice(-10)  # the command runs on until the last streaks are decided
     course = [row["oscillating_fraction"] for row in whole.course]
     assert view.shares[decided] == pytest.approx(course[decided])
-    assert view.shares.min() < 0.2 < 0.6 < view.shares[-1]
+    assert view.shares.min() < view.shares[-1] - 0.5
     for cell in live.cells:
         assert cell.statistics().cappings == whole.cells[cell.setup.replicate]["cappings"]
     assert all(np.diff(view.values.get("c_e_total", [])) > 0)
+
+
+def test_a_bad_spread_is_refused_before_the_explorer_opens(cli):
+    assert "is a mode" in cli("--spread capping=0.1", code=2).err
+    assert "negative" in cli("run --spread k_cap=-1", code=2).err
+    assert "mindetui field" in cli("run --headless --spread k_cap=0.1", code=2).err
 
 
 def test_a_value_that_one_cell_cannot_take_changes_nothing_and_undo_reaches_the_field():
