@@ -99,6 +99,7 @@ def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
 
 
 def _estimate_chart(name: str, fits: Sequence[Fit]) -> Chart:
+    """Return the estimate of the parameter `name` with its interval, for each condition."""
     value, low, high = np.array([one.estimates.get(name, (np.nan,) * 3) for one in fits]).T
     places = np.arange(len(fits), dtype=float)
     ends = np.column_stack([low, high, np.full(len(fits), np.nan)]).ravel()

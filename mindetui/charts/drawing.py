@@ -73,6 +73,7 @@ def legend_entry(chart: Chart, series: Series, palette: Palette) -> Words:
 
 
 def _axes(canvas: Canvas, chart: Chart) -> Plot:
+    """Draw the axes that hold a chart's series, and return the empty plot between them."""
     x_range = _range(chart.x_range, [one.x for one in chart.series], chart.log_x)
     heights = [one.y + sign * one.errors for one in chart.series for sign in (-1, 1)]
     y_range = _range(chart.y_range, heights, chart.log_y, from_zero=True)

@@ -183,6 +183,7 @@ def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, st
 
 
 def _theory_for(parameters: Parameters) -> Theory:
+    """Return the theory for these parameters, or an empty one where none holds."""
     if parameters.nucleation == parameters.capping == "threshold":
         found = deterministic_map(parameters)
         if found.holds and found.stable_amplitude and found.period:

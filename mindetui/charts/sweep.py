@@ -96,6 +96,7 @@ def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
 
 
 def _pooled(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statistic: str) -> _Pooled:
+    """Pool one statistic over `rows`, which are those of the point whose first run is `index`."""
     try:
         value, error, relation = sweep.work.figure(rows, statistic)
         return _Pooled(None if value is None else float(value), error, relation)
@@ -114,6 +115,7 @@ def _heat_map(title: str, label: str, axes: list[Axis], found: dict[Position, _P
 
 
 def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, _Pooled]) -> Chart:
+    """Return the chart of a statistic over one axis, with bounds apart from values."""
     if endless := [brief(at) for at, one in found.items() if one.mark == "∞"]:
         title += f"\nnever ends at {', '.join(endless[:5])}{', …' if endless[5:] else ''}"
     drawn = [one.value for one in found.values() if one.value is not None and one.value < math.inf]

@@ -52,6 +52,7 @@ def _regular(lab: Lab, claim: str, runs: list[Parameters], name: str | None = No
 
 
 def _regularity(lab: Lab) -> Iterator[Claim]:
+    """Judge the claims on when beats alternate regularly between the poles."""
     _, low_nucleation, low_capping, _ = PAIRS
     yield _regular(lab, "Under 1% of beats are skipped at the standard parameters", [STANDARD])
     yield _regular(lab, "A nucleation cooperativity of 3 is enough", [low_nucleation])
@@ -72,6 +73,7 @@ def _regularity(lab: Lab) -> Iterator[Claim]:
 
 
 def _periods(lab: Lab) -> Iterator[Claim]:
+    """Judge the claims on the period, and on how it depends on MinD and MinE."""
     period = lab.value(STANDARD, "period_mean")
     off = abs(period / 100 - 1)
     yield Claim("The period is around 100 s", f"{period:.1f} s", verdict(off < 0.15, off < 0.3))
@@ -99,6 +101,7 @@ def _periods(lab: Lab) -> Iterator[Claim]:
 
 
 def _bistability(lab: Lab) -> Iterator[Claim]:
+    """Judge the claims on collapses and recoveries."""
     points = deterministic_map(STANDARD).fixed_points
     yield Claim(
         "The deterministic map has two stable fixed points and an unstable one between",
@@ -136,6 +139,7 @@ def _bistability(lab: Lab) -> Iterator[Claim]:
 
 
 def _theory(lab: Lab) -> Iterator[Claim]:
+    """Judge the claims on how well the distribution map describes the simulation."""
     prediction = lab.predict(STANDARD)
     moved = np.abs(np.cumsum(prediction.iterates[5].mass - prediction.iterates[-1].mass)).max()
     yield Claim(

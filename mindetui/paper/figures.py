@@ -56,6 +56,7 @@ def _simulated(lab: Lab, parameters: Parameters, quantity: str, label: str, numb
 
 
 def _against_theory(lab: Lab, parameters: Parameters, quantity: str, title: str) -> Chart:
+    """Return the simulated and the predicted density of `amplitude` or `period` in one chart."""
     histogram = lab.histogram(parameters, quantity).coarsened(140)
     found = lab.predict(parameters).distributions
     series = [
@@ -74,6 +75,7 @@ def _against_theory(lab: Lab, parameters: Parameters, quantity: str, title: str)
 
 
 def _maps(_: Lab) -> list[Chart]:
+    """Return figure 3: the deterministic map at several totals of MinD and of MinE."""
     charts = []
     for name, values in (("c_d_total", (3, 3.5, 4, 4.5)), ("c_e_total", (1.3, 1.5, 1.7, 1.9))):
         series = [diagonal(0.9)]
@@ -90,6 +92,7 @@ def _maps(_: Lab) -> list[Chart]:
 
 
 def _cooperativity(lab: Lab) -> list[Chart]:
+    """Return figure 4: simulated amplitudes and periods for four pairs of cooperativities."""
     return [
         Chart(
             quantity.title(),
@@ -106,6 +109,7 @@ def _amplitude_theory(lab: Lab) -> list[Chart]:
 
 
 def _periods(lab: Lab) -> list[Chart]:
+    """Return figure 6: simulated periods at several totals of MinD and of MinE."""
     return [
         Chart(
             f"Varying {TOTALS[name]}",
@@ -129,6 +133,7 @@ def _period_theory(lab: Lab) -> list[Chart]:
 def _statistic(
     lab: Lab, name: str, base: Parameters, column: str, label: str, number: int
 ) -> Series:
+    """Return a column of the runs that vary the total `name`, in the ink with this `number`."""
     runs = varied(name, RANGES[name], base)
     values, errors = lab.values(runs, column), lab.values(runs, f"{column}_se")
     return Series(
@@ -137,6 +142,7 @@ def _statistic(
 
 
 def _mean_period(lab: Lab) -> list[Chart]:
+    """Return figure 8: the simulated and the predicted mean period against each total."""
     charts = []
     for name, values in RANGES.items():
         rows = [lab.predict(one).row() for one in varied(name, values)]
@@ -154,6 +160,7 @@ def _mean_period(lab: Lab) -> list[Chart]:
 
 
 def _skipped_beats(lab: Lab) -> list[Chart]:
+    """Return figure 9: the share of skipped beats against each total, by cooperativity."""
     return [
         Chart(
             f"Varying {protein}",
@@ -170,6 +177,7 @@ def _skipped_beats(lab: Lab) -> list[Chart]:
 
 
 def _episodes(lab: Lab) -> list[Chart]:
+    """Return figure 10: three runs that collapse and recover, and their limiting maps."""
     charts = []
     for name, duration in (("episodes", 1e4), ("fast-capping", 1e4), ("noisy", 5e3)):
         parameters = preset(name)
@@ -194,6 +202,7 @@ def _episodes(lab: Lab) -> list[Chart]:
 
 
 def _densities(_: Lab) -> list[Chart]:
+    """Return figure 11: the densities of the waits for a nucleation and for a capping."""
     charts, times = [], np.linspace(0, 50, 501)
     for title, density, name, values, cooperativity in (
         (
@@ -223,6 +232,7 @@ def _densities(_: Lab) -> list[Chart]:
 
 
 def _dwell_times(lab: Lab) -> list[Chart]:
+    """Return figure 12, which is not in the paper: both mean dwell times against total MinE."""
     rows = [lab.dwells[one].row() for one in DWELL_RUNS]
 
     def column(name: str) -> Floats:
