@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from engine.dynamics.rates import Rates
 from engine.run_setup import Setup
-from engine.statistics.episodes import first_regime
+from engine.statistics.episodes import QUIET_PERIODS, first_regime
 from engine.statistics.summary import DWELL_REGIMES, MEASURES, Average
 
 SETTLING = 5
@@ -27,8 +27,9 @@ class EndEffects:
     ) -> None:
         self._setup, self._runs, self._span, self._values = setup, runs, span, values
         self._period = rates.period_scale
-        self._fresh = setup.burn_in < SETTLING * self._period
         self._first = first_regime(setup.start).name.lower()
+        self._lag = self._lag_of_the_rule()
+        self._fresh = setup.burn_in < max(SETTLING * self._period, 2 * self._lag)
 
     def bias(self, name: str, error: float) -> float:
         """Return the likely bias of a statistic, whose standard error is `error`."""
@@ -36,34 +37,61 @@ class EndEffects:
         if math.isnan(values[name]):
             return 0.0
         bias = 0.0
-        if name in DWELL_REGIMES:
+        if name in DWELL_REGIMES:  # the first episode has no streak, and the last may be over
             first = self._fresh and DWELL_REGIMES[name] == self._first
-            ends = first / values[measure.count] + values[name] / self._span
-            bias = runs * self._period / 2 * ends
+            bias = runs * self._lag * (first / values[measure.count] + values[name] / self._span)
         elif name == "skipped_beat_fraction":  # a run's first capping is never one
             bias = runs * values[name] / values["cappings"]
         elif measure.over_beats:  # the first beat is unusual, and the ends cut long periods most
             spread = values.get(measure.sd, math.nan)
             spread = 0.0 if math.isnan(spread) else spread
-            cut = 2 * spread / values[name] if "period" in name else 0.0
+            cut = 2 * spread / values[name] if "period" in name and spread else 0.0
             bias = runs * spread * (self._fresh + cut) / values[measure.count]
         if measure.over in (Average.ALL_BEATS, Average.TIME):
             bias += error * self._pull_of_start()
         return bias
 
-    def bias_of_whole_episodes(self, regime: str) -> float:
-        return math.inf
+    def bias_of_whole_episodes(self, name: str) -> float:
+        """Return the likely bias of the dwell mean `name`, if it is taken from whole episodes.
+
+        Their weights make up for the long ones that do not fit into a run, to first order in their
+        length over the run's. This is the next order. It is NaN if the rows lack the sums.
+        """
+        values, regime, length = self._values, DWELL_REGIMES[name], self._span / self._runs
+        count, total, squares = (
+            values[f"{regime}_episode{end}"] for end in ("s", "_sum", "_squares")
+        )
+        if not total > 0:
+            return math.nan
+        # An episode that outlasts most runs shows in the time per exit, but not among whole ones.
+        mean, hidden = total / count, max(values[name] - total / count, 0.0)
+        correction = max(squares / count - mean**2, 0.0) / length
+        return correction * (2 * squares / total + self._lag) / length + max(
+            hidden - correction - self.bias(name, 0.0), 0.0
+        )
+
+    def _lag_of_the_rule(self) -> float:
+        """Return roughly how many seconds the episode rule takes to recognise a transition."""
+        values = self._values
+        streak = values["oscillating_period_mean"] * (self._setup.rule.recovery_streak - 1) / 2
+        exits = values["oscillating_exits"]
+        freezes = max(exits - values["collapses"], 0.0) / max(exits, 1.0)
+        waiting = freezes * QUIET_PERIODS * self._period
+        return waiting + max(self._period / 2, 0.0 if math.isnan(streak) else streak)
 
     def _pull_of_start(self) -> float:
-        values = self._values
+        """Return the bias from starting all runs in one regime, in standard errors.
+
+        For a process that jumps between two states, this is the net number of jumps out of the
+        first that is to be expected, over the root of the number of all jumps.
+        """
+        values, span, runs = self._values, self._span, self._runs
         leaving = values[f"{self._first}_exits"]
         returning = values["oscillating_exits"] + values["cytosolic_exits"] - leaving
-        span, runs = self._span, self._runs
         inside = values[f"{self._first}_dwell_mean"] * leaving
         if not leaving or not 0 < inside < span:
             return 0.0
         out, back = leaving / inside, returning / (span - inside)
-        left = math.exp(-(out + back) * self._setup.burn_in) * -math.expm1(
-            -(out + back) * span / runs
-        )
-        return float(runs * out / (out + back) * left / math.sqrt(leaving + returning))
+        mixing = out + back
+        left = math.exp(-mixing * self._setup.burn_in) * -math.expm1(-mixing * span / runs)
+        return float(runs * out / mixing * left / math.sqrt(leaving + returning))

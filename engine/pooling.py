@@ -20,6 +20,8 @@ from engine.statistics.doubts import Circumstances, doubts, widening
 from engine.statistics.summary import COUNTS, DWELL_REGIMES, EPISODE_SUMS, MEASURES, Statistics
 
 FEWEST_FOR_SCATTER = 8
+SLIGHT_BIAS = 0.3
+"""A dwell mean with a bias of more standard errors is taken from whole episodes, if that helps."""
 MOST_BIAS = 1.5
 """A bias of up to so many standard errors widens the error, and a larger one withholds it."""
 
@@ -79,7 +81,8 @@ class _Replicates:
             ends = EndEffects(self._setup, self._rates, runs, span, dict(values))
             biases = {name: ends.bias(name, errors[name]) for name in MEASURES}
             for name, regime in DWELL_REGIMES.items():
-                if (bias := ends.bias_of_whole_episodes(regime)) < biases[name]:
+                bias = ends.bias_of_whole_episodes(name)
+                if 2 * bias < biases[name] > SLIGHT_BIAS * errors[name]:
                     values[name], errors[name] = self._from_whole_episodes(name, regime)
                     biases[name] = bias
 

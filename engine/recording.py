@@ -45,9 +45,12 @@ class Tracer:
 
 
 def stream_for(simulation: Simulation, until: float, tracer: Tracer | None) -> Iterator[Stretch]:
-    """Run until `until`, and yield stretches short enough for `tracer`, which must sample each."""
+    """Run until `until`, and yield stretches short enough for `tracer`, which must sample each.
+
+    Each stretch overwrites the one before.
+    """
     while True:
-        yield from simulation.stream(min(until, tracer.reach) if tracer else until)
+        yield from simulation.stream(min(until, tracer.reach) if tracer else until, reuse=True)
         if simulation.time >= until:
             return
 

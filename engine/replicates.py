@@ -87,7 +87,7 @@ def _long_replicates(first: Setup, duration: float, count: int, jobs: int) -> li
 
     def steps(run: Simulation) -> Iterator[object]:
         with contextlib.suppress(KeyboardInterrupt):
-            yield from run.stream(duration)
+            yield from run.stream(duration, reuse=True)
 
     runs = (Simulation(first, replicate=first.replicate + number) for number in range(count))
     rows, under_way = {}, dict[int, float]()

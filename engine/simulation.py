@@ -141,14 +141,15 @@ class Simulation:
             self._state = scout._state
         return None
 
-    def stream(self, until: float) -> Iterator[Stretch]:
+    def stream(self, until: float, *, reuse: bool = False) -> Iterator[Stretch]:
         """Run until the time `until`, and yield the run in stretches of a few milliseconds' work.
 
         Each stretch has its `cappings` and `transitions`, and may be kept. The loop may be left
-        after any of them.
+        after any of them. With `reuse`, which is a few percent faster, each stretch overwrites the
+        one before.
         """
         for stretch in self._stretches(until):
-            yield stretch.detached()
+            yield stretch if reuse else stretch.detached()
 
     def change(self, /, **values: object) -> None:
         """Change the named parameters from this instant on.

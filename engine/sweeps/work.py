@@ -88,7 +88,7 @@ class Runs:
 
     def do(self, setup: Setup, stop: Callable[[], bool]) -> tuple[Row, bool]:
         simulation = Simulation(setup)
-        if any(stop() for _ in simulation.stream(self.duration)):
+        if any(stop() for _ in simulation.stream(self.duration, reuse=True)):
             simulation.advance(0)  # the rest of this instant, so that the row can be run again
         return simulation.row(), simulation.time < self.duration
 
