@@ -3,6 +3,7 @@
 import dataclasses
 import gc
 import importlib
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from engine.fitting.measurements import Measurements
-from engine.parameters import Parameters
+from engine.parameters import Parameters, assignments
 from engine.population.spread import Spread
 from engine.presets import PRESETS, nearest_preset
 from mindetui.charts.inks import Palette
@@ -253,11 +254,16 @@ class Explorer(TerminalApp, KeysInOrder):
             self._set_notice("No session was cut off. --resume FILE opens one that was saved.")
 
     async def action_show_command(self) -> None:
-        if (frame := self.scene.frame) and not frame.stop:
-            command = command_for(frame.setup, frame.time, "--speed", "max")
-            self.copy_to_clipboard(command)
-            title = "This repeats the run; add --headless for numbers"
-            await self.push_screen(CommandLine(title, command))
+        if (frame := self.scene.frame) is None or frame.stop:
+            return
+        title = "This repeats the run; add --headless for numbers"
+        command = command_for(frame.setup, frame.time, "--speed", "max")
+        if field := frame.field:
+            title = "This repeats the field, with more cells"
+            spread = [word for one in assignments(field.spread) for word in ("--spread", one)]
+            command = command_for(field.setup, math.ceil(field.time) or 1, *spread, verb="field")
+        self.copy_to_clipboard(command)
+        await self.push_screen(CommandLine(title, command))
 
     def action_export_view(self) -> None:
         if frame := self.scene.frame:

@@ -326,7 +326,9 @@ async def test_a_cell_of_the_field_opens_in_the_main_panels(pilot, app):
     await until(pilot, lambda: app.scene.frame.field.time > 3200)
     field = (await press(pilot)).field
     assert f"{(field.regimes == 0).mean():.0%} of 24 cells oscillate" in text(app)
-    await press(pilot, "right", "right", "enter")
+    await press(pilot, "c")
+    assert "mindetui field --preset episodes --seed 3 --duration 3216" in text(app)
+    await press(pilot, "escape", "right", "right", "enter")
     await until(pilot, lambda: app.scene.frame.time == field.time)
     opened = sorted([app.scene.frame.state.left_d, app.scene.frame.state.right_d])
     assert opened == pytest.approx(sorted(3 * field.lengths[2, ::2]))
