@@ -2,13 +2,13 @@
 
 import copy
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
 from engine.bistability.plan import trap_of
 from engine.dynamics.cell import SIDES, Kind
 from engine.dynamics.rates import Rates
 from engine.protocol import LONGEST_RUN
-from engine.simulation import Simulation, Stretch
+from engine.simulation import Simulation
 from engine.statistics.episodes import Regime
 from mindetui.session import compiling
 from mindetui.session.session import Session, Work
@@ -20,14 +20,16 @@ FIRST_LOOK = 250_000
 WORTH_WAITING = 1e8
 """A skip goes on if it expects a transition within this many events, about half a minute."""
 
-HEAD_START, SEARCHED = 30, 125
-"""The least age of a run that opens under way, and the time after it that is searched for a
-collapse, in units of `Rates.period_scale`. Plain Python must manage both on a first start."""
+HEAD_START, LATEST_OPENING = 30, 150
+"""A run that opens under way is between these ages, in units of `Rates.period_scale`."""
 
-MOST_EVENTS_AHEAD = 30_000
-"""The head start, and the search for a collapse after it, each end after about this many events."""
+HEAD_START_EVENTS, OPENING_EVENTS = 2000, 10_000
+"""The head start ends early after the first number of events, and the whole opening after the
+second. On a first start, plain Python simulates about 4,000 events a second."""
 
-_SWITCH = ["time", "since", "ended", "began"]
+LASTING = 1.5
+"""A collapse is worth watching if it lasts this many times `Rates.period_scale`."""
+
 _EVENTS = {
     Kind.NUCLEATION: "a polymer nucleates",
     Kind.CAPPING: "MinE caps the polymer",
@@ -128,40 +130,53 @@ def _prospect(cell: Simulation, reach: float) -> tuple[str | None, bool]:
 
 
 def get_under_way(session: Session, lead: float) -> Generator[None, None, bool]:
-    """Run for about a hundred beats, and on to `lead` seconds before a collapse, if one is near.
+    """Skip a run's beginning, and go on to `lead` seconds before a collapse, if one is near.
 
-    Returns whether a collapse was found. The one chosen ends at least `lead` seconds of
-    oscillation, and lasts long enough to be seen.
+    Returns whether a collapse was found. The one chosen ends over `lead` seconds of oscillation,
+    and lasts long enough to be seen. The session stays in view all the while: a copy of the cell
+    looks ahead only while it oscillates, which takes few events.
     """
-    simulation, scale = session.simulation, Rates.of(session.simulation.parameters).period_scale
-    yield from (None for _ in _run_ahead(session, simulation.time, scale, HEAD_START))
-    scout, candidate = copy.copy(simulation), None
-    for stretch in _run_ahead(scout, scout.time, scale, SEARCHED):
-        for time, since, ended, began in stretch.switches[_SWITCH].tolist():
-            if candidate is not None and time - since > 1.5 * scale:
-                yield from (None for _ in session.stream(candidate - lead))
+    cell, scale = session.simulation, Rates.of(session.simulation.parameters).period_scale
+    end, events, searched = min(cell.time + LATEST_OPENING * scale, LONGEST_RUN), 0, 0.0
+    head_start = cell.time + HEAD_START * scale
+    while cell.time < end and events < OPENING_EVENTS:
+        begun = cell.time >= head_start or events > HEAD_START_EVENTS
+        if begun and cell.regime == "oscillating" and cell.time >= searched:
+            scout = copy.copy(cell)
+            collapse = yield from _lasting_collapse(scout, scale, end)
+            if collapse and collapse - lead > max(cell.time, cell.regime_since + 2 * scale):
+                yield from (None for _ in session.stream(collapse - lead))
                 return True
-            collapses = (ended, began) == (Regime.OSCILLATING, Regime.CYTOSOLIC)
-            calm = time - max(since, 0.0) > lead + 2 * scale
-            candidate = time if collapses and calm and time > simulation.time + lead else None
-        yield None
+            if scout.regime == "oscillating" and scout.regime_since == cell.regime_since:
+                return False
+            searched = scout.time
+        elif begun and cell.regime == "frozen":
+            return False
+        # Events are counted in whole steps, so that a cold start and a warm one end alike.
+        for stretch in session.stream(min(cell.time + scale, end)):
+            events += len(stretch.events) - 1
+            yield None
+            if events > 10 * OPENING_EVENTS:
+                break
     return False
 
 
-def _run_ahead(
-    run: Session | Simulation, start: float, scale: float, count: int
-) -> Iterator[Stretch]:
-    """Run for `count` times `scale` seconds from `start`, or less if the cell is busy.
+def _lasting_collapse(
+    scout: Simulation, scale: float, end: float
+) -> Generator[None, None, float | None]:
+    """Run `scout` out of its oscillating episode, in steps of `scale` s and at most until `end`.
 
-    The count of events is checked at fixed times, so that the end does not depend on the length
-    of the stretches. Only a cell that is far too busy is stopped between those.
+    Returns the time in s at which the episode ended, if it did so in a collapse that lasted.
     """
-    events = 0
-    for step in range(5, count + 1, 5):
-        for stretch in run.stream(min(start + step * scale, LONGEST_RUN)):
+    episode, events = scout.regime_since, 0
+    while scout.regime_since == episode and scout.time < end and events < HEAD_START_EVENTS:
+        for stretch in scout.stream(min(scout.time + scale, end)):
             events += len(stretch.events) - 1
-            yield stretch
-            if events > 10 * MOST_EVENTS_AHEAD:
-                return
-        if events > MOST_EVENTS_AHEAD:
-            return
+            yield None
+            if events > 10 * OPENING_EVENTS:
+                return None
+    if scout.regime != "cytosolic":
+        return None
+    collapse = scout.regime_since
+    yield from (None for _ in scout.stream(max(collapse + LASTING * scale, scout.time)))
+    return collapse if scout.regime_since == collapse else None

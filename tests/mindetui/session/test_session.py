@@ -131,9 +131,24 @@ def test_a_run_under_way_has_content_and_collapses_when_it_says(seed):
     assert "collapse in about 12 s" in get_under_way(controls)
     session, opened = controls.session, controls.session.simulation.time
     assert session.simulation.regime == "oscillating"
-    assert session.simulation.statistics().oscillating_cappings > 100
+    assert session.simulation.statistics().oscillating_cappings > 40
     list(to_next_transition(session))
     assert (session.log[-1].kind, session.log[-1].time - opened) == ("collapse", pytest.approx(480))
+
+
+@pytest.mark.parametrize("name", ["episodes", "cytosolic"])
+def test_the_opening_is_brief_and_ends_alike_in_the_short_stretches_of_a_first_start(
+    name, monkeypatch
+):
+    def opening(seed):
+        controls = Controls(Job(Setup(preset(name), seed=seed), None, Outputs()), Display.speed)
+        notice = get_under_way(controls)
+        assert len(controls.session.history.events_until(1e9, 10**6)[0]) < 12_000
+        return notice, controls.session.simulation.state()
+
+    warm = [opening(seed) for seed in range(8)]
+    monkeypatch.setattr("engine.simulation.is_interpreted", lambda kernel: True)
+    assert [opening(seed) for seed in range(8)] == warm
 
 
 @pytest.mark.parametrize("name", ["deterministic", "frozen"])
