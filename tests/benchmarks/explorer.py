@@ -1,11 +1,15 @@
 """The real explorer in a 120×40 pseudo-terminal.
 
 python -m tests.benchmarks.explorer [start_up at_leisure other_views flat_out slow_link memory]
+
+With `--beside FOLDER`, each part also runs on the source tree in that folder, such as a release.
 """
 
+import argparse
 import contextlib
 import itertools
 import math
+import os
 import re
 import statistics
 import subprocess
@@ -14,23 +18,23 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from engine import preset
-from engine.bistability import measurement
-from engine.simulation import warm_up
 from mindetui.terminal.wire import END_FRAME
 from tests.benchmarks.speed import CASES, ours, seconds
 from tests.processes import PROGRAM, Terminal, rows_of
 
 LINK = 256_000 / 8
 COLOUR = {"COLORTERM": "truecolor"}
+OVER_SSH = {"COLORTERM": None}
 
 
 @contextlib.contextmanager
-def explorer(line=""):
-    """Running, with all of its start behind it."""
-    with Terminal(f"{line} --seed 3", **COLOUR) as terminal:
+def explorer(line="", variables=COLOUR):
+    """Yield a terminal in which the explorer plays, with all of its start behind it."""
+    with Terminal(f"{line} --seed 3", **variables) as terminal:
         terminal.expect("quit")
         terminal.type("\x1b[?2026;2$y")  # as terminals answer that want each frame's end marked
         terminal.type(" ")
@@ -42,13 +46,13 @@ def explorer(line=""):
 
 
 def picture(terminal):
-    """The kymograph's cells, as far as they are in the screen's upper left."""
+    """Return the cells in the screen's upper left, which lie inside the kymograph."""
     terminal.emulate()
     return [terminal.screen.buffer[y][x] for y in range(3, 18) for x in range(10, 80)]
 
 
 def load(terminal, duration):
-    """A frame counts if it changes the picture. The screen is emulated afterwards."""
+    """Describe the bytes, processor time and frames that change the picture, for `duration` s."""
     terminal.expect("quit")
     before, start = terminal.cpu_time, len(terminal.received)
     rate = terminal.read_for(duration) / duration / 1e3
@@ -97,32 +101,57 @@ def until_shown(terminal, text):
     return delay
 
 
+def opening(seed, **variables):
+    """Return the seconds and the processor seconds until the cell moves, and until it plays.
+
+    It moves once its picture has changed, and plays once the opening skip is over. The process
+    that compiles is not counted. The screen is emulated afterwards, so as not to slow the start.
+    """
+    start, chunks = time.perf_counter(), []
+    with Terminal(f"--seed {seed}", **variables) as terminal:
+        process, end = psutil.Process(terminal.process.pid), math.inf
+        while time.perf_counter() < end:
+            if count := terminal.read(0.005):
+                times = time.perf_counter() - start, sum(process.cpu_times()[:2])
+                chunks.append((times, terminal.received[-count:]))
+                if end == math.inf and b"under way" in terminal.received:
+                    plays, end = times, time.perf_counter() + 2
+        terminal.type("q")
+        terminal.exit_code()
+    terminal.received.clear()
+    pictures = []
+    for times, chunk in chunks:
+        terminal.received += chunk
+        if "Kymograph" in terminal.text and "Whole run 0 s" in terminal.text:
+            pictures.append(picture(terminal))
+            if pictures[-1] != pictures[0]:
+                return (*times, *plays)
+    raise AssertionError("The cell never moved.")
+
+
 def start_up():
     def first_frame():
-        with Terminal(**COLOUR) as terminal:
+        with Terminal() as terminal:
             return until_bytes(terminal, b"quit")
-
-    def opening(cache):
-        with tempfile.TemporaryDirectory() as folder:
-            variables = {"NUMBA_CACHE_DIR": folder} if cache == "empty" else {}
-            with Terminal("--seed 3", **variables) as terminal:
-                start, times = time.perf_counter(), []
-                for words in (b"Kymograph", b"under way"):
-                    terminal.expect_bytes(words)
-                    times.append(time.perf_counter() - start)
-                terminal.type("q")
-                terminal.exit_code()
-        return times
 
     def show_help():
         subprocess.run([*PROGRAM, "--help"], check=True, capture_output=True)
 
     print(f"First frame: {statistics.median(first_frame() for _ in range(5)):.2f} s")
-    for cache in ("warm", "empty"):
-        times = [
-            statistics.median(one) for one in zip(*(opening(cache) for _ in range(5)), strict=True)
-        ]
-        print("With the cache {}: a moving cell {:.2f} s, under way {:.2f} s".format(cache, *times))
+    starts = {"warm": [], "empty": []}
+    for seed in range(1, 6):
+        starts["warm"].append(opening(seed))
+        with tempfile.TemporaryDirectory() as folder:
+            starts["empty"].append(opening(seed, NUMBA_CACHE_DIR=folder))
+    for cache, found in starts.items():
+        moves, plays = (
+            f"{statistics.median(wall):.2f} s (most {max(wall):.2f}, processor "
+            f"{statistics.median(cpu):.2f})"
+            for wall, cpu in np.transpose(found).reshape(2, 2, -1)
+        )
+        print(f"With the cache {cache}: the cell moves at {moves}, and plays at {plays}")
+    wall, cpu = (np.median(starts["empty"], axis=0) / np.median(starts["warm"], axis=0))[:2]
+    print(f"  to move, empty against warm: {wall:.2f} times (processor {cpu:.2f})")
     print(f"--help: {statistics.median(seconds(show_help) for _ in range(5)):.2f} s")
 
 
@@ -133,6 +162,9 @@ def at_leisure():
         terminal.type(" ")
         terminal.settle()
         print("Paused:", load(terminal, 5))
+    with explorer(variables=OVER_SSH) as terminal:
+        print("256 colours:", load(terminal, 20))
+        print(key_latency(terminal))
     with explorer("--low-bandwidth") as terminal:
         print("--low-bandwidth:", load(terminal, 20))
         print(key_latency(terminal))
@@ -157,7 +189,7 @@ def other_views():
 
 
 def simulated_time(terminal):
-    """As the export key writes it."""
+    """Return the run's time in s, from the file that the export key writes."""
     before = set(Path().glob("*stats*.csv"))
     terminal.type("e")
     while not (new := set(Path().glob("*stats*.csv")) - before):
@@ -208,14 +240,23 @@ def memory():
     print("Memory:", ", ".join(sizes))
 
 
-def main(*names):
-    warm_up()
-    measurement.warm_up()
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--beside", type=Path, action="append", default=[])
+    options = parser.parse_args()
+    trees = [one.resolve() for one in (Path(__file__).parents[2], *options.beside)]
+    for tree in trees:
+        os.environ["PYTHONPATH"] = str(tree)
+        subprocess.run([sys.executable, "-m", "tests.compile"], cwd=tree, check=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for part in (start_up, at_leisure, other_views, flat_out, slow_link, memory):
-            if not names or part.__name__ in names:
+            for tree in trees if not options.parts or part.__name__ in options.parts else []:
+                if options.beside:
+                    print(f"== {tree}", flush=True)
+                os.environ["PYTHONPATH"] = str(tree)
                 part()
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
