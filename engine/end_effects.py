@@ -55,7 +55,8 @@ class EndEffects:
         """Return the likely bias of the dwell mean `name`, if it is taken from whole episodes.
 
         Their weights make up for the long ones that do not fit into a run, to first order in their
-        length over the run's. This is the next order. It is NaN if the rows lack the sums.
+        length over the run's. The higher orders are taken as a geometric series, which is infinite
+        if a run has no room for a long episode. The result is NaN if the rows lack the sums.
         """
         values, regime, length = self._values, DWELL_REGIMES[name], self._span / self._runs
         count, total, squares = (
@@ -63,12 +64,15 @@ class EndEffects:
         )
         if not total > 0:
             return math.nan
-        # An episode that outlasts most runs shows in the time per exit, but not among whole ones.
-        mean, hidden = total / count, max(values[name] - total / count, 0.0)
+        mean = total / count
+        before = mean if self._fresh and regime == self._first else 0.0  # the run's first episode
+        taken = (before + 2 * squares / total + self._lag) / length
+        if taken >= 1:
+            return math.inf
         correction = max(squares / count - mean**2, 0.0) / length
-        return correction * (2 * squares / total + self._lag) / length + max(
-            hidden - correction - self.bias(name, 0.0), 0.0
-        )
+        # An episode that outlasts most runs shows in the time per exit, but not among whole ones.
+        hidden = max(values[name] - mean - correction - self.bias(name, 0.0), 0.0)
+        return correction * taken / (1 - taken) + hidden
 
     def _lag_of_the_rule(self) -> float:
         """Return roughly how many seconds the episode rule takes to recognise a transition."""

@@ -21,8 +21,8 @@ class Preset(NamedTuple):
 PRESETS: Mapping[str, Preset] = {
     "standard": Preset(Parameters(), "Regular oscillation at the paper's values"),
     "episodes": Preset(Parameters(c_e_total=1.7), "Collapses and recovers every few dozen beats"),
-    "fast-capping": Preset(Parameters(k_cap=0.5), "Long episodes in both states"),
-    "noisy": Preset(Parameters(n_cap=3, k_cap=0.4), "Low cooperativity blurs the two states"),
+    "fast-capping": Preset(Parameters(k_cap=0.5), "Long episodes in both regimes"),
+    "noisy": Preset(Parameters(n_cap=3, k_cap=0.4), "Low cooperativity blurs the two regimes"),
     "deterministic": Preset(
         Parameters(nucleation="threshold", capping="threshold"), "No noise: every beat is the same"
     ),

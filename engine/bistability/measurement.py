@@ -144,26 +144,26 @@ def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
     """Yield a sentence for each thing that a reader should know before quoting the result."""
     trap = evidence.plan.trap
     if trap is not None:
-        yield f"The {trap.name.lower()} state cannot be left."
-    for state in STATES:
-        name, reading = state.name.lower(), evidence.dwells[state]
+        yield f"The {trap.name.lower()} regime cannot be left."
+    for regime in STATES:
+        name, reading = regime.name.lower(), evidence.dwells[state]
         if evidence.hardly_entered(state):
             yield (
-                f"Under {RAREST_ENTRY:g} of all transitions lead into the {name} state: too few "
+                f"Under {RAREST_ENTRY:g} of all transitions lead into the {name} regime: too few "
                 "to tell how its episodes begin, and so how long they last."
             )
         elif reading.value == math.inf:
-            if state != trap:
-                yield f"Nothing is random, and the {name} state goes on for good."
+            if regime != trap:
+                yield f"Nothing is random, and the {name} regime goes on for good."
         elif reading.relation != "=":
             yield (
-                f"The repeats do not agree on how long the {name} state lasts, or never saw it "
+                f"The repeats do not agree on how long the {name} regime lasts, or never saw it "
                 "end. The bound is from plain runs, with 95% confidence."
             )
         else:
             if not evidence.entered(state):
                 yield (
-                    f"No way into the {name} state was found, so its length counts from the start "
+                    f"No way into the {name} regime was found, so its length counts from the start "
                     "of a run."
                 )
             if reading.relative_error > precision:

@@ -46,7 +46,7 @@ def test_nudges_move_and_stay_in_range(name):
     standard = getattr(Parameters(), name)
     for direction in (1, -1):
         value = nudged(name, standard, direction)
-        assert value != standard
+        assert value != standard or standard in (SPECS[name].low, SPECS[name].high)
         for _ in range(400):
             value = nudged(name, value, direction)
         assert check_value(name, value) == value

@@ -79,7 +79,8 @@ def _log(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
         reports[1:] = [(monotonic(), done)]
 
     def line() -> str:
-        text = f"{label}: {clock_time(monotonic() - began)} so far"
+        doing = COMPILING if _is_compiling() else label
+        text = f"{doing}: {clock_time(monotonic() - began)} so far"
         if total and reports:
             (start, before), (now, done) = reports[0], reports[-1]
             text += f", {done / total:.1%} done"
