@@ -7,13 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Indices, Records
+from engine.arrays import Floats, Indices, Records
 from engine.crew import Crew
+from engine.dynamics.cell import EVENT
 from engine.dynamics.chance import new_streams
 from engine.dynamics.rates import Rates
 from engine.dynamics.trajectory import first_event
 from engine.long_calls import interrupted
-from engine.population.kernel import CELL_SWITCH, NEVER, STAGE, Cohort, Workspace, run_cells
+from engine.population.kernel import (
+    CELL_SWITCH,
+    NEVER,
+    PERIODS,
+    STAGE,
+    Cohort,
+    Workspace,
+    run_cells,
+)
 from engine.run_setup import Setup
 from engine.simulation import Row
 from engine.statistics.columns import columns_of
@@ -48,6 +57,7 @@ class Batch:
     Run i has the setup `setups[variants[i]]` and the number `replicates[i]`. The setups may differ
     in their parameters, and in the values that their protocols set. With `runs_on`, `transitions`
     gives all that are dated up to `duration`, including those that are recognised only later.
+    It also lets `periods` hold each run's `PERIODS` in each of `spans`, a start and an end in s.
     """
 
     def __init__(
@@ -57,9 +67,12 @@ class Batch:
         replicates: Indices,
         duration: float,
         runs_on: bool = False,
+        spans: Floats | None = None,
     ) -> None:
         self.setups, self.variants, self.replicates = setups, variants, replicates
         self._duration, self._runs_on = duration, runs_on
+        self._spans = np.empty((0, 2)) if spans is None else spans
+        self.periods = np.zeros((len(variants), len(self._spans)), PERIODS)
         self._work, self._totals = Workspace.empty(), np.empty(len(variants), TOTALS)
         self._transitions: list[Records] = [np.empty(0, CELL_SWITCH)]
         self._rates = [[Rates.of(one) for one in setup.schedule().stages] for setup in setups]
@@ -135,13 +148,15 @@ class Batch:
         starts = map(first_event, (one.start for one in self.setups), (r[0] for r in self._rates))
         return Cohort(
             np.array(stages, STAGE),
-            np.concatenate(list(starts)),
+            np.frombuffer(bytearray().join(one.tobytes() for one in starts), EVENT),
             self.variants,
             new_streams(first.seed, self.replicates),
             first_regime(first.start).value,
             first.burn_in,
             self._duration,
             self._runs_on,
+            self._spans,
+            self.periods,
         )
 
 

@@ -22,6 +22,20 @@ _DELAYS = np.concatenate([[0.0], np.geomspace(1e-6, 1, 400)])
 _LATE = int(np.searchsorted(_DELAYS, 0.75))
 
 
+def oscillating_at(times: Floats, transitions: Records, cells: int, first: Regime) -> Floats:
+    """Return, by cell and time, 1 where `CELL_SWITCH` records leave a cell oscillating, else 0."""
+    gains = np.zeros((cells, len(times) + 1))
+    places = np.searchsorted(times, transitions["time"])
+    np.add.at(gains, (transitions["cell"], places), _gain(transitions))
+    return np.asarray(gains[:, :-1].cumsum(axis=1) + (first == Regime.OSCILLATING))
+
+
+def _gain(transitions: Records) -> Indices:
+    """Return by how much each transition changes the number of cells that oscillate."""
+    began, ended = (transitions[name] == Regime.OSCILLATING for name in ("began", "ended"))
+    return np.asarray(began.astype(int) - ended)
+
+
 def share_error(count: Any, cells: Any) -> Floats:
     """Return the standard error of the share that `count` is of so many independent `cells`.
 
@@ -78,11 +92,10 @@ class Responses:
         """Count the cells that have these numbers, and their `CELL_SWITCH` records."""
         groups, places = replicates % GROUPS, np.searchsorted(self._times, transitions["time"])
         self._cells += np.bincount(groups, minlength=GROUPS)
-        began, ended = (transitions[name] == Regime.OSCILLATING for name in ("began", "ended"))
-        np.add.at(self._gains, (groups[transitions["cell"]], places), began.astype(int) - ended)
+        np.add.at(self._gains, (groups[transitions["cell"]], places), _gain(transitions))
 
     def table(self) -> Table:
-        """Return a row for each time at which there is a change."""
+        """Return a row for each time of a change, with the columns of `Field.responses`."""
         used = np.flatnonzero(self._cells)
         cells, counts = self._cells[used], self._gains[used, :-1].cumsum(axis=1)
         counts += cells[:, None] * (self._first == Regime.OSCILLATING)
@@ -117,7 +130,9 @@ def _response(delays: Floats, shares: Floats, cells: int) -> dict[str, object]:
             error, float(np.diff(delays)[np.searchsorted(delays, half_time) - 1]) / cells**0.5
         )
         late = after - shares[:, _LATE]
-        settled = not (is_clear(late) and abs(late[0]) > 0.03 * abs(after[0] - before[0]))
+        # A late half time is evidence too, where the cells are too few to show the late change.
+        moving = abs(late[0]) > 0.03 * abs(after[0] - before[0])
+        settled = not (moving and (is_clear(late) or half_time > delays[-1] / 4))
     return {
         "before": float(before[0]),
         "after": float(after[0]),
@@ -133,7 +148,7 @@ def _first_reaches_half(delays: Floats, progress: Floats) -> float:
     return float(np.interp(0.5, progress[past - 1 : past + 1], delays[past - 1 : past + 1]))
 
 
-def round_step(duration: float) -> float:
+def usual_step(duration: float) -> float:
     """Return a step of 1, 2 or 5 times a power of ten that cuts `duration` into 200 to 500."""
     exponent = math.floor(math.log10(duration / 200))
     steps = (float(f"{digit}e{exponent}") for digit in (5, 2, 1))

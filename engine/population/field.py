@@ -1,4 +1,4 @@
-"""`field`: many cells under one protocol, and the share of them that oscillates against time."""
+"""A field of many cells under one protocol, and the share that oscillates against time."""
 
 import functools
 import math
@@ -13,13 +13,13 @@ from engine.digits import significant
 from engine.errors import InputError, check_integer, check_number
 from engine.long_calls import interruptible, raise_if_interrupted, report_progress
 from engine.population.batch import Batch, can_batch, run_in_batches
-from engine.population.course import Responses, TimeCourse, round_step
-from engine.population.dependence import Dependence
+from engine.population.course import Responses, TimeCourse, oscillating_at, usual_step
+from engine.population.dependence import Dependence, described_stages
 from engine.population.spread import DrawnCell, Spread
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import Setup, SetupLike, as_setup, row_value
 from engine.simulation import Row
-from engine.statistics.episodes import Regime, first_regime
+from engine.statistics.episodes import first_regime
 from engine.table import Table, html_listing, listing
 from engine.version import __version__
 
@@ -41,7 +41,7 @@ class FieldRun:
         self.setup, self.spread = setup, Spread(spread)
         self.duration = setup.check_duration(USUAL_DURATION if duration is None else duration)
         self.size = check_integer("cells", USUAL_CELLS if cells is None else cells, 1, MOST_CELLS)
-        step = round_step(self.duration) if step is None else step
+        step = usual_step(self.duration) if step is None else step
         self.step = check_number("step", step, 1e-9, LONGEST_RUN, "s")
         self._check()
         steps = math.floor(self.duration / self.step * (1 + 1e-12))
@@ -49,8 +49,9 @@ class FieldRun:
         self._first = first_regime(setup.start)
         self._course = TimeCourse(np.array(times), self._first)
         self._responses = Responses(setup.protocol, self.duration, self._first)
+        self._stages = described_stages(setup, self.duration)
         self._dependences = {
-            name: Dependence(self.spread, name, self._first_value(name), self.size)
+            name: Dependence(self.spread, name, self._first_value(name), self.size, self._stages)
             for name in self.spread.variation
         }
         self._drawn: dict[Batch, list[DrawnCell]] = {}
@@ -99,20 +100,29 @@ class FieldRun:
                 f"step = {self.step:g} s cuts {self.duration:g} s into {steps:,.0f} steps, and the "
                 f"limit is {MOST_STEPS:,}. Use a step of at least {self.duration / MOST_STEPS:g} s."
             )
-        setup.replace(replicate=setup.replicate + self.size - 1)
+        if self.step > self.duration:
+            raise InputError(
+                f"step = {self.step:g} s is longer than the duration of {self.duration:g} s, so the "
+                "course would hold only the start. Use a shorter step."
+            )
+        setup.replace(replicate=setup.replicate + self.size - 1)  # refuses a number too high
         self.spread.check(setup)
 
     def _first_value(self, name: str) -> float:
-        """Return a parameter's first value in the protocol that is not zero, or else zero."""
-        values = (float(getattr(one, name)) for _, one in self.setup.stages())
-        return next(filter(None, values), 0.0)
+        """Return the first value other than zero that a parameter has, or else zero."""
+        return next(filter(None, self._values(name)), 0.0)
+
+    def _values(self, name: str) -> list[float]:
+        """Return the values that a parameter has in turn, before any cell's factor."""
+        stages = dict(self.setup.stages()).items()
+        return [float(getattr(one, name)) for time, one in stages if time < self.duration]
 
     def _batch(self, numbers: range) -> Batch:
         if not self.spread:
             return Batch.of_replicates(self.setup, numbers, self.duration, runs_on=True)
         cells, places = self.spread.cells(self.setup, numbers), np.arange(len(numbers))
-        setups = [cell.setup for cell in cells]
-        batch = Batch(setups, places, places + numbers.start, self.duration, runs_on=True)
+        setups, replicates = [cell.setup for cell in cells], places + numbers.start
+        batch = Batch(setups, places, replicates, self.duration, runs_on=True, spans=self._stages)
         self._drawn[batch] = cells
         return batch
 
@@ -123,16 +133,10 @@ class FieldRun:
         self._responses.add(transitions, batch.replicates[:count])
         if cells := self._drawn.pop(batch, [])[:count]:
             self._redrawn += sum(cell.redrawn for cell in cells)
-            oscillating = np.full(count, float(self._first == Regime.OSCILLATING))
-            for edge, sign in (("began", 1), ("ended", -1)):
-                np.add.at(
-                    oscillating, transitions["cell"][transitions[edge] == Regime.OSCILLATING], sign
-                )
-            columns = batch.columns()
+            oscillating = oscillating_at(self._stages[:, 1], transitions, count, self._first)
             for name, dependence in self._dependences.items():
-                dependence.add(
-                    np.array([cell.factors[name] for cell in cells]), oscillating, columns
-                )
+                factors = np.array([cell.factors[name] for cell in cells])
+                dependence.add(factors, oscillating, batch.periods[:count])
 
     def _notes(self) -> Iterator[str]:
         if self._redrawn:
@@ -146,6 +150,11 @@ class FieldRun:
                 yield stages[0].without_effect()[name]
             elif not self._first_value(name):
                 yield f"{name} is 0, so its spread has no effect."
+            elif len(set(self._values(name))) > 1:
+                yield (
+                    f"Cells are classed by their {name} while its mean is "
+                    f"{self._first_value(name):g}. Each keeps its factor when that changes."
+                )
         if late := [one.time for one in self.setup.protocol if one.time >= self.duration]:
             yield f"The change at {late[0]:g} s is not before the end. Use a longer duration."
 
@@ -157,10 +166,13 @@ class Field:
     setup: Setup
     """What the cells share, before any spread."""
     duration: float
+    """The simulated seconds of each cell."""
     size: int
     """The number of cells."""
     spread: dict[str, float]
+    """The coefficient of variation of each parameter in which the cells differ."""
     step: float
+    """The seconds between two rows of the course."""
     course: Table
     """At each `time`, the `oscillating_`, `cytosolic_` and `frozen_fraction`, each with `_se`."""
     responses: Table
@@ -168,8 +180,9 @@ class Field:
     next change or the end), the `half_time` in s until it is midway, and whether it has `settled`.
     The last two are None if the share does not clearly change."""
     dependence: Table
-    """For classes of cells by the mean `value` of a spread `parameter`: the share that oscillates
-    at the end, and the mean period within oscillating episodes."""
+    """For classes of cells by the mean `value` of a spread `parameter`, and for the stages of the
+    protocol from `since` to `until`: the share that oscillates at the end of the stage, and the
+    mean oscillating period within it. Of more than three stages, the first and last are given."""
     redrawn: int
     """How many cells drew values that are not allowed, and drew again."""
     notes: tuple[str, ...]
@@ -229,6 +242,9 @@ def field(
     `jobs` cores or all. `spread` gives a coefficient of variation for each parameter in which the
     cells differ, as in `{'c_e_total': 0.1}`. `step` is the spacing in s of the result's `course`.
     `options` are the other fields of `Setup`, such as `seed`, `start` and `protocol`.
+
+    The result has the tables `course`, `responses`, `dependence` and `cells`. After an interrupt,
+    `interrupted_result()` gives the field of the cells that were finished.
     """
     given = {"duration": duration, "cells": cells, "spread": spread, "step": step}
     asked = {name: row_value(parameters, name, value) for name, value in given.items()}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Record, Records, dtype_of
+from engine.arrays import Floats, Record, Records, dtype_of
 from engine.compiled import compiled, kernel
 from engine.dynamics.cell import EVENT
 from engine.dynamics.chance import Stream
@@ -43,6 +43,9 @@ STAGE = np.dtype([("rates", dtype_of(Rates)), ("levels", dtype_of(Levels)), ("en
 CELL_SWITCH = np.dtype([("time", "f8"), ("ended", "i8"), ("began", "i8"), ("cell", "i8")])
 """A transition between two `Regime`s, and the place of its cell in the batch."""
 
+PERIODS = np.dtype([("count", "f8"), ("total", "f8")])
+"""The number of a cell's oscillating periods within a span of time, and their sum in s."""
+
 _CURSOR = np.dtype(
     [
         ("cell", "i8"),  # how many cells are finished
@@ -50,6 +53,7 @@ _CURSOR = np.dtype(
         ("time", "f8"),
         ("last", "i8"),  # 1 if the next event has been drawn, and else 0
         ("summed", "?"),  # whether the run is over, and the cell only runs on
+        ("capped", "f8", 2),  # when each pole was last capped; minus infinity if never
     ]
 )
 
@@ -70,6 +74,10 @@ class Cohort(NamedTuple):
     duration: float
     runs_on: bool
     """Whether to run on until the regime at `duration` is decided, and report all transitions."""
+    spans: Floats
+    """The start and the end in s of each span of time whose periods are summed on their own."""
+    periods: Records
+    """`PERIODS` records by cell and span, which the kernel adds to."""
 
 
 class Workspace(NamedTuple):
@@ -102,7 +110,20 @@ class Workspace(NamedTuple):
 
 
 @compiled
-def advance(work: Workspace, stages: Records, rng: Stream, until: float) -> tuple[int, int]:
+def add_periods(beats: Records, cursor: Record, spans: Floats, periods: Records) -> None:
+    """Count the periods that lie wholly within an oscillating episode and within one of `spans`."""
+    for i in range(len(beats)):
+        beat = beats[i]
+        previous = cursor.capped[beat.side]
+        cursor.capped[beat.side] = beat.time
+        for j in range(len(spans)):
+            if max(beat.since, spans[j, 0]) <= previous and beat.time <= spans[j, 1]:
+                periods[j]["count"] += 1
+                periods[j]["total"] += beat.time - previous
+
+
+@compiled
+def advance(work: Workspace, cohort: Cohort, stages: Records, until: float) -> tuple[int, int]:
     """Apply a change if one is due, then run towards `until` for at most one block of events.
 
     Returns the number of events that happened, and of transitions now in `work.switches`.
@@ -115,7 +136,7 @@ def advance(work: Workspace, stages: Records, rng: Stream, until: float) -> tupl
     stage = stages[cursor.stage]
     until = min(until, stage.end)
     room = RUN_ON_BLOCK if cursor.summed else BLOCK
-    last = extend(events[:room], cursor.last, until, stage.rates, rng)
+    last = extend(events[:room], cursor.last, until, stage.rates, cohort.streams[cursor.cell])
     next_time = events[last].time
     cursor.time = until if next_time > until else events[last - 1].time
     quiet_until = math.inf if next_time == math.inf else cursor.time
@@ -126,6 +147,8 @@ def advance(work: Workspace, stages: Records, rng: Stream, until: float) -> tupl
     if not cursor.summed:
         found = beats[:decided], work.switches[:switches]
         add_all(*found, work.counters, work.series, work.no_histograms)
+    if len(cohort.spans):
+        add_periods(beats[:decided], cursor, cohort.spans, cohort.periods[cursor.cell])
     for i in range(decided, count):
         beats[i - decided] = beats[i]
     events[0] = events[last - 1]
@@ -147,6 +170,7 @@ def is_decided(work: Workspace, time: float) -> bool:
 def begin(work: Workspace, cohort: Cohort, cursor: Record) -> None:
     """Put the cell at which `cursor` stands into the state in which it starts."""
     cursor.stage, cursor.time, cursor.last, cursor.summed = 0, 0.0, 0, False
+    cursor.capped[0] = cursor.capped[1] = -math.inf
     work.events[0] = cohort.starts[cohort.variants[cursor.cell]]
     reset_tracker(work.trackers[0], cohort.first_regime)
     reset_tally(work.counters[0], work.series, cohort.burn_in)
@@ -164,8 +188,9 @@ def run_cells(cohort: Cohort, work: Workspace, totals: Records, transitions: Rec
             break
         if cursor.stage < 0:
             begin(work, cohort, cursor)
-        stages, rng = cohort.stages[cohort.variants[cursor.cell]], cohort.streams[cursor.cell]
-        happened, switches = advance(work, stages, rng, NEVER if cursor.summed else cohort.duration)
+        stages = cohort.stages[cohort.variants[cursor.cell]]
+        until = NEVER if cursor.summed else cohort.duration
+        happened, switches = advance(work, cohort, stages, until)
         events += happened
         for i in range(switches if cohort.runs_on else 0):
             switch, report = work.switches[i], transitions[reported]

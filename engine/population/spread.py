@@ -1,6 +1,7 @@
 """Cells that differ: each has a lasting, log-normal factor on every parameter that is spread."""
 
 import math
+import re
 import zlib
 from collections.abc import Mapping
 from statistics import NormalDist
@@ -20,6 +21,8 @@ DIGITS = 6
 """A cell's values are rounded to so many digits, so that its row survives a spreadsheet."""
 TRIAL_CELLS, MOST_DRAWS = 200, 200
 
+_PAIR = re.compile(r"[\s,]+(?=[^\W\d])")
+"""What stands between one `NAME=CV` and the next."""
 _standard_normal = NormalDist().inv_cdf
 
 
@@ -144,11 +147,12 @@ def _pairs(variation: object) -> list[tuple[str, object]]:
     if (mapping := as_mapping(variation)) is not None:
         return list(mapping.items())
     pairs: list[tuple[str, object]] = []
-    for text in variation.split() if isinstance(variation, str) else as_list(variation):
-        name, equals, size = str(text).partition("=")
+    texts = variation if isinstance(variation, str) else " ".join(map(str, as_list(variation)))
+    for text in filter(None, _PAIR.split(texts.strip())):
+        name, equals, size = text.partition("=")
         if not equals:
             raise InputError(
                 f"The spread {text!r:.60} is not NAME=CV. Write it like c_e_total=0.1."
             )
-        pairs.append((name, size))
+        pairs.append((name.strip(), size))
     return pairs
