@@ -43,7 +43,7 @@ class Series:
     kind: Style = "line"
     ink: Ink = Ink.MIN_D
     glyph: str | None = None
-    """The mark for points, in place of the usual one: `●`, `○`, `>` or `<`."""
+    """The mark for points, in place of the usual one: `●`, `○`, `■`, `>` or `<`."""
     error: Floats | None = None
     """The standard error of each `y`."""
     base: Floats | None = None

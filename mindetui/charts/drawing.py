@@ -41,9 +41,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
         plot.line([x, x], plot.y.value_at([0, plot.y.cells]), Ink.FAINT, "│")
     for one in chart.series:
         if one.kind in ("dotted", "line") and not _is_curve(chart, one):
-            plot.dots(
-                one.x, one.y, one.ink | BOLD * (one.kind == "line"), _DOTS[canvas.palette.glyphs]
-            )
+            ink = one.ink | BOLD * (one.kind == "line")
+            plot.dots(one.x, one.y, ink, _DOTS[canvas.palette.glyphs], floor=0.1)
         elif one.kind == "path":
             plot.line(one.x, one.y, one.ink)
         elif one.kind == "points":
@@ -143,14 +142,16 @@ def _edges(plot: Plot, series: Series) -> tuple[Floats, Floats]:
 def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
     """Paint a stroke that is one row thick, which is the thinnest that blocks can move by eighths.
 
-    It is thicker where the curve is steep or its error is larger. Joined points stand out in it.
+    It is thicker where the curve is steep. Joined points stand out in it, and thicken it to the
+    size of their errors.
     """
     x, y = plot.x.place(series.x), plot.y.place(series.y)
     y = np.where(np.isfinite(y), y, np.nan)
     if not (known := np.isfinite(x)).any():
         return
     x, y, order = x[known], y[known], np.argsort(x[known])
-    spread = [plot.y.place(series.y + sign * series.errors)[known] for sign in (-1, 1)]
+    errors = series.errors * (series.kind == "joined")
+    spread = [plot.y.place(series.y + sign * errors)[known] for sign in (-1, 1)]
 
     def at(places: Floats, heights: Floats) -> Floats:
         return np.asarray(np.interp(places, x[order], heights[order], np.nan, np.nan))

@@ -25,19 +25,31 @@ SHARES = (0.0, 1.02)
 MOST_DESCRIBED = 4
 """The responses to more changes than this are marked, but their times are not written."""
 
+_STAGES = [(Ink.THEORY, "●"), (Ink.DATA, "■"), (Ink.VALUE, "○")]
+"""The ink and the glyph of each stage of a protocol in turn."""
+
 
 def field_picture(found: Field) -> ResultPicture:
     """Return a field's time course and what depends on its spread, with the half times beneath."""
-    spread = ", ".join(f"{name} {brief(100 * cv)}%" for name, cv in found.spread.items())
     title = f"Field of {counted(found.size, 'cell')}: {setup_label(found.setup)}"
-    notes = [f"Spread among cells (CV): {spread}."] if spread else []
+    notes = [f"Cells differ in {spread_text(found.spread)}."] if found.spread else []
     if len(found.responses) <= MOST_DESCRIBED:
         notes += map(response_text, found.responses)
-    notes.append(f"Bands{' and bars' * bool(spread)} are one standard error.")
-    if spread:
-        notes.append("Periods are those of all oscillating episodes.")
+    if len({row["until"] for row in found.dependence}) > 1:
+        notes.append("Points are classes of cells, in each stage of the protocol.")
+    notes.append(f"Bands{' and bars' * bool(found.spread)} are one standard error.")
     charts = field_chart(found), *dependence_charts(found.dependence)
     return ResultPicture(title, charts, (*notes, *found.notes))
+
+
+def spread_text(spread: Mapping[str, float]) -> str:
+    """Name the parameters that are spread with their sizes, as in `length (CV 10%)`."""
+    return ", ".join(f"{name} (CV {brief(100 * size)}%)" for name, size in spread.items())
+
+
+def stage_text(row: Mapping[str, Any]) -> str:
+    """Name the stage of a row of `Field.dependence`, as in `0–1000 s`."""
+    return f"{brief(row['since'], 5)}–{brief(row['until'], 5)} s"
 
 
 def field_chart(found: Field) -> Chart:
@@ -61,13 +73,13 @@ def field_chart(found: Field) -> Chart:
 
 def response_text(response: Mapping[str, Any]) -> str:
     """Say in a sentence how the share that oscillates answers a change, from its row."""
-    lead = f"After {response['change']} at {seconds(response['time'])}"
+    lead = f"After {seconds(response['time'])} the share that oscillates"
     if response["half_time"] is None:
-        return f"{lead}, the share that oscillates does not clearly change."
+        return f"{lead} does not clearly change."
     course = f"from {percent(response['before'])} to {percent(response['after'])}"
     half = with_error(response["half_time"], response["half_time_se"])
     ending = "" if response["settled"] else ", and has not settled"
-    return f"{lead}, the share that oscillates goes {course}, half way in {half} s{ending}."
+    return f"{lead} goes {course}, half way in {half} s{ending}."
 
 
 def course_chart(course: Rows) -> Chart:
@@ -91,12 +103,13 @@ def responses_chart(responses: Rows) -> Chart:
 def dependence_charts(classes: Rows, share: str = "share of cells") -> list[Chart]:
     """Return two charts for each spread parameter, from rows like those of `Field.dependence`.
 
-    One has the `share` that oscillates against the parameter, and the other the period.
+    One has the `share` that oscillates against the parameter, and the other the period. Each stage
+    of the protocol is a series.
     """
     charts = []
     for name, group in itertools.groupby(classes, lambda row: row["parameter"]):
-        rows = list(group)
-        x = _column(rows, "value")
+        stages = [list(rows) for _, rows in itertools.groupby(group, lambda row: row.get("until"))]
+        x = _column(stages[0], "value")
         log = 0 < 20 * x.min() < x.max()
         wider = 0.06 * np.ptp(x) or 0.1 * x[0] or 1.0
         limits = (x.min() / 1.3, x.max() * 1.3) if log else (x.min() - wider, x.max() + wider)
@@ -105,12 +118,27 @@ def dependence_charts(classes: Rows, share: str = "share of cells") -> list[Char
             (oscillating, "oscillating_fraction", share, SHARES),
             ("Period", "oscillating_period_mean", PERIOD, None),
         ):
-            y, errors = _column(rows, column), _column(rows, f"{column}_se")
-            series = (Series("", x, y, "joined", Ink.OSCILLATING, "●", errors),)
+            series = _stage_series(stages, column)
             charts.append(
                 Chart(title, axis_label(name), label, series, limits, heights, log, shape="half")
             )
     return charts
+
+
+def _stage_series(stages: Sequence[Rows], column: str) -> tuple[Series, ...]:
+    """Return a column against the classes' values, as a series for each stage.
+
+    A value from too few cells for an error is left out, unless all are such.
+    """
+    errors = [_column(rows, f"{column}_se") for rows in stages]
+    any_error = any(np.isfinite(one).any() for one in errors)
+    looks = _STAGES if len(stages) > 1 else [(Ink.OSCILLATING, "●")]
+    series = []
+    for rows, error, (ink, glyph) in zip(stages, errors, itertools.cycle(looks)):
+        y = np.where(np.isnan(error) & any_error, np.nan, _column(rows, column))
+        label = stage_text(rows[0]) if len(stages) > 1 else ""
+        series.append(Series(label, _column(rows, "value"), y, "joined", ink, glyph, error))
+    return tuple(series)
 
 
 def cells_picture(cells: Rows, varied: Sequence[str]) -> ResultPicture:

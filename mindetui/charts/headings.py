@@ -1,5 +1,7 @@
 """The words above the panels of a figure, where they hide nothing: titles, legends and marks."""
 
+import dataclasses
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -8,10 +10,47 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
+from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.lettering import LINE, SIZE, inches, literal, wrap
+from mindetui.charts.plot import Range
+
+MOST_LISTED = 12
+"""More marks than this are drawn without labels."""
+
+_GAP = 0.08
+"""The inches between the labels of two marks."""
 
 _SAMPLE = 1.5
 """The length of a legend's sample, in sizes of the text."""
+
+
+def with_numbered_marks(picture: ResultPicture, room: float) -> ResultPicture:
+    """Return the picture with numbers on marks whose labels do not fit on a line of `room` inches.
+
+    A note then lists the labels.
+    """
+    panels, notes = list(picture.panels), list(picture.notes)
+    for i, chart in enumerate(panels):
+        if not (isinstance(chart, Chart) and chart.x_range and any(chart.marks.values())):
+            continue
+        marks = dict(sorted(chart.marks.items()))
+        spans = [_span(label, x, chart.x_range, room) for x, label in marks.items()]
+        edges = [-math.inf, *itertools.chain(*spans), room + _GAP]
+        if all(b - a >= 0.99 * _GAP for a, b in zip(edges[::2], edges[1::2], strict=True)):
+            continue
+        listed = len(marks) <= MOST_LISTED
+        numbers = {x: str(number) * listed for number, x in enumerate(marks, 1)}
+        key = "; ".join(f"({numbers[x]})\N{NO-BREAK SPACE}{label}" for x, label in marks.items())
+        notes.insert(0, f"Changes: {key}." if listed else "Dotted lines are the changes.")
+        panels[i] = dataclasses.replace(chart, marks=numbers)
+    return dataclasses.replace(picture, panels=tuple(panels), notes=tuple(notes))
+
+
+def _span(label: str, x: float, limits: Range, room: float) -> Range:
+    """Return where a mark's label begins and ends, in inches along an axis of `room` inches."""
+    size, place = inches(label), room * (x - limits[0]) / (limits[1] - limits[0])
+    left = max(min(place - size / 2, room - size), 0)
+    return left, left + size
 
 
 def label_marks(axes: Axes, marks: Mapping[float, str], room: float) -> float:
@@ -23,16 +62,13 @@ def label_marks(axes: Axes, marks: Mapping[float, str], room: float) -> float:
     for x, label in sorted(marks.items()):
         if not label:
             continue
-        first, *rest = wrap(label, room - 0.15)
-        text = f"{first} …" if rest else first
-        size, place = inches(text), room * (x - low) / (high - low)
-        left = min(max(place - size / 2, 0), room - size)
-        line = next((line for line, end in enumerate(ends) if end + 0.08 < left), None)
+        (left, right), place = _span(label, x, (low, high), room), room * (x - low) / (high - low)
+        line = next((line for line, end in enumerate(ends) if end + _GAP / 2 < left), None)
         if line is not None:
-            ends[line], offset = left + size, (72 * (left - place), 1.5 + line * LINE)
+            ends[line], offset = right, (72 * (left - place), 2.5 + line * LINE)
             anchor = "data", "axes fraction"
-            axes.annotate(literal(text), (x, 1), offset, anchor, "offset points", va="bottom")
-    return LINE * sum(map(math.isfinite, ends))
+            axes.annotate(literal(label), (x, 1), offset, anchor, "offset points", va="bottom")
+    return (LINE + 2) * sum(map(math.isfinite, ends))
 
 
 def fits_beside(title: str, legend: Mapping[str, Any], room: float) -> bool:

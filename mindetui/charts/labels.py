@@ -1,6 +1,6 @@
 """The labels of axes, and the inks of regimes, that all pictures share."""
 
-from engine.statistics.summary import MEASURES
+from engine.statistics.summary import MEASURES, Measure
 from mindetui.charts.inks import Ink
 
 TIME = "time (s)"
@@ -24,15 +24,26 @@ def density_labels(quantity: str) -> tuple[str, str]:
     return f"{name} ({unit})", f"probability density (1/{unit.replace(' or ', ' or 1/')})"
 
 
+def statistic_name(column: str) -> str:
+    """Return what a column of results holds in words, such as `Period, oscillating`."""
+    if measure := _measure_of(column.removesuffix("_se")):
+        return measure.label.partition(" (")[0]
+    return column.removesuffix("_se").replace("_", " ").capitalize()
+
+
 def statistic_label(column: str) -> str:
     """Return the label, with its unit, for an axis that shows a column of results."""
     if column.endswith("_se"):
         return f"error of the {statistic_label(column.removesuffix('_se'))}"
-    for word, label in (("amplitude", AMPLITUDE), ("period", PERIOD), ("dwell", "dwell time (s)")):
-        if column.endswith((f"{word}_mean", f"{word}_sd")):
-            return f"mean {label}" if column.endswith("mean") else f"sd of the {label}"
-    if column.startswith("window_"):
-        return "share of cells"
-    if column.endswith("_fraction") and column in MEASURES:
-        return "share of beats" if MEASURES[column].over_beats else "share of time"
-    return MEASURES[column].label if column in MEASURES else f"{column.replace('_', ' ')} per run"
+    if (measure := _measure_of(column)) is None:
+        return "share of cells" if column.startswith("window_") else "number per run"
+    name, _, unit = measure.label.removesuffix(")").partition(" (")
+    if unit == "fraction":
+        return "share of beats" if measure.over_beats else "share of time"
+    figure = "sd of the" if column == measure.sd else "mean"
+    return f"{figure} {name.partition(',')[0].lower()}{f' ({unit})' if unit else ''}"
+
+
+def _measure_of(column: str) -> Measure | None:
+    """Return the declaration of the statistic whose mean or standard deviation a column holds."""
+    return next((one for name, one in MEASURES.items() if column in (name, one.sd)), None)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize, to_rgb
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from engine.arrays import Floats
@@ -32,7 +33,7 @@ COLOURS = {
 
 _DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (5, 1, 1, 1)), (0, (2, 1)), (0, (7, 1.5)))
 _MARKERS = dict(zip(INKS_IN_TURN, "PsoDsX", strict=True))
-_GLYPHS = {"●": "o", "○": "o", ">": "^", "<": "v"}
+_GLYPHS = {"●": "o", "○": "o", "■": "s", ">": "^", "<": "v"}
 """The markers for a series' own glyph. Triangles are kept for bounds."""
 
 MOST_AS_VECTORS = 15_000
@@ -98,8 +99,9 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
         if series.kind == "backdrop":
             common["color"] = tuple(1 - (1 - part) * _paleness(colour) for part in to_rgb(colour))
         return axes.fill_between(x, 0 if series.base is None else series.base, y, lw=0, **common)
+    common["clip_on"] = not _lies_within(chart, series)  # so that a curve along an axis is whole
     if series.kind in ("points", "joined"):
-        return axes.errorbar(
+        drawn = axes.errorbar(
             x,
             y,
             series.errors if series.errors.any() else None,
@@ -109,10 +111,13 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
             markeredgewidth=0.8 if series.glyph == "○" else 0.3,
             linestyle="-" if series.kind == "joined" else "none",
             linewidth=0.8,
-            clip_on=series.glyph not in ("●", "○") or series.error is not None,
             zorder=4,
             **common,
         )
+        for bars in drawn.lines[2]:
+            bars.set_clip_on(True)
+        drawn.lines[0].set_in_layout(False)
+        return drawn
     if series.error is not None:
         axes.fill_between(x, y - series.errors, y + series.errors, color=colour, alpha=0.3, lw=0)
     dashes: Any = ":" if series.kind == "dotted" else "-"
@@ -121,7 +126,13 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
         dashes = _DASHES[number % len(_DASHES)]
     thin = 0.5 if len(x) > 4000 else 0.8
     width = 1.1 if series.kind == "line" and chart.shape != "half" else thin
-    return axes.plot(x, y, linestyle=dashes, linewidth=width, zorder=3, **common)[0]
+    return axes.plot(x, y, ls=dashes, lw=width, zorder=3, in_layout=False, **common)[0]
+
+
+def _lies_within(chart: Chart, series: Series) -> bool:
+    """Say whether no point of a series is outside the ranges that its chart sets."""
+    pairs = (series.x, chart.x_range), (series.y, chart.y_range)
+    return not any(ends and ((along < ends[0]) | (along > ends[1])).any() for along, ends in pairs)
 
 
 def _draw_callout(
@@ -139,12 +150,17 @@ def _draw_callout(
     def badness(middle: Floats) -> float:
         covered = np.all(abs(obstacles - middle) < (width / 2 + 0.005, height / 2), axis=1).any()
         outside = np.any(abs(middle - 0.5) > (0.51 - width / 2, 0.5 - height / 2))
-        return float(covered + 2 * outside + np.hypot(*(middle - origin)))
+        across, up = abs(middle - origin)
+        return float(covered + 2 * outside + across + up / 2)
 
-    shifts = [side * (width / 2 + gap) for side in (1, -1) for gap in (0.02, 0.04, 0.06, 0.08)]
+    shifts = [side * (width / 2 + gap) for side in (1, -1) for gap in np.arange(1, 8) / 50]
     places = [origin + np.array([dx, dy]) for dx in shifts for dy in np.linspace(-0.12, 0.12, 9)]
     x, y = min(places, key=badness)
     axes.text(x, y, literal(text), ha="center", va="center", transform=axes.transAxes)
+    edge = x - math.copysign(width / 2 + 0.005, x - origin[0])
+    if np.hypot(edge - origin[0], y - origin[1]) > 0.03:
+        leader = (origin[0], edge), (origin[1], y)
+        axes.add_artist(Line2D(*leader, lw=0.4, color="black", zorder=3, transform=axes.transAxes))
 
 
 def _paleness(colour: str) -> float:
@@ -160,15 +176,23 @@ def _style_ticks(axes: Axes) -> None:
 def _draw_ticks(axes: Axes, chart: Chart, room: float) -> None:
     """Choose as many round ticks as have room for their labels."""
     _style_ticks(axes)
-    widest = inches(
-        max((one.get_text() for one in axes.get_xticklabels()), key=len, default="0")[:9]
-    )
-    widest = inches("0.003") if chart.log_x else widest
-    _choose_ticks(axes.xaxis, chart.log_x, max(int(room / (widest + 0.1)), 2))
+    for count in range(7, 1, -1):
+        _choose_ticks(axes.xaxis, chart.log_x, count)
+        if _labels_have_room(axes, room):
+            break
     if len(axes.get_yticks()):
         _choose_ticks(axes.yaxis, chart.log_y, {"strip": 3, "tall": 6}.get(chart.shape, 5))
     if chart.x_names:
         _name_ticks(axes, chart.x_names, room)
+
+
+def _labels_have_room(axes: Axes, room: float) -> bool:
+    """Say whether the ticks along an axis of `room` inches leave clear gaps between labels."""
+    ticks = axes.get_xticks()
+    places = (axes.transScale + axes.transLimits).transform([(x, 1) for x in ticks])[:, 0]
+    labels = axes.xaxis.get_major_formatter().format_ticks(list(ticks))
+    widest = max(inches("10−4" if "$" in label else label) for label in labels)
+    return bool(np.diff(places).min(initial=1) * room > widest + 0.12)
 
 
 def _choose_ticks(axis: Axis, log: bool, count: int) -> None:
@@ -178,7 +202,7 @@ def _choose_ticks(axis: Axis, log: bool, count: int) -> None:
     if log and decades > 2.3:
         axis.set_major_locator(LogLocator(numticks=count + 2))
     elif decades > 0.7:
-        each = count / decades
+        each = max(count / decades, 2.5 * (decades < 2))  # which gives two ticks or more
         axis.set_major_locator(
             LogLocator(subs=(1, 2, 5) if each > 3 else (1, 3) if each > 2 else (1,))
         )

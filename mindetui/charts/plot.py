@@ -110,16 +110,17 @@ class Plot:
         columns, rows, sides = cells_along(*places, self.x.cells, self.y.cells)
         self._mark(columns, rows, np.array(list(glyphs))[sides % len(glyphs)], ink)
 
-    def dots(self, x: ArrayLike, y: ArrayLike, ink: int, glyphs: str) -> None:
+    def dots(self, x: ArrayLike, y: ArrayLike, ink: int, glyphs: str, floor: float = 0.0) -> None:
         """Draw a dotted line through the points, whose x must rise, with one dot in each column.
 
-        `glyphs` are dots at evenly spaced heights within a cell, the lowest first.
+        `glyphs` are dots at evenly spaced heights within a cell, the lowest first. No dot is drawn
+        below `floor` rows.
         """
         if not np.size(x):
             return
         middles = np.arange(self.x.cells) + 0.5
         places = np.interp(middles, self.x.place(x), self.y.place(y), np.nan, np.nan)
-        columns = np.flatnonzero((places > 0.1) & (places < self.y.cells))
+        columns = np.flatnonzero((places >= floor) & (places < self.y.cells))
         rows, heights = np.divmod((places[columns] * len(glyphs)).astype(int), len(glyphs))
         self._mark(columns, rows, np.array(list(glyphs))[heights], ink)
 

@@ -47,14 +47,17 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
 
 
 def _mark_labels(chart: Chart, plot: Plot, width: int) -> str:
-    """Return the line above a plot that names its marks, as far as their labels have room."""
+    """Return the line above a plot that points at its marks, with the labels that have room."""
     line = ""
-    for x, label in sorted(chart.marks.items()):
-        column = plot.gutter + min(int(plot.x.place(x)), plot.x.cells - 1)
+    marks = sorted(chart.marks.items())
+    columns = [plot.gutter + min(int(plot.x.place(x)), plot.x.cells - 1) for x, _ in marks]
+    for (_, label), column, limit in zip(marks, columns, [*columns[1:], width], strict=False):
         fits = column + 2 + len(label) <= width
         start, text = (column, f"▼ {label}") if fits else (column - 1 - len(label), f"{label} ▼")
-        if label and len(line) <= start:
+        if label and len(line) <= start and start + len(text) <= limit:
             line = f"{line.ljust(start)}{text} "
+        elif label and len(line.rstrip()) <= column:
+            line = f"{line.rstrip().ljust(column)}▼ "
     return line.rstrip()
 
 

@@ -65,6 +65,7 @@ class JournalFigure(Figure):
 def render(picture: ResultPicture) -> Figure:
     """Return a picture as a figure with lettered panels, as high as its panels and words need."""
     width, slots = COLUMN * picture.columns, 2 * picture.columns
+    picture = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
     rows = _rows(picture.panels, slots)
     with matplotlib.style.context(["default", _STYLE]):
         figure = JournalFigure(figsize=(width, 1), dpi=200, layout="constrained")

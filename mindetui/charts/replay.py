@@ -52,7 +52,7 @@ def choose_stretch(setup: Setup, duration: float, statistics: Statistics) -> Ran
     """Return the start and end in s of a few cycles of a run that show something.
 
     They lie after the burn-in, around the changes of the protocol, or else around the first
-    transition of a cell that does not oscillate steadily, or else at the beginning.
+    end of a lasting episode in a cell that does not oscillate steadily, or else at the beginning.
     """
     begin = setup.burn_in if setup.burn_in < duration else 0.0
     width = CYCLES * _cycle(setup, begin, statistics)
@@ -60,7 +60,7 @@ def choose_stretch(setup: Setup, duration: float, statistics: Statistics) -> Ran
         return begin, duration
     moments = [change.time for change in setup.protocol if begin < change.time < duration]
     if moments or 0 < (statistics.oscillating_fraction or statistics.frozen_fraction or 0) < STEADY:
-        moments = _first_moments(setup, begin, duration, moments)
+        moments = _first_moments(setup, (begin, duration), moments, 0.4 * width)
     if not moments:
         return begin, begin + width
     start = max(moments[0] - 0.45 * width, begin)
@@ -82,13 +82,20 @@ def parameters_at(setup: Setup, time: float) -> Parameters:
     return [parameters for since, parameters in setup.stages() if since <= time][-1]
 
 
-def _first_moments(setup: Setup, begin: float, end: float, changes: list[float]) -> list[float]:
-    """Return `changes` if the first is soon reached, or else the time of the first transition."""
+def _first_moments(
+    setup: Setup, within: Range, changes: list[float], lasting: float
+) -> list[float]:
+    """Return `changes` if the first is soon reached, or else the time of one transition.
+
+    That is the first which ends an episode of `lasting` seconds, so that the picture has a before.
+    """
     cell, first = Simulation(setup), None
-    cell.advance_to(begin)
-    for piece in itertools.islice(cell.stream(end), SEARCHED_BLOCKS):
-        if first is None and len(piece.transitions):
-            first = float(piece.transitions["time"][0])
+    cell.advance_to(within[0])
+    for piece in itertools.islice(cell.stream(within[1]), SEARCHED_BLOCKS):
+        times, lengths = piece.transitions["time"], piece.transitions["episode_length"]
+        worthy = (lengths > lasting) & (piece.transitions["ended"] != "frozen")
+        if first is None and worthy.any():
+            first = float(times[worthy][0])
         if changes and piece.end >= changes[0]:
             return changes
         if first is not None and not changes:

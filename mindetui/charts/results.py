@@ -24,7 +24,7 @@ from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.dwell import dwell_picture
 from mindetui.charts.figure import check_stretch
 from mindetui.charts.heat_map import HeatMap
-from mindetui.charts.sweep import sweep_picture
+from mindetui.charts.sweep import rows_picture
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -113,7 +113,7 @@ def _of_rows(rows: Rows, stretch: object, show: object) -> ResultPicture:
         # The points of a sweep share their replicate numbers, and the cells of a field do not.
         if show is None and len({row.get("replicate") for row in rows}) == len(rows):
             return field.cells_picture(rows, varied)
-        return sweep_picture(rows, [show] if isinstance(show, str) else _names(show))
+        return rows_picture(rows, [show] if isinstance(show, str) else _names(show))
     _refuse_options(show=show)
     if "cappings" not in rows[0]:
         raise InputError(

@@ -72,15 +72,12 @@ def replicates_picture(
     charts, notes = _stretch_charts(setup, rows[0]["duration"], pool(rows[:1]), stretch)
     charts[0] = dataclasses.replace(charts[0], title=f"Replicate {setup.replicate}")
     if together.oscillating_period_mean:
-        columns = {"Oscillating period": "oscillating_period_mean"}
+        period = "oscillating_period_mean"
     else:
-        columns = {"Period": "period_mean"}
-    if 0 < (together.oscillating_fraction or 0) < 0.995:
-        columns["Time oscillating"] = "oscillating_fraction"
-    else:
-        columns["Amplitude"] = "amplitude_mean"
-    for title, column in columns.items():
-        charts.append(replicates_chart(title, column, rows, getattr(together, column)))
+        period = "period_mean"
+    switches = 0 < (together.oscillating_fraction or 0) < 0.995
+    for column in (period, "oscillating_fraction" if switches else "amplitude_mean"):
+        charts.append(replicates_chart(column, rows, getattr(together, column)))
     errors = "Bars are one standard error, where a run gives one. " * (len(rows) <= MOST_ONE_BY_ONE)
     notes.append(f"{errors}Dotted lines are all replicates pooled.")
     title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"

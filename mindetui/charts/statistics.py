@@ -10,7 +10,14 @@ from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.labels import AMPLITUDE, PERIOD, REGIMES, density_labels, statistic_label
+from mindetui.charts.labels import (
+    AMPLITUDE,
+    PERIOD,
+    REGIMES,
+    density_labels,
+    statistic_label,
+    statistic_name,
+)
 from mindetui.charts.plot import Range
 from mindetui.charts.scale import round_step
 from mindetui.words.numbers import counted
@@ -101,15 +108,14 @@ def histogram_chart(histogram: Histogram, quantity: str) -> Chart:
     return Chart(title, *density_labels(quantity), (bars,), limits)
 
 
-def replicates_chart(
-    title: str, column: str, rows: Sequence[Mapping[str, Any]], pooled: float | None
-) -> Chart:
+def replicates_chart(column: str, rows: Sequence[Mapping[str, Any]], pooled: float | None) -> Chart:
     """Return the chart of one column in each replicate's row, beside its `pooled` value."""
     numbers, values, errors = (
         np.array([row.get(name) for row in rows], float)
         for name in ("replicate", column, f"{column}_se")
     )
-    label, known = statistic_label(column), values[np.isfinite(values)]
+    title, label = statistic_name(column), statistic_label(column)
+    known = values[np.isfinite(values)]
     if len(rows) > MOST_ONE_BY_ONE and len(known) and np.ptp(known) > 1e-9 * known.max():
         width = round_step(np.ptp(known) / 40)
         edges = np.arange(known.min() // width - 1, known.max() // width + 3) * width

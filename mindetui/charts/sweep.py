@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,19 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.errors import InputError, match_name
-from engine.parameters import SPECS, Value
+from engine.parameters import SPECS, Parameters, Value, assignments
 from engine.run_setup import as_setup
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs, Work
-from mindetui.charts.chart import Chart, ResultPicture, Series, Style
+from mindetui.charts.chart import Chart, Panel, ResultPicture, Series, Style
 from mindetui.charts.heat_map import HeatMap, Position, axis_label
 from mindetui.charts.inks import Ink
-from mindetui.charts.labels import statistic_label
-from mindetui.words.numbers import brief, counted
+from mindetui.charts.labels import statistic_label, statistic_name
+from mindetui.words.numbers import brief, counted, seconds
 
 MOST_ON_A_CURVE, MOST_ON_A_SIDE = 1000, 128
 MOST_POOLED = 5000
+MEAN = "mean ± standard error"
 MARKS = {">": "lower bound", "<": "upper bound", "∞": "never ends"}
 
 Rows = Mapping[int, Mapping[str, object]]
@@ -40,7 +42,7 @@ class _Pooled(NamedTuple):
         return "∞" if self.value == math.inf else self.relation.strip("=")
 
 
-def sweep_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
+def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
     """Return the statistics `show`, or the usual ones, of a sweep that is known by its rows."""
     values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in SPECS}
     axes = [Axis(name, tuple(each)) for name, each in values.items() if len(each) > 1]
@@ -61,7 +63,30 @@ def sweep_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -
         for number, row in enumerate(group)
     }
     names = [match_name(one, work.statistics, "statistic") for one in show or work.usually_shown]
-    return ResultPicture("", tuple(sweep_plot(sweep, numbered, name) for name in names))
+    return sweep_picture(sweep, [sweep_plot(sweep, numbered, name) for name in names])
+
+
+def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
+    """Return charts from `sweep_plot` as one picture, with words in place of column names."""
+    panels: list[Panel] = []
+    for plot in plots:
+        title = re.sub(r"^\w+", lambda column: statistic_name(column[0]), plot.title)
+        if isinstance(plot, Chart):
+            series = (replace(one, label="") if one.label == MEAN else one for one in plot.series)
+            plot = replace(plot, series=tuple(series))
+        panels.append(replace(plot, title=title))
+    varied = {axis.name for axis in sweep.axes if len(axis.values) > 1}
+    first = sweep.setup(0)
+    changes = first.parameters.changes_from(Parameters()).items()
+    held = assignments({name: value for name, value in changes if name not in varied})
+    title = f"Sweep: standard{' with ' * bool(held)}{', '.join(held)}, seed {first.seed}"
+    notes = []
+    if isinstance(sweep.work, Runs):
+        runs = counted(sweep.replicates, "run")
+        notes.append(f"Each point is from {runs} of {seconds(sweep.work.duration)}.")
+    if any(isinstance(plot, Chart) for plot in plots):
+        notes.append("Bars are one standard error.")
+    return ResultPicture(title, tuple(panels), tuple(notes), columns=1 if len(panels) < 4 else 2)
 
 
 def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
@@ -139,7 +164,7 @@ def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, _Pooled]) ->
                 series.append(Series(MARKS[mark], x, y, "points", Ink.THEORY, mark))
             else:
                 kind: Style = "points" if choices or len(x) == 1 else "joined"
-                series.append(Series("mean ± standard error", x, y, kind, Ink.VALUE, "●", error))
+                series.append(Series(MEAN, x, y, kind, Ink.VALUE, "●", error))
     if choices:
         names = {float(place): str(mode) for place, mode in enumerate(found, 1)}
         span = 0.4, len(found) + 0.6

@@ -44,7 +44,10 @@ def map_picture(found: AmplitudeMap, iterates: Sequence[float] = ()) -> ResultPi
     notes = found.notes
     if found.stable_amplitude and found.period:
         size, period = brief(found.stable_amplitude), brief(found.period)
-        notes = (f"The stable oscillation has amplitude {size} µm and period {period} s.", *notes)
+        said = f"The stable oscillation has amplitude {size} µm and period {period} s."
+        if found.unstable_amplitude:
+            said += f" Amplitudes below {brief(found.unstable_amplitude)} µm die away."
+        notes = (said, *notes)
     chart = map_chart(found, iterates)
     return ResultPicture(chart.title, (dataclasses.replace(chart, title=""),), notes)
 
@@ -61,7 +64,10 @@ def distribution_chart(
     """Return the chart of a distribution as an area, around its peak and under `others`."""
     area = dataclasses.replace(density_curve(distribution, label, Ink.OSCILLATING), kind="area")
     low, high = distribution.quantile([2e-3, 1 - 1e-4])
-    margin = max(0.15 * (high - low), 5 * distribution.step)
+    for other in others:
+        visible = other.x[other.y > 0.02 * other.y.max()]
+        low, high = visible.min(initial=low), visible.max(initial=high)
+    margin = max(0.1 * (high - low), 5 * distribution.step)
     limits = max(low - margin, 0.0), high + margin
     return Chart(title, *density_labels(distribution.quantity), (area, *others), limits)
 

@@ -23,9 +23,7 @@ EXAMPLES = options.examples(
     "mindetui dwell --set c_e_total=2.0 --precision 0.02 --out dwell.csv",
 )
 
-SHARES = {
-    "oscillating_fraction": "Time oscillating (fraction)",
-    "frozen_fraction": "Time frozen (fraction)",
+FILMS = {
     "window_oscillating": "  oscillate throughout",
     "window_cytosolic": "  stay cytosolic",
     "window_frozen": "  stay frozen",
@@ -101,6 +99,7 @@ def dwell(
 
 
 def _print_figures(screen: "Console", found: "Dwell") -> None:
+    from engine.statistics.summary import MEASURES
     from mindetui.cli.common.console import table
     from mindetui.words.setups import describe
 
@@ -109,9 +108,10 @@ def _print_figures(screen: "Console", found: "Dwell") -> None:
         relation, value, error = found.readings[f"{regime}_dwell_mean"]
         about = clock_time(value) if relation == "=" and 90 <= value < math.inf else ""
         text = estimate_or_bound(relation, value, error)
-        lines.add_row(f"{regime.title()} episode (s)", text, about, method)
+        lines.add_row(MEASURES[f"{regime}_dwell_mean"].label, text, about, method)
     may_freeze = not found.readings["frozen_fraction"].value < 1e-9
-    for name, label in SHARES.items():
+    shares = {name: MEASURES[name].label for name in ("oscillating_fraction", "frozen_fraction")}
+    for name, label in (shares | FILMS).items():
         if found.window and name == "window_oscillating":
             lines.add_row(f"Cells filmed for {seconds(found.window)}")
         if name in found.readings and (may_freeze or "frozen" not in name):

@@ -18,9 +18,19 @@ EXAMPLES = options.examples(
 )
 
 
+def _count(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number. Write it like 500 or 1e6.") from None
+    return int(number) if number.is_integer() else number
+
+
 def field(
     *,
-    cells: Annotated[int, option(None, "How many cells; at most 10,000,000.", metavar="N")] = 1000,
+    cells: Annotated[
+        float, option(None, "How many cells; at most 1e7.", metavar="N", parser=_count)
+    ] = 1000,
     duration: Annotated[float, option(None, "Simulated time.", metavar="SECONDS")] = 2000.0,
     spread: Annotated[
         list[str] | None,
@@ -29,6 +39,10 @@ def field(
     step: Annotated[
         float | None,
         option(None, "Time between rows of the course; at most 100,000 steps.", metavar="SECONDS"),
+    ] = None,
+    burn_in: Annotated[
+        float | None,
+        option(None, "Leave this much of the duration out of each cell's row.", metavar="SECONDS"),
     ] = None,
     course: Annotated[
         Path | None, option(None, "Write the share in each regime against time.", metavar="FILE")
@@ -57,7 +71,7 @@ def field(
     from mindetui.jobs.resuming import setup_from
 
     changes, files = options.protocol_from(protocol, at), FileSet(console.complain)
-    given = {"start": start, "seed": seed, **vars(episodes)}
+    given = {"start": start, "seed": seed, "burn_in": burn_in, **vars(episodes)}
     setup, _ = setup_from(None, parameters=model.parameters(), protocol=changes, **given)
     run, threads = FieldRun(setup, duration, cells, spread, step), cores_for(jobs)
     check_outputs({"--out": out, "--course": course}, inputs=[model.file, protocol])

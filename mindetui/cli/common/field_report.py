@@ -1,22 +1,24 @@
 """The printed report on a field of cells."""
 
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
 from rich.console import Console
 
-from engine.digits import brief, with_error
-from engine.parameters import SPECS
 from engine.population.field import Field
-from mindetui.charts.field import field_chart
+from mindetui.charts.field import Rows, field_chart, spread_text, stage_text
+from mindetui.charts.heat_map import axis_label
 from mindetui.charts.printing import print_chart
+from mindetui.charts.run import setup_label
 from mindetui.cli.common.console import table
-from mindetui.words.numbers import counted, percent, seconds
-from mindetui.words.setups import describe
+from mindetui.words.numbers import brief, counted, seconds, with_error
 
 
 def print_field(console: Console, field: Field) -> None:
     """Print the time course, the response to each change, and the effect of each spread."""
-    spread = "".join(f", {name} ± {percent(size)}" for name, size in field.spread.items())
-    setup = f"{describe(field.setup.parameters)}{spread}, seed {field.setup.seed}"
-    console.print(f"{counted(field.size, 'cell')}: {setup}\n", style="bold")
+    console.print(f"{counted(field.size, 'cell')}: {setup_label(field.setup)}", style="bold")
+    console.print(f"They differ in {spread_text(field.spread)}.\n" if field.spread else "")
     print_chart(console, field_chart(field))
     last = field.course[-1]
     shares = [
@@ -34,29 +36,58 @@ def print_field(console: Console, field: Field) -> None:
 
 
 def _print_responses(console: Console, field: Field) -> None:
-    lines = table("At", "Change", "Share oscillating", "Half of the response after (s)")
-    for one in field.responses:
-        half = "no clear response"
-        if one["half_time"] is not None:
-            half = with_error(one["half_time"], one["half_time_se"])
-            half += "" if one["settled"] else " (a)"
-        shares = f"{one['before']:.3f} to {one['after']:.3f}"
-        lines.add_row(seconds(one["time"]), one["change"], shares, half)
-    console.print("", lines)
+    def half_time(one: Mapping[str, Any]) -> str:
+        if one["half_time"] is None:
+            return "no clear response"
+        return with_error(one["half_time"], one["half_time_se"]) + " (a)" * (not one["settled"])
+
+    rows = field.responses
+    columns = {
+        "At": [seconds(one["time"]) for one in rows],
+        "Change": [one["change"].replace(",", ", ") for one in rows],
+        "Share oscillating": [f"{one['before']:.3f} to {one['after']:.3f}" for one in rows],
+        "Half of the response after (s)": list(map(half_time, rows)),
+    }
+    _print_columns(console, columns)
     if any(one["settled"] is False for one in field.responses):
         console.print("(a) The share was still changing, so the full response takes longer.")
 
 
 def _print_dependence(console: Console, field: Field, name: str) -> None:
-    unit = f" ({SPECS[name].unit})" if SPECS[name].unit else ""
-    at_end = f"Oscillating at {seconds(field.duration)}"
-    lines = table(f"{name}{unit}", "Cells", at_end, "Period, oscillating (s)")
-    for one in field.dependence:
-        if one["parameter"] == name:
-            lines.add_row(
-                brief(one["value"]),
-                f"{one['cells']:,}",
-                with_error(one["oscillating_fraction"], one["oscillating_fraction_se"]),
-                with_error(one["oscillating_period_mean"], one["oscillating_period_mean_se"]),
-            )
+    """Print the share that oscillates and the period by class, with a column for each stage."""
+    rows = (row for row in field.dependence if row["parameter"] == name)
+    stages = [list(group) for _, group in itertools.groupby(rows, stage_text)]
+    shares = {
+        f"Oscillating at {seconds(rows[0]['until'])}": _estimates(rows, "oscillating_fraction")
+        for rows in stages
+    }
+    periods = {
+        f"Period (s) in {stage_text(rows[0])}": _estimates(rows, "oscillating_period_mean")
+        for rows in stages
+    }
+    classes = {
+        axis_label(name): _told_apart([row["value"] for row in stages[0]]),
+        "Cells": [f"{row['cells']:,}" for row in stages[0]],
+    }
+    for figures in [shares | periods] if len(stages) == 1 else [shares, periods]:
+        _print_columns(console, classes | figures)
+
+
+def _estimates(rows: Rows, column: str) -> list[str]:
+    return [with_error(row[column], row[f"{column}_se"]) for row in rows]
+
+
+def _told_apart(values: list[float]) -> list[str]:
+    """Write values with three digits, or with as many more as make them all differ."""
+    choices = [[brief(value, digits) for value in values] for digits in range(3, 8)]
+    return next((texts for texts in choices if len(set(texts)) == len(texts)), choices[0])
+
+
+def _print_columns(console: Console, columns: dict[str, list[str]]) -> None:
+    """Print a table that wraps its entries on a narrow terminal, and cuts none of them."""
+    lines = table(*columns)
+    for column in lines.columns:
+        column.overflow = "fold"
+    for cells in zip(*columns.values(), strict=True):
+        lines.add_row(*cells)
     console.print("", lines)
