@@ -1,18 +1,22 @@
 """Testing whether measurements could have come from the model."""
 
 from dataclasses import dataclass
+from types import EllipsisType
 
 import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.cores import cores_for
-from engine.errors import check_integer
+from engine.digits import brief
+from engine.errors import as_row, check_integer
 from engine.fitting.measurements import QUANTITIES, UNITS, Measurements, Microscope, check_arguments
-from engine.fitting.synthetic import MOST_ROWS, Pool, settled
-from engine.parameters import SPECS
+from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
+from engine.long_calls import interruptible
+from engine.parameters import SPECS, Parameters
 from engine.presets import ParametersLike, as_parameters
 from engine.run_setup import draw_seed
-from engine.table import listing
+from engine.table import html_listing, listing
+from engine.version import __version__
 
 DRAWS = 999
 LEVEL = 0.05
@@ -29,7 +33,7 @@ class Side:
     weights: Floats
 
     def __repr__(self) -> str:
-        return f"{self.mean:.4g} (sd {self.sd:.3g})"
+        return f"{brief(self.mean, 4)} (sd {brief(self.sd, 3)})"
 
     @property
     def mean(self) -> float:
@@ -64,15 +68,24 @@ class Comparison:
     microscope: Microscope
     data: Measurements
     seed: int
+    parameters: Parameters
 
     def __repr__(self) -> str:
+        title, lines, notes = self._summary()
+        return "\n".join([listing(title, lines), *notes])
+
+    def _repr_html_(self) -> str:
+        return html_listing(*self._summary())
+
+    def _summary(self) -> tuple[str, dict[str, str], list[str]]:
+        """Return the title, the lines and the notes with which the comparison is shown."""
         lines = {
             f"{name} ({UNITS[name]})": f"measured {one.measured}, model {one.model}, "
             f"p = {one.p_value:.3f}"
             for name, one in self.matches.items()
         }
-        figures = listing(self.data.outline, self.data.condition | lines)
-        return "\n".join([figures, self.verdict, *(f"Warning: {text}" for text in self.warnings)])
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return self.data.outline, self.data.condition | lines, [self.verdict, *warnings]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,8 +113,9 @@ class Comparison:
         }
 
     def row(self) -> dict[str, object]:
-        """Return the figures and the warnings as the row that `compare --out` writes."""
-        row: dict[str, object] = {**self.condition_columns(), "seed": self.seed}
+        """Return the parameters, figures and warnings as the row that `compare --out` writes."""
+        row: dict[str, object] = {**self.condition_columns(), **self.parameters.as_dict()}
+        row |= {"version": __version__, "seed": self.seed}
         row |= {**vars(self.microscope), "p_value": self.p_value}
         for name in QUANTITIES:
             match = self.matches.get(name)
@@ -115,11 +129,12 @@ class Comparison:
         return row | {"warnings": " ".join(self.warnings) or None}
 
 
+@interruptible
 def compare(
     data: Measurements,
     parameters: ParametersLike = None,
     microscope: Microscope | None = None,
-    seed: int | None = 1,
+    seed: int | EllipsisType | None = ...,
     jobs: int = 1,
 ) -> Comparison:
     """Test whether measured periods and amplitudes could have come from the model.
@@ -129,19 +144,24 @@ def compare(
 
     Args:
         data: The measurements, from `read_measurements` or `Measurements`.
-        parameters: The model's parameters or a preset's name. The default is `standard`.
+        parameters: The model's parameters or a preset's name. The default is `standard`. A row of
+            an earlier comparison also gives its microscope and seed, unless these are passed.
         microscope: The frame interval and the errors of measurement to apply to the model.
-        seed: The seed of the simulations, or None to draw one.
+        seed: The seed of the simulations, or None to draw one. The default is 1.
         jobs: The number of threads that simulate.
 
     Returns:
         A `Comparison`, with the `verdict`, its `p_value`, any `warnings` about the table, and
         under `matches` the means and standard deviations in s and µm.
     """
+    row = as_row(parameters) or {}
+    if "version" in row and "poles" in row and microscope is None:
+        microscope = Microscope(**{name: row[name] for name in vars(Microscope())})
+    seed = row.get("seed", 1) if seed is ... else seed
     parameters, (seed, jobs) = as_parameters(parameters), check_effort(seed, jobs)
     microscope = settled(check_arguments(data, microscope), data, parameters)
     size = max(BEATS_PER_ROW * min(data.total_beats, MOST_ROWS), FEWEST_IN_POOL)
-    pool = Pool(parameters, data, microscope, size, seed, jobs)
+    pool = ModelSample(parameters, data, microscope, size, seed, jobs)
     rankings = {name: _Ranking(pool, data, name, microscope) for name in data.values}
     drawn = [
         [rankings[name].distance(rankings[name].of_pool[beats[name]]) for name in rankings]
@@ -160,7 +180,7 @@ def compare(
         )
     usual = null.mean(axis=0) + 1e-12
     together = _p_value((null / usual).max(axis=1), (found / usual).max())
-    return Comparison(matches, together, microscope, data, seed)
+    return Comparison(matches, together, microscope, data, seed, parameters)
 
 
 def check_effort(seed: object, jobs: object) -> tuple[int, int]:
@@ -177,7 +197,9 @@ def _p_value(null: Floats, found: float) -> float:
 class _Ranking:
     """The rank of each value, from 0 to `RANKS`, among the model's values for the same length."""
 
-    def __init__(self, pool: Pool, data: Measurements, name: str, microscope: Microscope) -> None:
+    def __init__(
+        self, pool: ModelSample, data: Measurements, name: str, microscope: Microscope
+    ) -> None:
         measured, groups = data.present(name), pool.row_groups[~np.isnan(data.values[name])]
         if (
             name == "period"

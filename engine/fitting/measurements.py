@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Indices
+from engine.digits import brief
 from engine.errors import InputError, check_integer, check_number, match_name
 from engine.fitting.columns import cell_numbers, named_columns, numbers
 from engine.parameters import SPECS
-from engine.table import listing
+from engine.table import html_listing, listing
 
 QUANTITIES = ("period", "amplitude")
 UNITS = {"period": "s", "amplitude": "µm"}
@@ -131,11 +132,17 @@ class Measurements:
         return len(self.cells)
 
     def __repr__(self) -> str:
-        means = {
-            name: f"mean {self.present(name).mean():.4g} {UNITS[name]}" for name in self.values
-        }
+        title, lines, notes = self._summary()
+        return "\n".join([listing(title, lines), *notes])
+
+    def _repr_html_(self) -> str:
+        return html_listing(*self._summary())
+
+    def _summary(self) -> tuple[str, dict[str, str], list[str]]:
+        """Return the title, the lines and the notes with which the measurements are shown."""
+        means = {k: f"mean {brief(self.present(k).mean(), 4)} {UNITS[k]}" for k in self.values}
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([listing(self.outline, self.condition | means), *self.account, *warnings])
+        return self.outline, self.condition | means, [*self.account, *warnings]
 
     @property
     def outline(self) -> str:

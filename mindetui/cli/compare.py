@@ -1,7 +1,8 @@
-"""`mindetui compare`."""
+"""The command `mindetui compare`, which tests measurements against the model."""
 
 from engine.cores import cores_for
 from mindetui.cli.common import measured, options
+from mindetui.cli.common.figure import FigureFile
 
 EXAMPLES = options.examples(
     "mindetui compare cells.xlsx",
@@ -14,6 +15,7 @@ def compare(
     *,
     path: measured.File,
     out: options.Out = None,
+    figure: FigureFile = None,
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
@@ -23,13 +25,15 @@ def compare(
     """Test measured periods or zone lengths against the model."""
     from engine.fitting.measurements import Microscope
     from engine.run_setup import Setup
+    from mindetui.charts.figure import check_figure, write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results
     from mindetui.files.outputs import check_outputs
 
     setup, workers = Setup(model.parameters(), seed), cores_for(jobs)
     microscope = Microscope(**vars(optics))
     check_outputs({"--out": out}, inputs=[path, model.file])
-    parts, console = reading.read_all(path), results([out])
+    check_figure(figure, inputs=[path, model.file])
+    parts, console = reading.read_all(path, setup.parameters.length), results([out])
     measured.introduce(console, parts)
 
     from engine.fitting import comparison
@@ -44,3 +48,5 @@ def compare(
     verdicts.print_comparisons(console, found, microscope.poles)
     if out:
         verdicts.write_results(out, [(one, setup.parameters, one.row()) for one in found])
+    if figure:
+        write_figure(figure, found)

@@ -60,7 +60,7 @@ def explore(
     changes = options.protocol_from(protocol, None) or None
     setup, saved = setup_from(resume, parameters=parameters, protocol=changes, seed=seed)
     display = screen.display()
-    measurements = reading.read(data) if data else None
+    measurements = reading.read(data, setup.parameters.length) if data else None
     run_explorer(
         Job(setup, None, Outputs(), saved=saved),
         display,

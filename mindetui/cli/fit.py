@@ -1,4 +1,4 @@
-"""`mindetui fit`."""
+"""The command `mindetui fit`, which estimates parameters from measurements."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Annotated
 from engine.cores import cores_for
 from engine.errors import InputError
 from mindetui.cli.common import measured, options
+from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 
 EXAMPLES = options.examples(
@@ -30,6 +31,7 @@ def fit(
         option(None, "The parameter file to write; else a new FILE-fit.toml.", metavar="FILE"),
     ] = None,
     out: options.Out = None,
+    figure: FigureFile = None,
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
@@ -39,7 +41,9 @@ def fit(
     """Estimate parameters from measurements, with 95% intervals."""
     from engine.fitting.measurements import Microscope
     from engine.fitting.space import Space
+    from engine.parameters import SPECS
     from engine.run_setup import Setup
+    from mindetui.charts.figure import check_figure, write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.files.parameter_file import ENDINGS, write_parameters
@@ -48,7 +52,9 @@ def fit(
     limits = dict(map(_bounds, bounds or ()))
     space, microscope = Space(setup.parameters, free, limits), Microscope(**vars(optics))
     check_outputs({"--save": save}, ENDINGS, inputs=[path], stdout=False)
-    parts, console = reading.read_all(path), results([out])
+    check_figure(figure, inputs=[path, model.file])
+    length = SPECS["length"].high if "length" in space.names else setup.parameters.length
+    parts, console = reading.read_all(path, length), results([out])
     targets = _targets(save, path, [data.condition for data in parts])
     for target in targets:
         check_outputs({"--save": target}, ENDINGS, inputs=[path], stdout=False)
@@ -83,10 +89,13 @@ def fit(
         write_parameters(target, one.parameters)
     if out:
         verdicts.write_results(out, [(one.comparison, one.parameters, one.row()) for one in fits])
+    if figure:
+        write_figure(figure, fits)
     tell(f"Wrote {', '.join(map(str, targets))}, for use with --params.")
 
 
 def _bounds(text: str) -> tuple[str, tuple[str, str]]:
+    """Split a `--bounds` text such as `k_cap=0.01:2` into the name and its two limits."""
     name, _, limits = text.partition("=")
     low, _, high = limits.partition(":")
     if not (low and high):
@@ -95,7 +104,7 @@ def _bounds(text: str) -> tuple[str, tuple[str, str]]:
 
 
 def _targets(save: Path | None, path: Path, conditions: list[dict[str, str]]) -> list[Path]:
-    """A parameter file for each condition, whose name ends in that."""
+    """Return the path of the parameter file to write for each condition, which its name ends in."""
     from mindetui.files.atomic import unused
 
     base = save or Path(f"{path.stem}-fit.toml")

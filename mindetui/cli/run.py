@@ -115,4 +115,5 @@ def run(
             run_headless(job)
     else:
         with planning as job:
-            run_explorer(job, display, reading.read(data) if data else None, spread=spread)
+            measurements = reading.read(data, job.setup.parameters.length) if data else None
+            run_explorer(job, display, measurements, spread=spread)

@@ -13,10 +13,10 @@ from typing import IO, Any
 
 from engine.errors import InputError
 from mindetui.files.atomic import ending, missing_library
-from mindetui.files.text import marked_encoding
+from mindetui.files.text import SEPARATORS, guess_separator, marked_encoding
 
 LONGEST_ROW = 10**7
-"""In characters. A protocol can make a row long."""
+"""The longest row that is read, in characters. A protocol can make a row long."""
 
 _WORDS = {"": None, "na": None, "nan": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[+-]?\d{1,30}")
@@ -24,7 +24,7 @@ _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
 def read_table(path: Path) -> Iterator[dict[str, Any]]:
-    """The rows one at a time, with their types restored and None for an empty cell."""
+    """Yield the rows of a CSV, JSON or Parquet file as dicts, with None for an empty field."""
     if problem := missing_library(path):
         raise InputError(f"{path}: {problem}")
     try:
@@ -48,10 +48,11 @@ def read_table(path: Path) -> Iterator[dict[str, Any]]:
 
 
 def _csv_rows(text: IO[str]) -> Iterator[dict[str, Any]]:
+    """Yield the rows under the header of a CSV file, with numbers and booleans restored."""
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_ROW))
     lines = map(_checked, iter(lambda: text.readline(LONGEST_ROW), ""))
     header = next(filter(_may_be_header, lines), "")
-    separator = max(",;\t", key=header.count)
+    separator = SEPARATORS[guess_separator([header], several=True)]
     reader = csv.reader(
         itertools.chain([header], lines), delimiter=separator, strict=True, skipinitialspace=True
     )
@@ -64,18 +65,20 @@ def _csv_rows(text: IO[str]) -> Iterator[dict[str, Any]]:
 
 
 def _may_be_header(line: str) -> bool:
-    """A title, a comment or a spreadsheet's `sep=;` may stand above the header."""
+    """Say whether a line can be the header, rather than a title, a comment or `sep=;`."""
     cells = [cell for cell in re.split(r"[,;\t]", line) if cell.strip()]
     return len(cells) > 1 and not line.startswith("#")
 
 
 def _checked(line: str) -> str:
+    """Return the line, unless it holds a null character as binary files do."""
     if "\0" in line:
         raise ValueError("it is not text")
     return line
 
 
 def _typed(cell: str, separator: str) -> object:
+    """Convert one field of a CSV file to a number, a boolean or None, or else keep its text."""
     text = cell.strip()
     if _INTEGER.fullmatch(text):
         return int(text)
@@ -84,7 +87,7 @@ def _typed(cell: str, separator: str) -> object:
 
 
 def _json_rows(text: IO[str]) -> Iterator[dict[str, Any]]:
-    """The objects of a list, of which only a piece is in memory at a time."""
+    """Yield the objects of a JSON list, holding only a piece of the file in memory at a time."""
     decode, gap = json.JSONDecoder().raw_decode, re.compile(r"[\s,]*")
     piece, at = text.read(1 << 16).lstrip(), 1
     if not piece.startswith("["):

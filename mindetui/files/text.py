@@ -2,14 +2,24 @@
 
 import codecs
 import json
+import re
+import statistics
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
 
 LARGEST_DOCUMENT = 10**7
-"""In bytes, for parameter and protocol files."""
+"""The largest parameter or protocol file that is read, in bytes."""
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
+"""The characters that may stand between columns. No text holds the last, so lines stay whole."""
+
+_NUMBER = re.compile(r"[+−-]?\.?\d+([.,:'’]\d+)*([eE][+-]?\d+)?( ?[^\W\d_]{1,12}\.?)?")
+_ONE_COLUMN = re.compile(r'"[^"]*"|[^,]*|[+−-]?\d+,\d[^.,]*\.?')
+_BEFORE_UNIT = re.compile(r" +(?=[(\[])")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +31,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a file of at most `limit` bytes."""
+    """Return the content of a file, or refuse it if it has more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)
@@ -33,7 +43,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a file's first bytes give away, if they do."""
+    """Return the encoding that a file's first bytes show, or None if they show none."""
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if encoding is None and b"\0" in start[:2]:
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
@@ -41,7 +51,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    """Decode UTF-8, UTF-16, UTF-32 or a Windows code page into text with plain newlines."""
     encoding = marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -53,8 +63,61 @@ def decode(content: bytes, path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def guess_separator(lines: Iterable[str], several: bool = False) -> str:
+    """Return the name in `SEPARATORS` of what separates the columns in a table's first lines.
+
+    The separator is the character that sets most digits free as numbers. Spaces also stand inside
+    headings, and commas inside numbers, so these two need a header that agrees. With `several`,
+    the table is known to have more than one column.
+    """
+    lines = [line.strip(" \n") for line in lines if line.strip()]
+    scores = {name: _score(lines, SEPARATORS[name]) for name in list(SEPARATORS)[:4]}
+    best = max(scores, key=scores.__getitem__)
+    digits, headed, _ = scores[best]
+    words = [re.split(" +", join_units(line)) for line in lines]
+    counts = [sum(bool(_NUMBER.fullmatch(word)) for word in row) for row in words]
+    numeric = [row for row, count in zip(words, counts, strict=True) if count]
+    if not (digits and headed) and numeric and (width := statistics.mode(map(len, numeric))) > 1:
+        headers = [row for row, count in zip(words, counts, strict=True) if not count and row[1:]]
+        headers = [row for row in headers if not (digits and SEPARATORS[best] in "".join(row))]
+        fitting = any(width - len(row) + (row[0] == "#") in (0, 1) for row in headers)
+        unit = width == 2 and {row[-1] for row in numeric} == {numeric[0][-1].lower()}
+        plain = sum(count > 1 for count in counts) > len(numeric) / 2
+        if (fitting and not unit) or plain or (several and not digits):
+            return "space"
+    if not any(scores[best]) or (best == "comma" and not several and _is_one_column(lines)):
+        return "none"
+    return best
+
+
+def join_units(line: str) -> str:
+    """Remove the spaces before brackets, so that `Period (s)` is one word of its line."""
+    return _BEFORE_UNIT.sub("", line)
+
+
+def _score(lines: list[str], mark: str) -> tuple[int, bool, int]:
+    """Rate a separator by the characters it frees as numbers, by a header, and by its count."""
+    rows = [[field.strip(' "') for field in line.split(mark)] for line in lines if mark in line]
+    digits = [sum(len(field) for field in row if _NUMBER.fullmatch(field)) for row in rows]
+    return sum(digits), 0 in digits, sum(map(len, rows))
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Say whether the commas in these lines are decimal marks, or belong to titles."""
+    numeric = (i for i, line in enumerate(lines) if _NUMBER.fullmatch(line.strip('"')))
+    if (first := next(numeric, None)) is None:
+        return False
+    above = lines[max(first - 2, 0) : first]
+    headers = [line for line in above if line is above[-1] or not re.search(r"\d", line)]
+    if any(re.search(r",(\S|$)", line) for line in headers if not _ONE_COLUMN.fullmatch(line)):
+        return False
+    if above and re.match(r"[^#].*, \w{4}", above[-1]):
+        return False
+    return all(_ONE_COLUMN.fullmatch(line) or ", " in line for line in lines[first:])
+
+
 def read_document(path: Path, newest_version: int) -> dict[str, Any]:
-    """A TOML or JSON file of names and values, less its optional `format_version`."""
+    """Read a TOML or JSON file of names and values. Its `format_version` is checked and removed."""
     text = decode(read_bytes(path, LARGEST_DOCUMENT), path).replace("\xa0", " ")
     as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
@@ -87,6 +150,7 @@ def check_version(path: Path, version: object, newest: int) -> None:
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make a dict of a JSON object's pairs, and refuse a name that is given twice."""
     seen: dict[str, Any] = {}
     for name, value in pairs:
         if name in seen:

@@ -1,8 +1,8 @@
-"""What `compare` and `fit` share: their options for the data."""
+"""The options with which `compare`, `fit` and the explorer read a table of measurements."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -24,105 +24,108 @@ Data = Annotated[
 ]
 
 
+def _flag(name: str, metavar: str, text: str) -> Any:
+    """Declare an option that says how to read a table."""
+    return option(READING, text, f"--{name}", metavar=metavar)
+
+
+One, Several = str | None, list[str] | None
+_ROLES = "period, amplitude, peak_time, switch_time, cell, cell_length, beats or pole"
+
+
 @dataclass(frozen=True)
 class TableFlags:
-    """What a table of measurements does not say itself."""
+    """The options that say how to read a table. Each is a keyword of `read_measurements`."""
 
-    column: Annotated[
-        list[str] | None,
-        option(
-            READING,
-            "The heading or number of the period, amplitude, peak_time, switch_time, cell, "
-            "cell_length or beats; or none.",
-            "--column",
-            metavar="ROLE=NAME",
-        ),
+    sheet: Annotated[Several, _flag("sheet", "NAME", "A sheet to read, or all.")] = None
+    range: Annotated[
+        Several, _flag("range", "B3:F40,...", "The part of the sheet to read, or several blocks.")
     ] = None
-    unit: Annotated[
-        list[str] | None,
-        option(
-            READING, "Such as period=min, or a factor to s or µm.", "--unit", metavar="ROLE=UNIT"
-        ),
+    column: Annotated[
+        Several,
+        _flag("column", "ROLE=NAME", f"The heading or numbers of the {_ROLES}; or none."),
     ] = None
     bare: Annotated[
-        str | None,
-        option(
-            READING, "What numbers without a heading are, such as period.", "--bare", metavar="ROLE"
-        ),
+        One, _flag("bare", "ROLE", "What numbers without a heading are, such as period.")
     ] = None
-    decimal: Annotated[
-        str | None, option(READING, "point or comma.", "--decimal", metavar="MARK")
+    unit: Annotated[
+        Several, _flag("unit", "ROLE=UNIT", "Such as period=min, or a factor to s or µm.")
     ] = None
-    sheet: Annotated[str | None, option(READING, "Of a workbook.", "--sheet", metavar="NAME")] = (
-        None
-    )
     wide: Annotated[
-        str | None,
-        option(
-            READING,
-            "Cells are columns, or rows; or columns are conditions.",
-            "--wide",
-            metavar="SHAPE",
-        ),
+        One, _flag("wide", "SHAPE", "Cells are columns, or rows; or columns are conditions.")
+    ] = None
+    cells: Annotated[
+        Several,
+        _flag("cells", "COLUMN,...", "What tells cells apart: columns, block, sheet or none."),
     ] = None
     beats: Annotated[
-        int | None,
-        option(
-            READING, "How many each row is the mean of; 1 for single beats.", "--beats", metavar="N"
-        ),
+        int | None, _flag("beats", "N", "How many beats each row is the mean of, or 1.")
     ] = None
     where: Annotated[
-        list[str] | None,
-        option(READING, "Only these rows. Repeatable.", "--where", metavar="COLUMN=VALUE"),
+        Several, _flag("where", "COLUMN=VALUE", "Read only these rows. Repeatable.")
     ] = None
-    by: Annotated[
-        list[str] | None,
-        option(READING, "Compare or fit each condition. Repeatable.", "--by", metavar="COLUMN"),
+    skip: Annotated[
+        Several, _flag("skip", "ROW,...", "Leave out rows or fields, such as 12,20:25,D7.")
     ] = None
+    by: Annotated[Several, _flag("by", "COLUMN", "Compare or fit each condition. Repeatable.")] = (
+        None
+    )
     pool: Annotated[
-        list[str] | None,
-        option(READING, "Take its conditions together. Repeatable.", "--pool", metavar="COLUMN"),
+        Several, _flag("pool", "COLUMN", "Take its different values together. Repeatable.")
+    ] = None
+    decimal: Annotated[One, _flag("decimal", "MARK", "point or comma.")] = None
+    separator: Annotated[
+        One, _flag("separator", "MARK", "tab, semicolon, comma, bar, space or none.")
     ] = None
 
-    def read(self, path: Path) -> "Measurements":
-        """Single beats of one condition, for the explorer. It says what was read."""
+    def read(self, path: Path, length: float | None = None) -> "Measurements":
+        """Read single beats of one condition for the explorer, and tell the user what was read.
+
+        `length` is the model's cell length in µm, which measured zones must fit into.
+        """
         from mindetui.cli.common.console import tell
 
         if self.by:
             raise InputError("The explorer shows one condition. Choose it with --where.")
-        (data,) = self.read_all(path)
+        (data,) = self.read_all(path, length)
         if data.beats is not None:
             raise InputError(
                 f"{path} holds {data.outline}. Means scatter less than the single beats in the "
                 f"explorer's histograms, so use '{command('compare')}', which averages the model "
                 "alike."
             )
-        tell("\n".join([f"{data.outline}.", *data.account, ""]))
+        warnings = [f"Warning: {warning}" for warning in data.warnings]
+        tell("\n".join([f"{data.outline}.", *data.account, _outright(data), *warnings, ""]))
         return data
 
-    def read_all(self, path: Path) -> "list[Measurements]":
-        """One for each condition of `--by`, or just one."""
+    def read_all(self, path: Path, length: float | None) -> "list[Measurements]":
+        """Read the measurements of each condition of `--by`, or else of the one that there is."""
         from mindetui.files.measurements import read_measurements
 
-        found = read_measurements(path, **vars(self) | {"by": self.by or ()})
+        found = read_measurements(path, **vars(self) | {"by": self.by or ()}, length=length)
         return list(found.values())
 
 
-Reading = TableFlags
-
-
 def introduce(console: "Console", parts: "list[Measurements]") -> None:
-    """Begin a report with what the rows are, and then say how they were read."""
+    """Begin a report with what the rows are, how they were read, and the options that say so."""
     from mindetui.cli.common.console import tell
 
     for data in parts:
         console.print(data.labelled(f"{data.outline}."), style="bold")
-    tell("\n".join([*parts[0].account, ""]))
+    tell("\n".join(parts[0].account))
+    console.print(f"{_outright(parts[0])}\n", soft_wrap=True)
+
+
+def _outright(data: "Measurements") -> str:
+    """Return the line with the options that give this reading of a table outright."""
+    from mindetui.files.measurements.options import as_flags
+
+    return f"Options for this reading: {as_flags(data.options)}"
 
 
 @dataclass(frozen=True)
 class Optics:
-    """The fields of `Microscope`."""
+    """The options that describe the microscope. Each is an argument of `Microscope`."""
 
     frame_interval: Annotated[
         float, option(MICROSCOPE, "Time between frames.", "--frame-interval", metavar="SECONDS")

@@ -1,4 +1,4 @@
-"""The reports of `compare` and `fit`, and their file."""
+"""Printing the reports of `compare` and `fit`, and writing their results to a file."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
+from engine.digits import brief
 from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit, unit_of
 from engine.fitting.measurements import UNITS
@@ -18,11 +19,14 @@ from mindetui.cli.common.console import table
 from mindetui.files.tables import write_result, write_table
 
 _FORMULA = re.compile(r"[=@]|[+-](?![\d.]*$)")
-"""How text begins that a spreadsheet would compute, such as +IPTG."""
+"""The start of a text that a spreadsheet would take for a formula, such as +IPTG."""
 
 
 def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles: str) -> None:
-    """The figures and the verdict: for one condition under its histograms, else in one table."""
+    """Print the figures, verdict and warnings of each comparison; for just one, histograms too.
+
+    `poles` is the value of `--poles`.
+    """
     names = list(comparisons[0].data.condition)
     lines = table(*names, "", "n", "measured", "model", *([] if names else ["distance"]), "p")
     for one in comparisons:
@@ -40,6 +44,8 @@ def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles
     console.print(lines, "")
     for one in comparisons:
         console.print(one.data.labelled(one.verdict), style="bold")
+        for warning in one.warnings:  # on one line, so that its options can be copied
+            console.print(f"Warning: {one.data.labelled(warning)}", style="bold", soft_wrap=True)
     asides = [dict.fromkeys(_asides(one, poles), one) for one in comparisons]
     for aside, one in (pair for found in asides for pair in found.items()):
         if not all(aside in found for found in asides):
@@ -49,9 +55,12 @@ def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles
 
 
 def _asides(comparison: Comparison, poles: str) -> list[str]:
+    """Return remarks on the poles that a comparison assumed, and on periods that look rounded."""
     data, microscope, asides = comparison.data, comparison.microscope, []
     if poles == "auto" and data.beats is not None:
         asides.append("The model is averaged alike, at one pole; --poles both overrides this.")
+    elif poles == "auto" and not data.ordered:
+        asides.append("Rows without an order are taken to be from both poles, to be cautious.")
     elif poles == "auto" and np.any(data.cells[3:] == data.cells[:-3]):
         which = {"one": "one pole", "both": "both poles in turn"}[microscope.poles]
         asides.append(
@@ -63,31 +72,31 @@ def _asides(comparison: Comparison, poles: str) -> list[str]:
         steps = np.diff(np.unique(values.round(6)))
         if len(values) > 3 * len(steps) > 0 and steps.min() > 0.05 * period.measured.sd:
             asides.append(
-                f"The periods come in steps of {steps.min():.3g} s. Is that the --frame-interval?"
+                f"The periods come in steps of {brief(steps.min(), 3)} s. Is that the --frame-interval?"
             )
     return asides
 
 
 def print_estimates(console: Console, fits: Sequence[Fit]) -> None:
-    """Those of all conditions in one table, and then the warnings."""
+    """Print the estimates of all conditions in one table, and then the warnings about them."""
     lines = table(
         *fits[0].comparison.data.condition, "Parameter", "Estimate", "95% interval", "Unit"
     )
     for fit in fits:
         for name, (value, low, high) in fit.estimates.items():
-            figures = f"{value:.4g}", f"{low:.4g} to {high:.4g}"
+            figures = brief(value, 4), f"{brief(low, 4)} to {brief(high, 4)}"
             lines.add_row(*fit.comparison.data.condition.values(), name, *figures, unit_of(name))
     methods = " or the ".join(dict.fromkeys(fit.method for fit in fits))
     console.print("", lines, f"\nThe model's side came from the {methods}.")
     for fit in fits:
-        for warning in fit.warnings:
+        for warning in [one for one in fit.warnings if one not in fit.comparison.warnings]:
             console.print(f"Warning: {fit.comparison.data.labelled(warning)}", style="bold")
 
 
 def write_results(
     path: Path, results: Sequence[tuple[Comparison, Parameters, Mapping[str, object]]]
 ) -> None:
-    """A row for each condition, which begins with that."""
+    """Write the file of `--out`, with a row of labels, parameters and figures per condition."""
     if not results[0][0].data.condition:
         write_result(path, *results[0][1:])
         return

@@ -1,10 +1,17 @@
-"""Reading measured periods and zone lengths from files as labs save them.
+"""Reading measured periods and zone lengths from tables as labs save them.
 
-A file becomes rows of text (`grid`), in which `header` finds the table. `rows` keeps its data
-rows, and `melt` gives each value of a wide table a row of its own. Then `reader` settles what one
-row is, and of which cell and condition.
+`reader` takes four steps:
+
+1. `sheets` turns the file into fields of text.
+2. `guess` completes the user's options to a `TableLayout`, which says what every field holds.
+3. `apply` follows that layout and guesses nothing.
+4. `checks` tests the result, and refuses it or adds warnings.
+
+Here a *cell* is always a bacterium, and a *field* is one box of a sheet. Rows have the *numbers*
+that a spreadsheet shows, and columns have *places* from 0. A *label* is a column that says where a
+value comes from, such as its movie or strain. A *role* is what a column holds, such as `period`.
 """
 
-from mindetui.files.measurements.reader import read_measurements
+from .reader import read_measurements
 
 __all__ = ["read_measurements"]

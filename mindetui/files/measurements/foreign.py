@@ -1,4 +1,4 @@
-"""Files that are no tables, known by their first bytes."""
+"""Recognising files that are not tables, such as images, by their first bytes."""
 
 import contextlib
 import re
@@ -26,11 +26,11 @@ _KINDS = (
     ("an XML document", rb"(\xef\xbb\xbf)?<\?xml", (), f"{_EXPORT}."),
     ("compressed", rb"\x1f\x8b|\xfd7zXZ", (), "Unpack it first."),
 )
-"""What it is, how it begins, its endings where that does not tell, and what to do."""
+"""For each kind of file: its name, its first bytes, its endings, and what the user should do."""
 
 
 def refuse_foreign(path: Path) -> None:
-    """Name the kind of file, however large it is."""
+    """Refuse an image, a film or another file that is no table, with a message that names it."""
     start = b""
     with contextlib.suppress(OSError):  # reading the whole will report it
         if path.is_file():  # a pipe can be read only once

@@ -1,29 +1,20 @@
 """Units of time and length, and the values that are believable in them."""
 
-import math
 import unicodedata
 from typing import NamedTuple
 
-from engine.errors import InputError
-from mindetui.files.measurements.hints import TIMES
+import numpy as np
 
-# "μm" also as it looks after a trip through the wrong code page.
-_MICRONS = (
-    "μm",
-    "um",
-    "micron",
-    "microns",
-    "micrometer",
-    "micrometers",
-    "micrometre",
-    "micrometres",
-    "âμm",
-    "î1\u20444m",
-    "æm",
-    "\ufffdm",
-)
+from engine.arrays import Floats
+from engine.errors import InputError
+
+from .numbers import duration, is_missing, rough
+from .options import TIMES
+
+_MICRONS = ("μm", "um", "micron", "micrometer", "micrometre", "microns", "micrometers")
+_GARBLED = ("âμm", "î1\u20444m", "æm", "\ufffdm")  # "μm" read with the wrong code page
 _LENGTHS = {
-    **dict.fromkeys(_MICRONS, 1.0),
+    **dict.fromkeys((*_MICRONS, "micrometres", *_GARBLED), 1.0),
     **dict.fromkeys(("nm", "nanometer", "nanometre"), 1e-3),
     "mm": 1e3,
 }
@@ -39,8 +30,8 @@ CLOCK_FORMATS = (*MINUTES_AND_SECONDS, *HOURS_AND_MINUTES, "hh:mm:ss", "h:mm:ss"
 UNIT_WORDS = {*_LENGTHS, *_TIMES, *CLOCK_FORMATS, "px", "pixel", "pixels", "frame", "frames"}
 
 
-class Scale(NamedTuple):
-    """The units of one role, and the range in which a median is believable."""
+class UnitScale(NamedTuple):
+    """The units of one role as factors to its `base` unit, and the range of believable medians."""
 
     base: str
     factors: dict[str, float]
@@ -49,28 +40,37 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    **dict.fromkeys(("period", *TIMES), Scale("s", _TIMES, 5, 2000)),
-    "amplitude": Scale("µm", _LENGTHS, 0.05, 10),
-    "cell_length": Scale("µm", _LENGTHS, 0.5, 15),
+    **dict.fromkeys(("period", *TIMES), UnitScale("s", _TIMES, 5, 2000)),
+    "amplitude": UnitScale("µm", _LENGTHS, 0.05, 10),
+    "cell_length": UnitScale("µm", _LENGTHS, 0.5, 15),
 }
 
 
 def plain_unit(text: str) -> str:
-    """Without brackets or capitals, and with one kind of micro sign."""
+    """Return a unit without brackets or capitals, and with one kind of micro sign."""
     return unicodedata.normalize("NFKC", text).casefold().strip("()[]. ")
 
 
-def factor_of(role: str, unit: str, by_flag: bool) -> float:
-    """From `unit` to s or µm. A flag may give that number itself, as for pixels or frames."""
+def factor_of(role: str, unit: str, stated: bool = True) -> float:
+    """Return the s or µm in one `unit`. A `stated` unit may be that number, as for pixels."""
     scale = SCALES[role]
-    if plain_unit(unit) in scale.factors:
-        return scale.factors[plain_unit(unit)]
-    try:
-        if by_flag and 0 < float(unit) < math.inf:
-            return float(unit)
-    except ValueError:
-        pass
-    raise InputError(
-        f"{unit!r} is no known unit for the {role}. Say how many {scale.base} one of them is with "
-        f"--unit {role}=NUMBER, or leave the column out with --column {role}=none."
-    )
+    factor = scale.factors.get(plain_unit(unit), rough(unit) if stated else 0)
+    if not factor > 0:
+        raise InputError(
+            f"{unit!r} is no known unit for the {role}. Say how many {scale.base} one of them is "
+            f"with --unit {role}=NUMBER, or leave the column out with --column {role}=none."
+        )
+    return factor
+
+
+def clock_seconds(text: str, clock_format: str) -> float:
+    """Read a time such as 1:30 in seconds. Only the formats such as `h:mm` take it for hours."""
+    if (value := np.nan if is_missing(text) else duration(text)) is None:
+        raise InputError("is no time like 1:30, as others are. Mend it, or write NA")
+    return value * (60 if clock_format in HOURS_AND_MINUTES and text.count(":") == 1 else 1)
+
+
+def are_whole_minutes(seconds: Floats) -> bool:
+    """Say whether times look as if a spreadsheet had stored a typed 1:30 as an hour and a half."""
+    known = seconds[~np.isnan(seconds)]
+    return len(known) > 0 and not np.any(known % 60) and bool(np.median(known) > 600)

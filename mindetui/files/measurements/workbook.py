@@ -1,10 +1,11 @@
-"""The sheets of a workbook, with what calamine leaves out taken from their XML.
+"""Reading the sheets of a workbook with calamine, and from their XML what calamine leaves out.
 
-To calamine, an error value and a formula that was never computed are both empty cells.
+It leaves out error values, formulas that were never computed, hidden rows and struck-through text.
 """
 
 import contextlib
 import io
+import itertools
 import os
 import re
 import zipfile
@@ -15,26 +16,29 @@ from typing import Any
 from xml.etree import ElementTree
 
 from engine.errors import InputError
-from mindetui.files.measurements.numbers import UNCOMPUTED
-from mindetui.words.numbers import counted
 
-MOST_CELLS = 10**8
-"""Calamine keeps the empty ones too, and ends the process if they do not fit into memory."""
+from .numbers import UNCOMPUTED
+from .options import place_of
 
-_BOOK = "xl/workbook.xml"
+MOST_CELLS = 10**8  # Calamine keeps empty fields too, and ends the process if memory runs out.
+
+_BOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
 _WORTH_PARSING = re.compile(rb"""t=["']e["']|[<:]f[ >/]|hidden=["'](1|true)""")
 
 
 @dataclass
-class Sheet:
-    """Its cells from A1 on, and the numbers of its hidden rows if the format tells them."""
+class WorkbookSheet:
+    """The fields of one sheet from A1 on, and how they are shown."""
 
     rows: list[list[Any]]
-    hidden: set[int] | None = field(default_factory=set)
+    hidden: set[int] | None = field(
+        default_factory=set
+    )  # row numbers; None if the format hides them
+    struck: list[tuple[int, int]] = field(default_factory=list)  # each row number and place
 
     def put(self, number: int, place: int, text: str) -> None:
-        """Write into a cell, which may lie beyond those that have values."""
+        """Write text into the field at a row number and place, extending the sheet if needed."""
         self.rows += [[] for _ in range(number - len(self.rows))]
         cells = self.rows[number - 1]
         cells += [""] * (place + 1 - len(cells))
@@ -42,13 +46,12 @@ class Sheet:
 
 
 class Workbook:
-    """xlsx, ods, xls or xlsb. It keeps the sheet that was last asked for."""
+    """An open xlsx, ods, xls or xlsb file, with the `names` of its sheets."""
 
     def __init__(self, path: Path, content: bytes) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum
 
         self._path, self._content = path, content
-        self._last: dict[str, Sheet] = {}
         with self._reading():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = self._book.sheets_metadata
@@ -56,25 +59,12 @@ class Workbook:
         if not self.names:
             raise InputError(f"{path} is a workbook without sheets. Is it the right file?")
 
-    def sheet(self, name: str) -> Sheet:
-        """Error values are there as their text, and uncomputed formulas as `UNCOMPUTED`."""
-        if name not in self._last:
-            with self._reading():
-                self._last = {name: self._load(name)}
-        return self._last[name]
+    def sheet(self, name: str) -> WorkbookSheet:
+        """Read a sheet. Error values become their text, and uncomputed formulas `UNCOMPUTED`."""
+        with self._reading():
+            return self._load(name)
 
-    def remarks(self, name: str, numbers: list[int]) -> list[str]:
-        """Which of these rows the user may not see."""
-        if (hidden := self.sheet(name).hidden) is None:
-            return ["In this format hidden rows are read and errors count as missing; use xlsx."]
-        if not (read := sorted(hidden.intersection(numbers))):
-            return []
-        return [
-            f"Also read {counted(len(read), 'hidden row')}, from row {read[0]} on. To leave rows "
-            "out, delete them or use --where."
-        ]
-
-    def _load(self, name: str) -> Sheet:
+    def _load(self, name: str) -> WorkbookSheet:
         zipped = self._content.startswith(b"PK")
         archive = zipfile.ZipFile(io.BytesIO(self._content)) if zipped else None
         members = archive.namelist() if archive else []
@@ -84,9 +74,9 @@ class Workbook:
                 f"{self._path} has values as far as {corner} in the sheet {name!r}, beyond the "
                 f"limit of {MOST_CELLS:,} cells. Delete what stands far from the table."
             )
-        sheet = Sheet(self._book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-        if xlsx:
-            _complete_xlsx(sheet, xlsx)
+        sheet = WorkbookSheet(self._book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+        if archive and xlsx:
+            _complete_xlsx(sheet, xlsx, archive)
         elif archive and "content.xml" in members:
             _complete_ods(sheet, archive.read("content.xml"), name)
         else:
@@ -95,6 +85,7 @@ class Workbook:
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[None]:
+        """Turn any failure of the library within this block into one `InputError`."""
         try:
             with _without_stderr():
                 yield
@@ -112,7 +103,7 @@ class Workbook:
 
 @contextlib.contextmanager
 def _without_stderr() -> Iterator[None]:
-    """Rust writes its own account of a panic there, which would only bury the message."""
+    """Silence standard error in this block, where calamine would report a panic at length."""
     with contextlib.ExitStack() as undo:
         with contextlib.suppress(OSError):
             undo.callback(os.close, kept := os.dup(2))
@@ -122,12 +113,12 @@ def _without_stderr() -> Iterator[None]:
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
-    """Without their namespaces. Of two with one name, the later counts."""
+    """Return an element's attributes without their namespaces."""
     return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> str:
-    """Where an xlsx file keeps this sheet."""
+    """Return the path, inside an xlsx file, of the XML of the sheet with this name."""
     book = ElementTree.fromstring(archive.read(_BOOK))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     ids = {one.get("name"): _attributes(one)["id"] for one in book.findall("{*}sheets/{*}sheet")}
@@ -136,19 +127,35 @@ def _member(archive: zipfile.ZipFile, name: str) -> str:
 
 
 def _far_corner(xml: bytes) -> str | None:
-    """The last column and row with values, if they span too many cells."""
+    """Return a sheet's last column and row, such as `XFD20000`, if it spans too many fields."""
     columns, last = {b"A"}, 1
     for cell in _FILLED_CELL.finditer(xml):
         columns.add(cell[1])
         last = max(last, int(cell[2]))
-    widest = max((letters.decode() for letters in columns), key=_place)
-    return f"{widest}{last}" if (_place(widest) + 1) * last > MOST_CELLS else None
+    widest = max((letters.decode() for letters in columns), key=place_of)
+    return f"{widest}{last}" if (place_of(widest) + 1) * last > MOST_CELLS else None
 
 
-def _complete_xlsx(sheet: Sheet, xml: bytes) -> None:
-    if not _WORTH_PARSING.search(xml):
+def _struck_styles(archive: zipfile.ZipFile) -> set[str]:
+    """Return the numbers of the styles in an xlsx file whose font is struck through."""
+    if _STYLES not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read(_STYLES))
+    fonts = {
+        str(number)
+        for number, font in enumerate(styles.findall("{*}fonts/{*}font"))
+        if any(one.get("val") not in ("0", "false") for one in font.findall("{*}strike"))
+    }
+    formats = styles.findall("{*}cellXfs/{*}xf")
+    return {str(number) for number, one in enumerate(formats) if one.get("fontId") in fonts}
+
+
+def _complete_xlsx(sheet: WorkbookSheet, xml: bytes, archive: zipfile.ZipFile) -> None:
+    """Add the errors, uncomputed formulas, hidden rows and struck fields in an xlsx sheet's XML."""
+    struck = _struck_styles(archive)
+    if not struck and not _WORTH_PARSING.search(xml):
         return
-    number, sheet.hidden = 0, set()
+    number, sheet.hidden, formulas = 0, set(), {}
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
         if not row.tag.endswith("}row"):
             continue
@@ -156,35 +163,47 @@ def _complete_xlsx(sheet: Sheet, xml: bytes) -> None:
         if row.get("hidden") in ("1", "true"):
             sheet.hidden.add(number)
         for cell in row.findall("{*}c"):
-            place = _place(cell.attrib["r"]) if "r" in cell.attrib else place + 1
+            place = place_of(cell.attrib["r"]) if "r" in cell.attrib else place + 1
             value, kind = cell.findtext("{*}v"), cell.get("t", "n")
+            if value and cell.get("s", "0") in struck:
+                sheet.struck.append((number, place))
             if kind == "e":
                 sheet.put(number, place, value or "#VALUE!")
-            elif kind == "n" and not value and cell.find("{*}f") is not None:
-                sheet.put(number, place, UNCOMPUTED)
+            elif kind == "n" and cell.find("{*}f") is not None:
+                formulas[number, place] = value
         row.clear()
+    # XlsxWriter stores 0 for every formula, and asks the spreadsheet to compute them on opening.
+    placeholders = set(formulas.values()) == {"0"} and b"fullCalcOnLoad" in archive.read(_BOOK)
+    for position, value in formulas.items():
+        if placeholders or not value:
+            sheet.put(*position, UNCOMPUTED)
 
 
-def _place(reference: str) -> int:
-    """0 for A7, and 26 for AA7."""
-    letters = reference.upper().rstrip("0123456789")[::-1]
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters)) - 1
-
-
-def _complete_ods(sheet: Sheet, xml: bytes, name: str) -> None:
-    tables = ElementTree.fromstring(xml).findall(".//{*}spreadsheet/{*}table")
+def _complete_ods(sheet: WorkbookSheet, xml: bytes, name: str) -> None:
+    """Add the errors, uncomputed formulas, hidden rows and struck fields of an ods sheet."""
+    document = ElementTree.fromstring(xml)
+    struck = {
+        _attributes(style)["name"]
+        for style in document.findall(".//{*}style")
+        if any(_attributes(one).get("text-line-through-style", "none") != "none" for one in style)
+    }
+    tables = document.findall(".//{*}spreadsheet/{*}table")
     table = next(one for one in tables if _attributes(one)["name"] == name)
     number, sheet.hidden = 1, set()
     for row in table.findall(".//{*}table-row"):
         about, place = _attributes(row), 0
         repeats = int(about.get("number-rows-repeated", 1))
+        numbers = range(number, min(number + repeats, len(sheet.rows) + 1))
         if about.get("visibility", "visible") != "visible":
-            sheet.hidden.update(range(number, min(number + repeats, len(sheet.rows) + 1)))
+            sheet.hidden.update(numbers)
         for cell in row:
             about, text = _attributes(cell), "".join(cell.itertext())
+            end = place + int(about.get("number-columns-repeated", 1))
             if about.get("value-type") == "error":
                 sheet.put(number, place, text)
             elif "formula" in about and "value-type" not in about and not len(cell):
                 sheet.put(number, place, UNCOMPUTED)
-            place += int(about.get("number-columns-repeated", 1))
+            elif "value-type" in about and about.get("style-name") in struck:
+                sheet.struck += itertools.product(numbers, range(place, end))
+            place = end
         number += repeats

@@ -1,11 +1,14 @@
 import json
+import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mindetui
 from mindetui.cli.common.measured import TableFlags
 from tests.engine.simulated_data import means_per_cell
+from tests.mindetui.files.random_tables import simulated
 from tests.processes import rows_of
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "simulated-cells.csv"
@@ -26,6 +29,23 @@ def test_the_example_is_rejected_then_fitted_then_accepted(cli):
         assert low < value < high
         assert abs(value - truth) < high - low
     assert "are consistent" in cli("compare --params simulated-cells-fit.toml", EXAMPLE).out
+
+
+def test_a_warning_goes_with_the_verdict_and_the_printed_options_give_the_same(cli):
+    periods = np.sort(simulated("standard", "one")[:40, 0])
+    Path("m.csv").write_text("\n".join(["Period (s)", *map(str, periods)]))
+    report = cli("compare m.csv --out first.csv").out
+    (row,) = rows_of("first.csv")
+    assert f"(p = {float(row['p_value']):.3f}).\nWarning: {row['warnings']}\n" in report
+    assert ("sorted by" in row["warnings"], row["poles"]) == (True, "both")
+    assert "correlation" not in report
+
+    options = shlex.split(report.split("Options for this reading:")[1].splitlines()[0])
+    cli("compare m.csv --out again.csv", *options)
+    assert rows_of("again.csv") == [row]
+    result = mindetui.compare(data := mindetui.read_measurements("m.csv"), "noisy", seed=5)
+    assert result.warnings == (row["warnings"],)
+    assert mindetui.compare(data, result.row()).row() == result.row()
 
 
 def test_rounded_periods_get_a_hint(cli):

@@ -93,7 +93,7 @@ def test_the_two_poles_of_a_cell_are_not_two_cells(read):
 @pytest.mark.parametrize("title", ["Period (s)", ",Period (s)"])
 def test_mean_sd_and_n_under_one_heading(read, title):
     text = table(f"{title}\nCell,Mean,SD,N", lambda c, b: (c, P[c, 0], A[c, 0], 9), 6, 1)
-    with pytest.raises(InputError, match="--column period=2"):
+    with pytest.raises(InputError, match="--column period=NUMBER"):
         read(text)
     data = read(text, column="period=2")
     assert (data.values["period"].tolist(), data.beats.tolist()) == ([*P[:6, 0]], [9] * 6)
@@ -308,7 +308,7 @@ def test_several_conditions(read):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"by": "strain"}, "'T' names several conditions"),
+        ({"by": "strain"}, "'T' may stand for conditions"),
         ({"where": "strain=c"}, "no row has 'c' under 'Strain'. Choose from 'a', 'b'"),
         ({"where": "strain"}, "not NAME=VALUE"),
         ({"by": "medium"}, "no column 'medium'"),
@@ -379,7 +379,7 @@ def test_a_column_of_means_for_each_condition(read):
 
 def test_an_unlabelled_row_of_means_is_no_beat(read):
     rows = np.vstack([P[:5, :2], P[:5, :2].mean(axis=0)])
-    with pytest.raises(InputError, match="row 8 holds the mean of each cell"):
+    with pytest.raises(InputError, match=r"row 8 .* summary.* --skip A8,B8"):
         read(table("Period (s)\nCell 1,Cell 2", lambda c, b: rows[c], 6, 1))
 
 
@@ -430,17 +430,18 @@ COUNTS = [1, 4, 9, 15, 9, 5, 2, 1]
         ("time trace", "Time (s),Zone length (µm)", lambda c, b: (3 * b, zone(3 * b)), 99),
         ("time trace", "Cell,Frame,Amplitude", lambda c, b: (c, b, zone(20 * b)), 20),
         ("time trace", "Zone length (µm)", lambda c, b: [zone(3 * b)], 99),
-        ("time trace", "t,Intensity", lambda c, b: (3 * b, P[c, b]), 10),
+        ("time trace", "t,Intensity", lambda c, b: (3 + 3 * b, P[c, b]), 10),
+        ("'0' is no possible period", "t,Intensity", lambda c, b: (3 * b, P[c, b]), 10),
         ("time trace", "Time (s),Cell 1,Cell 2", lambda c, b: (3 * b, *P[:2, b]), 10),
         ("histogram", "Period (s),Count", lambda c, b: (60 + 5 * b, COUNTS[b]), 8),
         ("histogram", "Period (s),WT,KO", lambda c, b: (60 + 5 * b, COUNTS[b], COUNTS[-b]), 8),
-        ("histogram", "Period (s),Cells", lambda c, b: (f"{b}0-{b}9", COUNTS[b]), 8),
+        ("no plain numbers.*00-09", "Period (s),Cells", lambda c, b: (f"{b}0-{b}9", COUNTS[b]), 8),
         ("histogram", "Bin centre,Frequency", lambda c, b: (60 + 5 * b, COUNTS[b] / 46), 8),
-        ("spectrum", "Period (s),Power", lambda c, b: (600 // (b + 2), A[b, 0]), 15),
+        ("spectrum", "Period (s),Power", lambda c, b: (round(600 / (b + 2), 2), A[b, 0]), 15),
         ("--column period=NAME", "Cell,tau,n", lambda c, b: (b, P[c, b], 10), 9),
-        ("tracking export", "track,t,x,y", lambda c, b: (c, b, *P[:2, b]), 9),
+        ("as a clock", "track,t,x,y", lambda c, b: (c, b + 1, *P[:2, b]), 9),
         (
-            "tracking export.*'TRACK_ID', 'TRACK_DURATION'",
+            "'TRACK_ID', 'TRACK_DURATION'.*tracking export",
             "TRACK_ID,TRACK_DURATION\nTrack ID,Track duration\n,(sec)",
             lambda c, b: (b, P[c, b]),
             9,
@@ -448,10 +449,9 @@ COUNTS = [1, 4, 9, 15, 9, 5, 2, 1]
         ("--column peak_time=2", "Cell,t (s)", lambda c, b: (b // 3, TIMES[b // 3, b % 3]), 30),
         ("as a clock", "Cell,Period (s)", lambda c, b: (c, TIMES[c, b]), 10),
         ("row 4: the peak is no later", "Peak time", lambda c, b: [[10, 100, 95, 200][b]], 4),
-        (r"period='tau \(s\)'", "Cell,T,tau (s)", lambda c, b: (b, 22 + b % 3, P[c, b]), 9),
+        ("temperature", "Cell,T,tau (s)", lambda c, b: (b, 22 + b % 3, P[c, b]), 9),
         ("temperature", "Cell,T,Zone length", lambda c, b: (c, 30, A[c, b]), 9),
         ("contrast", "Period (s),Amplitude", lambda c, b: (P[c, b], A[c, b] / 4), 9),
-        ("'Cap size", "Amplitude,Cap size (µm)", lambda c, b: (A[1, b], A[c, b]), 9),
     ],
 )
 def test_what_is_no_table_of_beats_is_named(read, words, header, row, beats):

@@ -114,10 +114,10 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, words, flags, q
         (CLEAN + "b,4o,1.8\n", "row 5: '4o' is not a number"),
         (CLEAN + "b,-42,1.8\n", "row 5: '-42' is no possible period"),
         (CLEAN + "b,1e999,1.8\n", "row 5"),
-        (CLEAN + "b,42,5,1.8\n", "row 5 has 4 cells"),
+        (CLEAN + "b,42,5,1.8\n", "row 5 has more fields"),
         (CLEAN + 'b,"42,5",1.8\n', "row 5: '42,5' does not fit the decimal point"),
         ("Period (s)\n45\n", "2 are the least"),
-        ("Cell no Period Amplitude\n1 45 1.8\n1 46 1.9\n", "row 2 has fewer cells"),
+        ("Cell no Period Amplitude\n1 45 1.8\n1 46 1.9\n", "row 2 has fewer fields"),
         ("Period\n45\n#DIV/0!\n", "row 3: '#DIV/0!'"),
         ("", "empty"),
         (b"\x89PNG\0\0\0", "not a text file"),
@@ -180,15 +180,15 @@ def test_summaries_are_skipped(read, label):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (f"{BEATS}keskiarvo,90.1\n", "row 52 is labelled"),
-        (f"{BEATS}\n,{PERIODS.mean():.1f}\n", "row 53 holds the mean"),
-        (f"{BEATS},{PERIODS.mean():.1f}\n,{PERIODS.std():.1f}\n", "row 52 holds the mean"),
+        (f"{BEATS}keskiarvo,90.1\n", "row 52 looks like a summary"),
+        (f"{BEATS}\n,{PERIODS.mean():.1f}\n", "row 53 looks like a summary"),
+        (f"{BEATS},{PERIODS.mean():.1f}\n,{PERIODS.std():.1f}\n", "summary.* --skip 52,53"),
         (
             "cell,t (s)\n" + "".join(f"{i // 10},{45 + i % 10 * 45}\n" for i in range(50)),
             "as a clock",
         ),
         ("Cell,Median period (s)\n1,90\n2,91\n", "--column period=NAME"),
-        ("Cell,Period\n1,80 s\n1,90 s\n", "row 2 has '80 s'"),
+        ("Cell,Period\n1,80-85\n1,90-95\n", "row 2 has '80-85'"),
     ],
 )
 def test_what_is_no_beat_is_not_taken_for_one(read, content, words):
@@ -197,4 +197,4 @@ def test_what_is_no_beat_is_not_taken_for_one(read, content, words):
 
 
 def test_a_placeholder_is_pointed_out(read):
-    assert "'9999' in row 52" in " ".join(read(f"{BEATS}5,9999\n").account)
+    assert "9999 in row 52" in read(f"{BEATS}5,9999\n").warnings[0]

@@ -8,6 +8,7 @@ import pytest
 from mindetui import InputError, read_measurements
 
 PERIODS = [45, 48.6, 42, 50]
+NAMESPACES = ("office", "table", "text", "style", "ext")
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def test_beats_go_before_a_sheet_of_their_means(sheet):
         ([4], "#DIV/0!", "row 4: '#DIV/0!' is not a number"),
         ([7], "#REF!", "row 7: '#REF!' is not a number"),
         ([5], "=C4+1", "row 5: .* formula with no stored value"),
-        ([3, 4, 5, 6], "=B3*40", "row 3: .* formula with no stored value"),
+        ([3, 4, 5, 6], "=B3*40", "row 3 has a formula with no stored value"),
     ],
 )
 def test_errors_and_formulas_are_not_missing_values(sheet, rows, content, words):
@@ -87,7 +88,8 @@ def test_hidden_rows_are_pointed_out(sheet):
     assert "hidden" not in repr(read(sheet))
     for row in (1, 4, 5):
         sheet.row_dimensions[row].hidden = True
-    assert "Also read 2 hidden rows, from row 4 on" in repr(read(sheet))
+    assert "2 rows hidden, from row 4 on" in read(sheet).warnings[0]
+    assert read(sheet, where="hidden=no", beats=1).values["period"].tolist() == [45, 50]
 
 
 def write_ods(last):
@@ -98,13 +100,15 @@ def write_ods(last):
     heading = '<table:table-cell office:value-type="string"><text:p>Period</text:p>'
     rows = row(f"{heading}</table:table-cell>") + row(number(45), 'table:number-rows-repeated="2"')
     rows += row(number(48), 'table:visibility="filter"') + row(last)
-    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "ext"))
+    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in NAMESPACES)
+    style = '<style:text-properties style:text-line-through-style="solid"/>'
+    styles = f'<style:style style:name="out">{style}</style:style>'
     with zipfile.ZipFile("m.ods", "w") as file:
         file.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         file.writestr("META-INF/manifest.xml", "<manifest/>")
         file.writestr(
             "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f"<office:document-content {spaces}>{styles}<office:body><office:spreadsheet>"
             f'<table:table table:name="One">{rows}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
@@ -112,7 +116,7 @@ def write_ods(last):
 
 
 def test_open_document_likewise(folder):
-    assert "1 hidden row, from row 4 on" in repr(read_measurements(write_ods("")))
+    assert "1 row hidden, from row 4 on" in repr(read_measurements(write_ods("")))
     error = 'office:value-type="string" office:string-value="" ext:value-type="error"'
     cell = f"<table:table-cell {error}><text:p>#DIV/0!</text:p></table:table-cell>"
     with pytest.raises(InputError, match="row 5: '#DIV/0!'"):
