@@ -191,6 +191,3 @@ class ModelSample:
         """Return the numbers of all measured rows or, if very many, of evenly spread hundreds."""
         rows = np.arange(len(self._data))
         return np.flatnonzero(rows // 100 % math.ceil(len(rows) / MOST_ROWS) == 0)
-
-
-Pool = ModelSample

@@ -71,9 +71,8 @@ def _asides(comparison: Comparison, poles: str) -> list[str]:
         values = period.measured.values
         steps = np.diff(np.unique(values.round(6)))
         if len(values) > 3 * len(steps) > 0 and steps.min() > 0.05 * period.measured.sd:
-            asides.append(
-                f"The periods come in steps of {brief(steps.min(), 3)} s. Is that the --frame-interval?"
-            )
+            step = brief(steps.min(), 3)
+            asides.append(f"The periods come in steps of {step} s. Is that the --frame-interval?")
     return asides
 
 

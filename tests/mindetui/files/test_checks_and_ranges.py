@@ -175,7 +175,7 @@ def test_a_struck_value_in_a_wide_table_costs_only_itself(beats):
 
 def test_struck_values_in_an_open_document():
     cell = '<table:table-cell table:style-name="out" office:value-type="float" office:value="47"/>'
-    assert "struck through, from row 5" in read_measurements(write_ods(cell)).warnings[-1]
+    assert "struck through, from row 5" in read_measurements(write_ods(cell)).warnings[0]
 
 
 def test_the_limit_of_rows_holds(beats, monkeypatch):

@@ -14,5 +14,6 @@ def check(rows: CheckedRows) -> list[str]:
     conditions.check_conditions(rows)
     warnings += [*values.check_sizes(rows), *columns.check_cells(rows), *columns.check_unread(rows)]
     # A column that marks the odd values is the better way to leave them out.
-    warnings += list(columns.check_flags(rows)) or values.check_outliers(rows)
+    flags = list(columns.check_flags(rows))
+    warnings += flags or [*values.check_outliers(rows), *values.check_peaks(rows)]
     return list(dict.fromkeys(warnings))

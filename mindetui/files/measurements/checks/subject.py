@@ -76,9 +76,11 @@ class CheckedRows:
         """Return each value per cell length, over the median of all or of its own cell's beats."""
         values = self.values[quantity] / self.lengths
         known = np.flatnonzero(values > 0)
-        medians = np.full(self.count, np.median(values[known]) if len(known) else 1.0)
+        overall = np.median(values[known]) if len(known) else 1.0
+        medians = np.full(self.count, overall)
         if within_cells:
             ordered = values[known][np.lexsort((values[known], self.cells[known]))]
             counts = np.bincount(self.cells[known], minlength=len(medians))
             medians[counts > 4] = ordered[(np.cumsum(counts) - (counts + 1) // 2)[counts > 4]]
-        return np.asarray(values / medians[self.cells])
+        # A cell in a spell of short beats has a low median, beside which usual beats seem doubled.
+        return np.asarray(values / np.maximum(medians, 0.85 * overall)[self.cells])

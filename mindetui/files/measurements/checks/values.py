@@ -217,7 +217,7 @@ def check_sizes(rows: CheckedRows) -> Iterator[str]:
 
 
 def check_outliers(rows: CheckedRows) -> Iterator[str]:
-    """Warn of values far from the rest, and of too many periods near half or twice the rest."""
+    """Warn of values far from the rest, such as a placeholder or a value in another unit."""
     for quantity, values in rows.values.items():
         ratios = rows.relative(quantity)
         tiny = (ratios < 0.06) & (quantity == "period")  # as when some are in minutes
@@ -227,21 +227,25 @@ def check_outliers(rows: CheckedRows) -> Iterator[str]:
                 f"Some {quantity}s lie far from the rest, as {values[far][0]:g} in "
                 f"{rows.locate(far)} does. Mend them, or leave them out with {rows.skip(far)}."
             )
-    for within_cells in [True, bool(rows.layout.pool)] if "period" in rows.values else []:
-        ratios = rows.relative("period", within_cells)
-        bands = np.histogram(ratios[ratios > 0], [0, 0.41, 0.59, 0.8, 1.2, 1.65, 4])[0]
-        (below, half, under, _, over, twice), count = bands, bands.sum()
-        # At all parameters the model's tails fall off smoothly, so the bands beside foretell these.
-        short, spread = below + under, (below + under + over) / count
-        halves = short * (0.05 + 2 * spread) + 0.005 * count + 0.1
-        doubles = 0.12 * over + (over > 0) * (below + 0.3 * short * spread) + 0.03 / count**0.8
-        if _exceeds(half, halves) or _exceeds(twice, doubles):
-            odd = (np.abs(ratios - 0.5) < 0.12) | ((ratios > 1.55) & (ratios <= 4))
-            yield (
-                f"{odd.sum():,} of {count:,} periods lie near half or twice the rest, far more than"
-                f" in the model, as doubled and missed peaks do. Drop them with {rows.skip(odd)}."
-            )
-            return
+
+
+def check_peaks(rows: CheckedRows) -> Iterator[str]:
+    """Warn of too many periods near half or twice the rest, as doubled and missed peaks give."""
+    if "period" not in rows.values:
+        return
+    ratios = rows.relative("period", within_cells=True)
+    known = ratios[ratios > 0]
+    below, half, under, _, over, twice = np.histogram(known, [0, 0.41, 0.59, 0.8, 1.25, 1.65, 4])[0]
+    # The model's tails fall off smoothly, so the scatter and the bands beside foretell these two.
+    count, scatter = len(known), np.median(np.abs(known - 1))
+    halves = 0.7 * below + 0.08 * under + 0.2 * over + 0.07 * count * scatter + 0.06
+    doubles = (0.04 + 0.6 * scatter) * over + 6 * count * scatter**4 + 0.02 / count
+    if _exceeds(half, halves) or _exceeds(twice, doubles):
+        odd = (np.abs(ratios - 0.5) < 0.12) | ((ratios > 1.55) & (ratios <= 4))
+        yield (
+            f"{odd.sum():,} of {count:,} periods lie near half or twice the rest, far more than in "
+            f"the model, as doubled and missed peaks do. Leave them out with {rows.skip(odd)}."
+        )
 
 
 def _exceeds(count: int, expected: float) -> bool:

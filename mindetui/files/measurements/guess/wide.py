@@ -178,9 +178,9 @@ def wide_region(outline: WideOutline, options: TableOptions) -> TableRegion:
     if questions:
         raise InputError(" ".join(questions))
     over = [header - 1] * (sum(map(bool, preview.rows[header - 1])) > 1 and header > 0)
-    head = [preview.rows[i] for i in [0, *range(header, start), *over] if i not in labels]
-    head = [row for row in head if not _mentioned(row[0]) or any(row[1:])]
-    headings = [next(filter(None, texts), "") for texts in zip(*head, strict=True)]
+    head = [preview.rows[i] for i in [*range(header, start), *over] if i not in labels]
+    head = [row for row in head if any(row[1:]) or not (labels or _mentioned(row[0]))]  # no titles
+    headings = [next(filter(None, texts), "") for texts in zip(preview.rows[0], *head, strict=True)]
     top = preview.numbers[max(min([header or start, *labels]), preview.first)]
     skipped = tuple((preview.numbers[index], "with labels") for index in labels if index >= start)
     labels = ({header: HEADING} if header and shape == "columns" and not named else {}) | labels
