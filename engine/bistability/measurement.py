@@ -102,7 +102,7 @@ def warm_up() -> None:
 
 def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
     """Guess from the errors so far how many rounds will reach `precision`, within the limit."""
-    pursued = [state for state in STATES if not evidence.hardly_entered(state)]
+    pursued = [state for state in STATES if not evidence.hardly_entered(regime)]
     errors = [evidence.dwells[state].relative_error for state in pursued]
     needed = MOST_ROUNDS if math.inf in errors else rounds
     for error in errors:
@@ -117,7 +117,7 @@ def _result(setup: Setup, precision: float, window: float | None, evidence: Evid
     readings, methods, lengths = {}, {}, {}
     for state in STATES:
         name = state.name.lower()
-        method, known = evidence.plan.routes[state].method, not evidence.hardly_entered(state)
+        method, known = evidence.plan.routes[state].method, not evidence.hardly_entered(regime)
         episodes = np.concatenate(evidence.episodes(state))
         readings[f"{name}_dwell_mean"] = evidence.dwells[state] if known else Reading("?")
         methods[name] = method.value
@@ -146,8 +146,8 @@ def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
     if trap is not None:
         yield f"The {trap.name.lower()} regime cannot be left."
     for regime in STATES:
-        name, reading = regime.name.lower(), evidence.dwells[state]
-        if evidence.hardly_entered(state):
+        name, reading = regime.name.lower(), evidence.dwells[regime]
+        if evidence.hardly_entered(regime):
             yield (
                 f"Under {RAREST_ENTRY:g} of all transitions lead into the {name} regime: too few "
                 "to tell how its episodes begin, and so how long they last."
@@ -161,7 +161,7 @@ def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
                 "end. The bound is from plain runs, with 95% confidence."
             )
         else:
-            if not evidence.entered(state):
+            if not evidence.entered(regime):
                 yield (
                     f"No way into the {name} regime was found, so its length counts from the start "
                     "of a run."

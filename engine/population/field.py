@@ -102,8 +102,8 @@ class FieldRun:
             )
         if self.step > self.duration:
             raise InputError(
-                f"step = {self.step:g} s is longer than the duration of {self.duration:g} s, so the "
-                "course would hold only the start. Use a shorter step."
+                f"step = {self.step:g} s is longer than the duration of {self.duration:g} s, so "
+                "the course would hold only the start. Use a shorter step."
             )
         setup.replace(replicate=setup.replicate + self.size - 1)  # refuses a number too high
         self.spread.check(setup)

@@ -71,10 +71,7 @@ def replicates_picture(
     together, setup = pool(rows), Setup.from_columns(rows[0])
     charts, notes = _stretch_charts(setup, rows[0]["duration"], pool(rows[:1]), stretch)
     charts[0] = dataclasses.replace(charts[0], title=f"Replicate {setup.replicate}")
-    if together.oscillating_period_mean:
-        period = "oscillating_period_mean"
-    else:
-        period = "period_mean"
+    period = "oscillating_period_mean" if together.oscillating_period_mean else "period_mean"
     switches = 0 < (together.oscillating_fraction or 0) < 0.995
     for column in (period, "oscillating_fraction" if switches else "amplitude_mean"):
         charts.append(replicates_chart(column, rows, getattr(together, column)))

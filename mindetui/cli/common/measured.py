@@ -29,7 +29,8 @@ def _flag(name: str, metavar: str, text: str) -> Any:
     return option(READING, text, f"--{name}", metavar=metavar)
 
 
-One, Several = str | None, list[str] | None
+One = str | None
+Several = list[str] | None
 _ROLES = "period, amplitude, peak_time, switch_time, cell, cell_length, beats or pole"
 
 

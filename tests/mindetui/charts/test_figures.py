@@ -54,7 +54,7 @@ def cations():
 
 RESULTS = {
     "field": cations,
-    "one cell": lambda: mindetui.field(None, 10, cells=1, spread={"length": 0.1}, step=20, seed=1),
+    "one cell": lambda: mindetui.field(None, 10, cells=1, spread={"length": 0.1}, step=10, seed=1),
     **{
         table: lambda table=table: getattr(cations(), table)
         for table in ("course", "cells", "responses", "dependence")
@@ -192,11 +192,15 @@ def test_a_fields_picture_shows_its_own_numbers():
     assert np.all((around[0] - halves.y) * (around[1] - halves.y) < 0)
     assert share.x_label == period.x_label == "c_e_total (µM)"
 
-    # The rows alone give the same dependence, in classes whose edges differ a little.
+
+def test_a_fields_rows_alone_give_the_same_dependence():
+    found = mindetui.field(None, 2000, cells=600, spread={"c_e_total": 0.05}, seed=1)
+    whole = picture_of(found).panels[2].series[0]
     alone = picture_of(pd.DataFrame(found.cells)).panels[1].series[0]
-    assert np.interp(period.series[0].x, alone.x, alone.y) == pytest.approx(
-        period.series[0].y, rel=0.1
-    )
+    # Rows are put into classes with other edges, so only the range that both span is compared.
+    within = (alone.x[0] <= whole.x) & (whole.x <= alone.x[-1])
+    assert within.sum() > 5
+    assert np.interp(whole.x[within], alone.x, alone.y) == pytest.approx(whole.y[within], rel=0.02)
 
 
 def test_a_doubt_about_the_measurements_is_written_under_their_figure():
