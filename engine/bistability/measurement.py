@@ -102,8 +102,8 @@ def warm_up() -> None:
 
 def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
     """Guess from the errors so far how many rounds will reach `precision`, within the limit."""
-    pursued = [state for state in STATES if not evidence.hardly_entered(regime)]
-    errors = [evidence.dwells[state].relative_error for state in pursued]
+    pursued = [regime for regime in STATES if not evidence.hardly_entered(regime)]
+    errors = [evidence.dwells[regime].relative_error for regime in pursued]
     needed = MOST_ROUNDS if math.inf in errors else rounds
     for error in errors:
         if precision < error < math.inf:
@@ -115,11 +115,11 @@ def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
 def _result(setup: Setup, precision: float, window: float | None, evidence: Evidence) -> Dwell:
     """Put together the result of `dwell` from the evidence of all repeats."""
     readings, methods, lengths = {}, {}, {}
-    for state in STATES:
+    for regime in STATES:
         name = state.name.lower()
-        method, known = evidence.plan.routes[state].method, not evidence.hardly_entered(regime)
-        episodes = np.concatenate(evidence.episodes(state))
-        readings[f"{name}_dwell_mean"] = evidence.dwells[state] if known else Reading("?")
+        method, known = evidence.plan.routes[regime].method, not evidence.hardly_entered(regime)
+        episodes = np.concatenate(evidence.episodes(regime))
+        readings[f"{name}_dwell_mean"] = evidence.dwells[regime] if known else Reading("?")
         methods[name] = method.value
         lengths[name] = episodes["length"][episodes["whole"] & (known and method == Method.PLAIN)]
     readings["oscillating_fraction"], _, readings["frozen_fraction"] = evidence.shares()
