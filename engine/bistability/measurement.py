@@ -116,7 +116,7 @@ def _result(setup: Setup, precision: float, window: float | None, evidence: Evid
     """Put together the result of `dwell` from the evidence of all repeats."""
     readings, methods, lengths = {}, {}, {}
     for regime in STATES:
-        name = state.name.lower()
+        name = regime.name.lower()
         method, known = evidence.plan.routes[regime].method, not evidence.hardly_entered(regime)
         episodes = np.concatenate(evidence.episodes(regime))
         readings[f"{name}_dwell_mean"] = evidence.dwells[regime] if known else Reading("?")

@@ -57,7 +57,7 @@ class Dwell:
             row[f"{name}_se"] = error if kind == "estimate" else None
             row[f"{name}_kind"] = kind
             row[f"{name}_bound"] = value if relation in "<>" else None
-        row |= {f"{state}_method": method for state, method in self.methods.items()}
+        row |= {f"{regime}_method": method for regime, method in self.methods.items()}
         return row | {"notes": " ".join(self.notes) or None}
 
     def __repr__(self) -> str:
@@ -73,5 +73,5 @@ class Dwell:
                 values[name], values[f"{name}_se"] = value, error
             else:
                 values[name] = "unknown" if relation == "?" else f"{relation} {brief(value, 6)}"
-        values |= {f"{state}_method": method for state, method in self.methods.items()}
+        values |= {f"{regime}_method": method for regime, method in self.methods.items()}
         return f"Dwell times in s, seed {self.seed}", values

@@ -65,14 +65,14 @@ def test_a_freeze_ends_an_oscillation_as_in_a_run(method):
         agrees(found.readings[name], run[name], run[f"{name}_se"])
 
 
-def test_a_state_that_is_hardly_ever_entered_gets_no_number_and_no_more_work():
+def test_a_regime_that_is_hardly_ever_entered_gets_no_number_and_no_more_work():
     looks = []
     found = dwell("frozen", 0.05, 600, seed=1, progress=looks.append)
     assert looks == sorted(looks)  # the work expected never grew
     row = found.row()
     assert (row[MEANS[1]], row[f"{MEANS[1]}_kind"]) == (None, "unknown")
     assert row["window_cytosolic_kind"] == "upper bound"
-    assert "lead into the cytosolic state" in row["notes"]
+    assert "lead into the cytosolic regime" in row["notes"]
     assert found.lengths["cytosolic"].size == 0
     agrees(found.readings[MEANS[0]], 1018.6, 1.8)
     agrees(found.readings["oscillating_fraction"], 9.65e-7, 0.05e-7)

@@ -42,8 +42,8 @@ def test_the_rule_is_the_users(cli):
     assert float(strict["oscillating_dwell_mean"]) > 1.2 * float(usual["oscillating_dwell_mean"])
 
 
-def test_a_state_that_cannot_be_left_is_called_so(cli):
-    assert "The frozen state cannot be left." in cli("dwell --set k_cap=0").out
+def test_a_regime_that_cannot_be_left_is_called_so(cli):
+    assert "The frozen regime cannot be left." in cli("dwell --set k_cap=0").out
 
 
 @pytest.mark.parametrize(("rounds", "written"), [(1, False), (12, True)])
