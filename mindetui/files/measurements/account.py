@@ -40,7 +40,7 @@ def account_of(beats: BeatTable, parts: list[CheckedRows], name: str) -> Iterato
     if pooled := list(dict.fromkeys(label for part in parts for label in part.pooled)):
         yield f"Taken together, whatever their {listed(pooled)}; --by splits them."
     used = {*layout.cells, *layout.selectors, *pooled, layout.cell, layout.cell_length}
-    used |= {layout.pole, layout.beats}
+    used |= {layout.pole, str(layout.beats)}
     if unused := [n for n in table.names if n not in used and n[0] != "(" and table.texts[n].any()]:
         yield f"Not used: {listed(unused, 8)}."
 

@@ -162,7 +162,7 @@ def _beats(sheet: SheetText, region: TableRegion) -> tuple[Indices, Indices]:
     if not region.wide:
         return rows, np.zeros(len(rows), np.intp)
     places = [[column.place for column in one.columns] for one in region.sets]
-    filled = np.array([(sheet.texts[np.ix_(rows, one)] != "").any(axis=1) for one in places])
+    filled = np.array([(sheet.texts[:, one][rows] != "").any(axis=1) for one in places])
     filled = filled.T if region.wide == "rows" else filled
     # Cells differ in their number of beats, so blanks after a cell's last value are no beats.
     outer, inner = np.nonzero(np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1])

@@ -21,7 +21,7 @@ UNCOMPUTED = "=…"  # stands for a workbook's formula whose value was not store
 _MISSING = re.compile(r"|#?n/?a|n\.a\.|nan|null|none|nd|n\.d\.|--?|[–—?.]", re.IGNORECASE)
 _DURATION = re.compile(r"(?:(\d{1,4}):(?=\d\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d_]{1,12})\.?")
-_MARKS = ".,", ",."  # each decimal mark M, with the mark G that then groups the digits
+_MARKS = (".", ","), (",", ".")  # each decimal mark M, with the mark G that then groups the digits
 _SPELLING = r"[+-]?(?=M?\d)(\d*|[1-9]\d{0,2}([G'’\s]\d{3})+)(M\d*)?([eE][+-]?\d+)?"
 _SPELLINGS = {m: re.compile(_SPELLING.replace("M", f"[{m}]").replace("G", g)) for m, g in _MARKS}
 _GROUPING = {mark: re.compile(rf"[{other}'’\s]") for mark, other in _MARKS}

@@ -105,7 +105,7 @@ def _read(file: TableFile, name: str, options: TableOptions, *notes: str) -> lis
     for (condition, rows), part, doubts in zip(beats.parts, parts, warnings, strict=True):
         order = np.argsort(part.cells * (not part.averaged), kind="stable")
         values = {quantity: column[order] for quantity, column in part.values.items()}
-        lengths = None if beats.lengths is None else part.lengths[order]
+        lengths = None if beats.lengths is None else beats.lengths[rows][order]
         about: dict[str, Any] = {"account": account, "options": keywords, "ordered": part.ordered}
         columns = values, part.cells[order], lengths, beats.beats[rows][order]
         found.append(Measurements(*columns, condition=condition, warnings=doubts, **about))

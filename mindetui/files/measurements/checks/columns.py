@@ -12,7 +12,7 @@ from ..guess.kinds import are_serial
 from ..headings import split_heading
 from ..labels import FEW, STRETCH, LabelColumn, LabelKind, combined, is_constant, runs, steps
 from ..long_table import BLOCK, HIDDEN, STRUCK
-from ..numbers import listed, roughly
+from ..numbers import Mask, listed, roughly
 from ..options import as_flags, letters_of
 from ..units import SCALES
 from .subject import CheckedRows
@@ -35,7 +35,7 @@ def check_flags(rows: CheckedRows) -> Iterator[str]:
             )
 
 
-def _odd_levels(rows: CheckedRows, label: LabelColumn) -> np.ndarray:
+def _odd_levels(rows: CheckedRows, label: LabelColumn) -> Mask:
     """Return for each level of a label whether its rows lie further from the median than chance."""
     sizes, suspect = np.bincount(label.codes), np.zeros(len(label.levels), bool)
     # Short beats come in spells, so a whole cell is suspect only if nearly all of it is far off.
@@ -48,7 +48,8 @@ def _odd_levels(rows: CheckedRows, label: LabelColumn) -> np.ndarray:
             chance = size * math.log(as_far[label.codes == code].sum()) - math.lgamma(size + 1)
             far = np.quantile(distances[label.codes == code], share) > math.log(factor)
             suspect[code] |= far and chance < math.log(2e-3 / (len(sizes) - 1))
-    return suspect & (sizes < sizes.max())
+    suspect[sizes == sizes.max()] = False
+    return suspect
 
 
 def check_cells(rows: CheckedRows) -> Iterator[str]:

@@ -173,9 +173,9 @@ def check_summaries(rows: CheckedRows) -> Iterator[str]:
             sd = np.sqrt(np.abs(squares[at] - squares[at - count] - count * mean**2) / (count - 1))
             close = np.isclose(values[at], mean, 4e-3 if len(at) > 3 else 1e-3) & (sd > mean / 1e3)
             # One such value is chance, unless a deviation follows it or a gap sets it apart.
-            spread = np.isclose(values[at + 1], [sd, sd / np.sqrt(count)], 0.05).any(axis=0)
+            spread = np.isclose(values[at + 1], [sd, sd / np.sqrt(count)], 0.05).any()
             alone = len(at) == 1 and count[0] >= 10
-            backed = alone and (spread[0] or gaps[order[at[0]] - 1] > np.median(gaps))
+            backed = alone and (spread or gaps[order[at[0]] - 1] > np.median(gaps))
             if backed or close.sum() > max(0.9 * len(at), len(sizes) / 2, 2 - bool(table.wide)):
                 found[order[(at[close, None] + np.arange(back)).ravel()]] = True
     if found.any():
