@@ -17,7 +17,7 @@ def page(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "api.md", "sbml.md", "sweeps.md"])
+@pytest.mark.parametrize("name", ["README.md", "api.md", "figures.md", "sbml.md", "sweeps.md"])
 def test_python_examples_run(name, cli):
     cli("sbml --preset episodes --out episodes.xml")
     examples = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
@@ -40,6 +40,14 @@ def test_the_first_steps_run_and_print_what_they_say(cli):
     (quoted,) = re.findall(r"```\n(Time .+)\n```", text)
     assert quoted in printed[0]
     assert quoted in printed[1]
+
+
+def test_the_table_of_movies_is_what_its_example_gives():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page("field.md"), re.DOTALL)[1], names)
+    movies = names["movies"]
+    for figure in movies[0]:
+        assert f"| {figure} | {' | '.join(one[figure] for one in movies)} |" in page("field.md")
 
 
 def test_tables_are_current():

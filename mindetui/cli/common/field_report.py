@@ -58,11 +58,11 @@ def _print_dependence(console: Console, field: Field, name: str) -> None:
     rows = (row for row in field.dependence if row["parameter"] == name)
     stages = [list(group) for _, group in itertools.groupby(rows, stage_text)]
     shares = {
-        f"Oscillating at {seconds(rows[0]['until'])}": _estimates(rows, "oscillating_fraction")
+        f"Oscillating\nat {seconds(rows[0]['until'])}": _estimates(rows, "oscillating_fraction")
         for rows in stages
     }
     periods = {
-        f"Period (s) in {stage_text(rows[0])}": _estimates(rows, "oscillating_period_mean")
+        f"Period (s)\nin {stage_text(rows[0])}": _estimates(rows, "oscillating_period_mean")
         for rows in stages
     }
     classes = {
