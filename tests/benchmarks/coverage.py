@@ -1,6 +1,6 @@
 """How often ±1.96 standard errors hold the true value: `python -m tests.benchmarks.coverage`.
 
-It tries the presets, and parameter sets drawn at random from every regime, and takes about ten
+It tries the presets, and parameter sets drawn at random from every regime, and takes about twenty
 minutes of one core. The truth is one long run, a hundred times the size of the largest that it
 judges.
 """
@@ -62,12 +62,12 @@ class Tally(NamedTuple):
 
 
 def tally(results, name, truth):
-    """An error for which no truth is known counts as a miss."""
+    """Where the statistic does not exist, only the seeds that give an error count, as misses."""
     given = [one for one in results if one[f"{name}_se"] is not None]
     covering = sum(
         truth is not None and abs(one[name] - truth) <= 1.96 * one[f"{name}_se"] for one in given
     )
-    return Tally(len(results), len(given), covering)
+    return Tally(len(given if truth is None else results), len(given), covering)
 
 
 def long_run(parameters, cappings, seed=0):
