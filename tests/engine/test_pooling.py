@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine import InputError, Simulation, pool, replicate, simulate
+from engine import InputError, Parameters, Simulation, pool, replicate, simulate
 from engine.pooling import BIASED, FEW_REPLICATES, pooled
 from engine.statistics import doubts
 from tests.benchmarks.coverage import tally
@@ -38,6 +38,27 @@ def test_dwell_means_use_episodes_that_outlast_a_run():
     assert mean == pytest.approx(176_000, abs=3 * error)
     assert error < 0.1 * mean
     assert all("oscillating_dwell_mean" in row["withheld"] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("changes", "duration", "replicates", "seeds", "truth"),
+    [
+        ({"k_cap": 1e-4}, 2e4, 400, 25, 1509),
+        ({"k_cap": 0.002, "c_e_total": 0.8}, 5e4, 20, 100, 1187),
+        ({"k_cap": 0.002, "c_e_total": 0.8}, 2e4, 2000, 10, 1187),
+    ],
+)
+def test_dwell_means_of_cells_that_freeze_cover_the_long_run(
+    changes, duration, replicates, seeds, truth
+):
+    options = {"replicates": replicates, "jobs": 1}
+    pools = [
+        vars(replicate(Parameters(**changes), duration, seed=seed, **options).statistics)
+        for seed in range(seeds)
+    ]
+    found = tally(pools, "oscillating_dwell_mean", truth)
+    assert found.given >= 0.5 * seeds
+    assert not found.fails
 
 
 def test_pooling_gives_the_mean_and_spread_of_all_samples():
