@@ -46,7 +46,11 @@ class EndEffects:
             spread = values.get(measure.sd, math.nan)
             spread = 0.0 if math.isnan(spread) else spread
             cut = 2 * spread / values[name] if "period" in name and spread else 0.0
-            bias = runs * spread * (self._fresh + cut) / values[measure.count]
+            odd = runs * (self._fresh + cut)
+            if measure.over == Average.OSCILLATING_BEATS:  # a first episode lacks its streak
+                unmatched = abs(values["collapses"] - values["cytosolic_exits"])
+                odd += unmatched * self._setup.rule.recovery_streak
+            bias = odd * spread / values[measure.count]
         if measure.over in (Average.ALL_BEATS, Average.TIME):
             bias += error * self._pull_of_start()
         return bias

@@ -61,6 +61,15 @@ def test_dwell_means_of_cells_that_freeze_cover_the_long_run(
     assert not found.fails
 
 
+def test_brief_episodes_give_no_error_that_misses_their_amplitude():
+    """The beats of a recovery are much of such an episode, and a run's first one has none."""
+    brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
+    truth = simulate(brief, 1e7, seed=0).statistics.oscillating_amplitude_mean
+    pools = [vars(replicate(brief, 3e3, replicates=30, seed=seed).statistics) for seed in range(40)]
+    found = tally(pools, "oscillating_amplitude_mean", truth)
+    assert found.given - found.covering <= 5
+
+
 def test_pooling_gives_the_mean_and_spread_of_all_samples():
     runs = [simulate("episodes", 3e3, seed=2, replicate=i).cappings for i in range(9)]
     periods = [np.diff(run["time"][run["pole"] == p]) for run in runs for p in ("left", "right")]
