@@ -123,6 +123,7 @@ class RandomTable:
     def long(self, beats=None, more=None, cell=None):
         """Write a row for each beat. `more` maps further headings to functions of cell and beat."""
         extras = self.rng.sample(sorted(EXTRAS), self.pick([0, 1, 2, 3]))
+        extras = [name for name in extras if name not in (more or {})]
         label, cell = self.pick([self.name, int]), cell or self.word("cell")
         self.zones = self.language < 2 and self.pick([False, True])
         self.answer(r"--cells \S+(?=[.;]( |$))")

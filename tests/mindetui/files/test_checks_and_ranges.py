@@ -40,6 +40,27 @@ def assert_cells(data, periods):
 pytestmark = pytest.mark.usefixtures("folder")
 
 
+def test_cells_side_by_side_lose_no_beat_to_the_mean_of_a_shorter_one(beats):
+    periods = [one[: 7 + cell] for cell, one in enumerate(beats[0][:4])]
+    columns = [
+        column
+        for one in periods
+        for column in ([*range(1, len(one) + 1), "Mean"], [*one, one.mean()])
+    ]
+    rows = list(itertools.zip_longest(*columns, fillvalue=""))
+    header = "Cell 1,,Cell 2,,Cell 3,,Cell 4,\n" + "Beat,Period (s)," * 4
+    assert_cells(read(f"Date,2026-01-05\n\n{header}", rows), periods)
+    with pytest.raises(InputError, match="--skip B11,D12,F13,H14"):
+        read(f"WT,,,,minC\n{header}", rows, pool="block")
+
+
+def test_a_column_with_one_value_and_its_unit_is_read(beats):
+    periods = [one[: 9 + (cell == 3)] for cell, one in enumerate(beats[0])]
+    rows = [[cell + 1, *(f"{value} s" for value in one)] for cell, one in enumerate(periods)]
+    header = "Zelle," + ",".join(f"Takt {beat}" for beat in range(1, 11))
+    assert_cells(read(header, rows, wide="rows", bare="period"), periods)
+
+
 @pytest.mark.parametrize("options", [{}, {"range": "B3:J", "wide": "columns"}])
 def test_ragged_and_empty_columns_under_rows_of_labels(beats, options):
     periods = [one[: 10 - cell % 3] for cell, one in enumerate(beats[0])]

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 
 from ..headings import CLOCK, MEAN, NAMES, ORDINAL, SUMMARY, is_named, places
-from ..numbers import is_number, is_running, roughly, shown
+from ..numbers import is_number, is_running, rough, roughly, shown, split_unit
 from ..options import VALUES, SheetRange, TableOptions
 from ..sheets import LOOKED_AT, SheetText
 from .kinds import is_known_label, pattern_of
@@ -37,6 +37,10 @@ class Preview(NamedTuple):
         texts = np.vstack([[""] * sheet.texts.shape[1], sheet.texts[rows]])[:, : area.right + 1]
         texts[:, : area.left] = ""
         values, numbers = np.transpose(list(map(roughly, texts.T))), sheet.numbers[rows].tolist()
+        # A column that is too short to show that its values have units follows the one before it.
+        for row, place in np.argwhere(np.isnan(values[:, 1:]) > np.isnan(values[:, :-1])):
+            (_, before), (number, unit) = map(split_unit, texts[row, place : place + 2])
+            values[row, place + 1] = rough(number) if unit == before else np.nan
         return cls(sheet, area, texts.tolist(), values, [-1, *numbers], len(above) + 1)
 
     def count(self, index: int) -> int:

@@ -63,6 +63,7 @@ def _candidate(preview: Preview, options: TableOptions) -> _Candidate:
     long = functools.partial(_long_region, plain=plain, options=options)
     # Groups above the names of the cells can be read only from a wide table.
     grouped = outline and outline.named and len(set(preview.rows[outline.header - 1])) > 2
+    grouped = grouped and outline and outline.header - 1 in preview.touching(outline.header)
     if header and not grouped and (areas := _beside(preview, header, options, plain)):
         parts = [Preview.of(preview.sheet, area) for area in areas]
         return not plain, lambda: [long(part, part.first) for part in parts]

@@ -95,7 +95,10 @@ class _RowSorter:
             if (marked := each(SUMMARY.fullmatch, labels := self._texts[rows, place])).any():
                 names = labels if self._cell is None else self._texts[rows, self._cell]
                 found = rows[_summaries(marked, labels, names, self._texts[rows, self._places[0]])]
-                self.reasons |= dict.fromkeys(found.tolist(), "with a summary")
+                # Cells side by side may each end with their own, in rows where others still go on.
+                beside = np.delete(self._texts, found, 0)[:, np.array(self._places[1:], int) - 1]
+                if not (self._wide and each(SUMMARY.fullmatch, beside.ravel()).any()):
+                    self.reasons |= dict.fromkeys(found.tolist(), "with a summary")
 
     def _is_title(self, row: int) -> bool:
         """Say whether an odd row is a title, and not a missing beat, a typing error or a remark."""
