@@ -16,6 +16,7 @@ from mindetui import InputError, read_measurements
 from tests.mindetui.files.random_tables import PRESETS, RandomTable, clean_table, converse
 
 TABLES = 1000
+FIRST_SEED = 3000  # the tables before it served to improve the reader
 CLEAN_TABLES = 1000
 ROWS = 1_000_000
 
@@ -23,7 +24,7 @@ ROWS = 1_000_000
 def shares(folder):
     """Print the four outcomes of random tables, and how many messages their options settled."""
     outcomes, settled = Counter(), Counter()
-    for seed in range(TABLES):
+    for seed in range(FIRST_SEED, FIRST_SEED + TABLES):
         table = RandomTable(seed)
         outcome = converse(table, table.write(folder))
         outcomes[outcome.first] += 1

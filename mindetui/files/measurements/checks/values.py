@@ -22,6 +22,7 @@ from ..units import SCALES
 from .subject import CheckedRows
 
 SHORTEST_BEAT = 20  # Rows that follow each other evenly within fewer seconds are frames.
+UNLIKELY = 0.002  # A count of odd values with a smaller chance than this gets a warning.
 _QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
 
 
@@ -222,7 +223,7 @@ def check_outliers(rows: CheckedRows) -> Iterator[str]:
         ratios = rows.relative(quantity)
         tiny = (ratios < 0.06) & (quantity == "period")  # as when some are in minutes
         usual = np.sum((ratios < 0.5) & ~tiny) + 0.002 * len(ratios)
-        if (far := (ratios > 4) | (tiny & _exceeds(tiny.sum(), usual))).any():
+        if (far := (ratios > 4) | (tiny & (_chance(tiny.sum(), usual) < UNLIKELY))).any():
             yield (
                 f"Some {quantity}s lie far from the rest, as {values[far][0]:g} in "
                 f"{rows.locate(far)} does. Mend them, or leave them out with {rows.skip(far)}."
@@ -240,7 +241,7 @@ def check_peaks(rows: CheckedRows) -> Iterator[str]:
     count, scatter = len(known), np.median(np.abs(known - 1))
     halves = 0.7 * below + 0.08 * under + 0.2 * over + 0.07 * count * scatter + 0.06
     doubles = (0.04 + 0.6 * scatter) * over + 6 * count * scatter**4 + 0.02 / count
-    if _exceeds(half, halves) or _exceeds(twice, doubles):
+    if _chance(half, halves) * _chance(twice, doubles) < UNLIKELY:
         odd = (np.abs(ratios - 0.5) < 0.12) | ((ratios > 1.55) & (ratios <= 4))
         yield (
             f"{odd.sum():,} of {count:,} periods lie near half or twice the rest, far more than in "
@@ -248,6 +249,6 @@ def check_peaks(rows: CheckedRows) -> Iterator[str]:
         )
 
 
-def _exceeds(count: int, expected: float) -> bool:
-    """Say whether a Poisson count with this mean would reach `count` less than once in 500."""
-    return bool(count and pdtrc(count - 1, expected) < 0.002)
+def _chance(count: int, expected: float) -> float:
+    """Return the chance that a Poisson count with the mean `expected` reaches `count`."""
+    return float(pdtrc(count - 1, expected)) if count else 1.0
