@@ -33,7 +33,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 def pool_rows(rows: Rows) -> Statistics:
     """Pool the rows of one setup into one set of statistics, with counts summed."""
-    return _Replicates(rows).statistics()
+    return _ReplicateColumns(rows).statistics()
 
 
 def pooled(rows: Rows, name: str) -> tuple[float | None, float | None]:
@@ -42,7 +42,7 @@ def pooled(rows: Rows, name: str) -> tuple[float | None, float | None]:
         return None, None
     if len(rows) == 1 and not _is_old(rows[0]):  # a heat map asks this of thousands of points
         return rows[0].get(name), rows[0].get(f"{name}_se")
-    replicates = _Replicates(rows)
+    replicates = _ReplicateColumns(rows)
     if name in COUNTS:
         counts = replicates.column(name)
         scatter = float(counts.std(ddof=1)) / math.sqrt(len(rows)) if len(rows) > 1 else 0.0
@@ -52,7 +52,7 @@ def pooled(rows: Rows, name: str) -> tuple[float | None, float | None]:
     return values[name], values.get(f"{name}_se")
 
 
-class _Replicates:
+class _ReplicateColumns:
     """The rows of one setup, column by column. NaN stands for no value throughout."""
 
     def __init__(self, rows: Rows) -> None:

@@ -17,8 +17,6 @@ from engine.simulation import Row, Simulation
 from engine.statistics.summary import Statistics
 from engine.table import Table
 
-__all__ = ["Crew", "Replicates", "pool", "replicate", "short_replicates"]
-
 MOST_REPLICATES = 10**6
 
 

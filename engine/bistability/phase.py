@@ -16,8 +16,6 @@ from engine.protocol import LONGEST_RUN
 from engine.run_setup import EpisodeRule
 from engine.statistics.episodes import EpisodeTracker, Regime
 
-__all__ = ["EFFORTS", "Reading", "survey"]
-
 EFFORTS = (
     Effort(trial_beats=3500, trial_episodes=32, walkers=0, beats=0, episodes=0),
     Effort(trial_beats=4000, trial_episodes=8, walkers=270, beats=10, episodes=24),

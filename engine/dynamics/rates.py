@@ -6,8 +6,6 @@ from typing import NamedTuple
 from engine.dynamics.hazard import Trigger, triggers_of
 from engine.parameters import Parameters
 
-__all__ = ["MOLECULES_PER_UM3", "START_SHARE", "Rates", "Trigger"]
-
 MOLECULES_PER_UM3 = 602.0
 """Molecules per µm³ at 1 µM: the paper's rounded 1/λ, which its figures and ours depend on."""
 

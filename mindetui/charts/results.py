@@ -22,8 +22,8 @@ from engine.theory.distribution_map import Prediction
 from mindetui.charts import comparison, field, records, run, statistics, theory
 from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.dwell import dwell_picture
-from mindetui.charts.figure import check_stretch
 from mindetui.charts.heat_map import HeatMap
+from mindetui.charts.stretch import check_stretch
 from mindetui.charts.sweep import rows_picture
 
 Rows = Sequence[Mapping[str, Any]]

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, check_integer, check_number
-from mindetui.charts.figure import check_figure, check_stretch
+from mindetui.charts.figure import check_figure
+from mindetui.charts.stretch import check_stretch
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.checkpoints import claimed
 from mindetui.jobs.job import Job

@@ -21,7 +21,7 @@ from mindetui.session import compiling
 from mindetui.words.numbers import significant
 
 if TYPE_CHECKING:
-    from engine.bistability.phase import Reading
+    from engine.bistability.readings import Reading
 
 COLUMNS, ROWS = 24, 16
 PASSES = (0, 1, 2)
@@ -55,8 +55,9 @@ def _coarse(axis: Axis) -> Axis:
 
 
 def _readings(parameters: Parameters, effort: int) -> "dict[str, Reading]":
-    from engine.bistability.phase import Reading, survey
+    from engine.bistability.phase import survey
     from engine.bistability.plan import trap_of
+    from engine.bistability.readings import Reading
 
     trapped = trap_of(Rates.of(parameters)) is not None
     return {**survey(parameters, effort), TRAPPED: Reading("=", float(trapped))}

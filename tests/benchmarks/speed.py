@@ -10,11 +10,12 @@ import subprocess
 import tempfile
 import time
 import timeit
+from functools import partial
 
 import numpy as np
 import psutil
 
-from engine import EpisodeRule, Parameters, Simulation, predict, preset
+from engine import EpisodeRule, Parameters, Simulation, field, predict, preset, replicate
 from engine.arrays import as_record
 from engine.bistability import forecast
 from engine.dynamics.cell import EVENT
@@ -25,6 +26,7 @@ from engine.dynamics.trajectory import first_event
 from engine.simulation import warm_up
 from engine.statistics.episodes import Regime
 from engine.theory.distribution_map import FINEST_MESH
+from mindetui import sweep
 from tests.engine import roadrunner_runs
 from tests.processes import running
 
@@ -88,6 +90,24 @@ def short_runs():
     print(f"200 s of episodes: {run * 1e6:.0f} µs alone, {future * 1e6:.1f} µs within a forecast")
 
 
+def many_short_runs():
+    """Compare many short runs, rows included, with one run that is as long as all of them."""
+    count, duration = 5000, 2000
+    values = {"k_cap": np.linspace(0.14, 0.16, 50)}
+    for name in ("standard", "episodes"):
+        options = {"duration": duration, "seed": 1, "jobs": 1}
+        calls = {
+            "one run": partial(ours, preset(name), count * duration),
+            "replicate": partial(replicate, name, replicates=count, **options),
+            "sweep": partial(sweep, name, values, replicates=count // 50, **options),
+            "field": partial(field, name, cells=count, spread={"k_cap": 0.1}, **options),
+        }
+        rounds = [[seconds(call) for call in calls.values()] for _ in range(2 * ROUNDS)]
+        one, *many = map(min, zip(*rounds, strict=True))
+        ratios = (f"{k} {took / one:.2f}x" for k, took in zip([*calls][1:], many, strict=True))
+        print(f"{count:,} runs of {duration:,} s of {name}, against one:", ", ".join(ratios))
+
+
 def theory():
     took = min(seconds(predict, Parameters()) for _ in range(5))
     start = time.perf_counter()
@@ -112,6 +132,7 @@ def cores():
     for line in (
         "run --headless --replicates 16 --duration 3e8",
         "sweep --vary c_e_total=1.3:1.9:13 --vary c_d_total=3.5,4,4.5 --duration 1e7",
+        "field --cells 200000 --duration 2000 --spread c_e_total=0.05",
     ):
         lines = [f"{line} --seed 1 --jobs {jobs}" for jobs in (1, 2)]
         rounds = [[seconds(command, one) for one in lines] for _ in range(ROUNDS)]
@@ -124,6 +145,11 @@ def memory():
     for files in ("", "--cappings c.csv --transitions t.csv"):
         short, long = (command(f"run --headless --duration {d} {files}") for d in (1e7, 1e9))
         print(f"Peak memory {files}: {short:.0f} MB at 1e7 s, {long:.0f} MB at 1e9 s")
+    few, many = (
+        command(f"field --cells {cells} --duration 2000 --spread c_e_total=0.05 --course c.csv")
+        for cells in (100_000, 1_000_000)
+    )
+    print(f"Peak memory of a field: {few:.0f} MB for 100,000 cells, {many:.0f} MB for a million")
 
 
 def interruption():
@@ -142,6 +168,7 @@ def main():
     os.sched_setaffinity(0, [min(allotted)])
     simulators()
     short_runs()
+    many_short_runs()
     os.sched_setaffinity(0, allotted)
     theory()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

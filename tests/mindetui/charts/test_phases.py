@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import deterministic_map, preset
-from engine.bistability.phase import Reading
+from engine.bistability.readings import Reading
 from engine.sweeps.grid import Axis
 from engine.theory.border import border
 from mindetui.charts import phases
