@@ -16,7 +16,7 @@ from mindetui import InputError, read_measurements
 from tests.mindetui.files.random_tables import PRESETS, RandomTable, clean_table, converse
 
 TABLES = 1000
-FIRST_SEED = 3000  # the tables before it served to improve the reader
+FIRST_SEED = 4000  # the tables before it served to improve the reader
 CLEAN_TABLES = 1000
 ROWS = 1_000_000
 

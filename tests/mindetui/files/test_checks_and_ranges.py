@@ -55,7 +55,7 @@ def test_cells_side_by_side_lose_no_beat_to_the_mean_of_a_shorter_one(beats):
 
 
 def test_a_column_with_one_value_and_its_unit_is_read(beats):
-    periods = [one[: 9 + (cell == 3)] for cell, one in enumerate(beats[0])]
+    periods = [one[: 8 + 2 * (cell == 3)] for cell, one in enumerate(beats[0])]
     rows = [[cell + 1, *(f"{value} s" for value in one)] for cell, one in enumerate(periods)]
     header = "Zelle," + ",".join(f"Takt {beat}" for beat in range(1, 11))
     assert_cells(read(header, rows, wide="rows", bare="period"), periods)

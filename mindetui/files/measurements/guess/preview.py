@@ -38,9 +38,10 @@ class Preview(NamedTuple):
         texts[:, : area.left] = ""
         values, numbers = np.transpose(list(map(roughly, texts.T))), sheet.numbers[rows].tolist()
         # A column that is too short to show that its values have units follows the one before it.
-        for row, place in np.argwhere(np.isnan(values[:, 1:]) > np.isnan(values[:, :-1])):
+        for row, place in np.argwhere(np.isnan(values[:, 1:]) & (texts[:, 1:] != "")):
             (_, before), (number, unit) = map(split_unit, texts[row, place : place + 2])
-            values[row, place + 1] = rough(number) if unit == before else np.nan
+            if unit == before and not np.isnan(values[row, place]):
+                values[row, place + 1] = rough(number)
         return cls(sheet, area, texts.tolist(), values, [-1, *numbers], len(above) + 1)
 
     def count(self, index: int) -> int:
