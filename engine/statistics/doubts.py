@@ -29,8 +29,9 @@ LONG_RUN = 3000
 RARE = 0.1
 """The largest share of cappings that a rarely visited regime may have."""
 
-ODD_BEAT = 0.25
-"""An error must exceed what one sample would do that is off by this share of the mean."""
+ODD_BEAT = 1.0
+"""An error must exceed what one unseen sample would do that is off by this share of the mean, as a
+skipped beat is."""
 
 NOT_RANDOM = "nothing here is random"
 FEW_SAMPLES = f"too short, with under {FEWEST_SAMPLES} samples"

@@ -70,6 +70,16 @@ def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     assert found.given - found.covering <= 5
 
 
+def test_runs_that_may_have_missed_a_skipped_beat_give_no_narrow_error():
+    """One beat in a hundred is skipped here, and a run has 110 beats."""
+    regular = Parameters(c_e_total=0.619, k_nuc=0.036, n_nuc=2.78)
+    truth = simulate(regular, 1e8, seed=0).statistics.oscillating_amplitude_mean
+    found = tally(
+        replicate(regular, 2e4, replicates=400, seed=1), "oscillating_amplitude_mean", truth
+    )
+    assert found.given - found.covering <= 0.12 * 400
+
+
 def test_pooling_gives_the_mean_and_spread_of_all_samples():
     runs = [simulate("episodes", 3e3, seed=2, replicate=i).cappings for i in range(9)]
     periods = [np.diff(run["time"][run["pole"] == p]) for run in runs for p in ("left", "right")]
