@@ -39,8 +39,8 @@ class HazardsPanel(Panel):
             swatch(canvas.palette, INKS[0], "nucleation"),
             swatch(canvas.palette, INKS[1], "capping"),
         ]
-        note = "per s at one pole, on log scales"
-        body = self.head(canvas, "Hazards", note, joined([*names, key]), key, [])
+        legends = joined([*names, key]), joined(names), []
+        body = self.head(canvas, "Hazards", "per s, on log scales", *legends)
         rows = (body.height - 1) // 2 * 2
         draw_bands(body.part(0, 0, height=rows), frame, bands)
         ruler = body.part(GUTTER, rows, frame.picture.window.columns, 1)
