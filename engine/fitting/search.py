@@ -89,17 +89,24 @@ class Search:
         return whole(result.x)
 
     def explore(self, seed: int) -> Floats:
-        """Return the best minimum found from the start or, if that fits badly, from all over."""
+        """Return the minimum nearest to the start, or a better one from all over the space.
+
+        The space is searched if the nearest fits badly, or lies on a plateau. One that fits well
+        gives way only to a minimum that is clearly better.
+        """
         space = self._space
         best = self.descend(space.start)
-        if self.chi_square(best) < 2 * len(self._moments.measured):
+        fits = self.chi_square(best) < 2 * len(self._moments.measured)
+        if fits and np.all(Z * np.sqrt(np.diag(self.covariance(best))) < space.high - space.low):
             return best
         count = STARTS_PER_PARAMETER * len(best)
         shares = stats.qmc.Halton(len(best), seed=seed).random(count)
         starts = list(space.low + shares * (space.high - space.low))
         list(self._threads.map(self.misfit, starts))
         others = map(self.descend, sorted(starts, key=self.chi_square)[:2])
-        return min([best, *others], key=self.chi_square)
+        other = min(others, key=self.chi_square)
+        gain = self.chi_square(best) - self.chi_square(other)
+        return other if gain > (Z**2 if fits else 0) else best
 
     def covariance(self, point: Floats) -> Floats:
         """Return the covariance of the estimate at `point`.

@@ -88,6 +88,6 @@ class Space:
         if not 0 < low < high:
             raise InputError(
                 f"{name} would be searched from {low:g} to {high:g}. Give bounds that are "
-                "positive and in rising order."
+                f"positive and in rising order, as in --bounds {name}=LOW:HIGH."
             )
         return low, min(max(start, low), high), high

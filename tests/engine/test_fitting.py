@@ -1,11 +1,16 @@
 """`compare` and `fit` on simulated data. The full study is in the benchmarks."""
 
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from engine import InputError, Measurements, Microscope, Parameters, compare, fit, preset, simulate
+from engine.fitting.search import Search
+from engine.fitting.space import Space
 from tests.benchmarks.validation import SCENARIOS, covers
 from tests.engine.simulated_data import means_per_cell, measurements
 
@@ -94,6 +99,21 @@ def test_estimates_are_near_the_truth_and_repeatable(truth, method):
 def test_it_says_what_is_wrong(free, quantity, bounds, words):
     found = fit(measurements(STANDARD, 1, quantities=[quantity]), STANDARD, free, bounds=bounds)
     assert all(word in " ".join(found.warnings) for word in words)
+
+
+@pytest.mark.parametrize("dip", [0.2, 5.0, 20.0])
+def test_a_start_on_a_plateau_does_not_hide_a_better_fit(dip):
+    """Far from the dip the misfit is flat, and just good enough to pass for a fit."""
+
+    def misfit(parameters):
+        ratio = np.log(parameters.k_off / STANDARD.k_off / dip)
+        return np.full(5, 1.35) * -np.expm1(-np.square(ratio / 0.4))
+
+    space = Space(STANDARD, "k_off", {"k_off": (STANDARD.k_off / 30, STANDARD.k_off * 30)})
+    moments = SimpleNamespace(measured=np.zeros(5), misfit=misfit)
+    with ThreadPoolExecutor(1) as threads:
+        best = Search(space, moments, threads, lambda: None).explore(seed=1)
+    assert space.values(best)["k_off"] == pytest.approx(dip * STANDARD.k_off, rel=0.15)
 
 
 def test_means_per_cell_meet_the_model_averaged_alike():
