@@ -75,7 +75,7 @@ def guess_separator(lines: Iterable[str], several: bool = False) -> str:
     best = max(scores, key=scores.__getitem__)
     digits, headed, _ = scores[best]
     words = [re.split(" +", join_units(line)) for line in lines]
-    counts = [sum(bool(_NUMBER.fullmatch(word)) for word in row) for row in words]
+    counts = [sum(map(_is_one_number, row)) for row in words]
     numeric = [row for row, count in zip(words, counts, strict=True) if count]
     if not (digits and headed) and numeric and (width := statistics.mode(map(len, numeric))) > 1:
         headers = [row for row, count in zip(words, counts, strict=True) if not count and row[1:]]
@@ -100,6 +100,11 @@ def _score(lines: list[str], mark: str) -> tuple[int, bool, int]:
     rows = [[field.strip(' "') for field in line.split(mark)] for line in lines if mark in line]
     digits = [sum(len(field) for field in row if _NUMBER.fullmatch(field)) for row in rows]
     return sum(digits), 0 in digits, sum(map(len, rows))
+
+
+def _is_one_number(word: str) -> bool:
+    """Say whether a word is a number, as `1,850.5` is, and not several, as `1,97.9,88` is."""
+    return bool(_NUMBER.fullmatch(word)) and not re.search(r",(?!\d{3}[.,])\d+[.,]\d", word)
 
 
 def _is_one_column(lines: list[str]) -> bool:

@@ -214,6 +214,8 @@ def test_the_limit_of_rows_holds(beats, monkeypatch):
         ("MinD, strain 3\nCell;Period\na;45,1\nb;48,6", "semicolon"),
         ("Cell Period (s)\na 45,1\nb 48,6", "space"),
         ("Movie,3,5\nbeat 1,97.9,97.6\nbeat 2,,88.1", "comma"),
+        ("Oscillation period\nMovie,3,5\nbeat 1,97.9,97.6\nbeat 2,91.5,88.1", "comma"),
+        ("Cell Period\n1 45,1\n2 48,6", "space"),
         ("Movie\t3\t5\nbeat 1\t97.9\t97.6", "tab"),
     ],
 )
