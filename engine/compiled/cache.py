@@ -32,6 +32,7 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
         self._name, self._folder, self._on_miss = name, folder, on_miss
 
     def load_overload(self, signature: object, context: Any) -> Any:
+        """Give numba the cached code, or None. After a miss, call `on_miss` and look again."""
         context.refresh()
         if (found := self._load(signature, context)) is not None:
             return found

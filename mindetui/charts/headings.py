@@ -27,7 +27,7 @@ _SAMPLE = 1.5
 def with_numbered_marks(picture: ResultPicture, room: float) -> ResultPicture:
     """Return the picture with numbers on marks whose labels do not fit on a line of `room` inches.
 
-    A note then lists the labels.
+    A note then lists the labels. With more than `MOST_LISTED` marks, the labels are left out.
     """
     panels, notes = list(picture.panels), list(picture.notes)
     for i, chart in enumerate(panels):

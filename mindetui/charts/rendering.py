@@ -75,7 +75,7 @@ def render(picture: ResultPicture) -> Figure:
         inches = sum(heights) + BELOW_AXES * len(rows)
         letters = iter(_letters(len(picture.panels)))
         for number, row in enumerate(rows):
-            edges = list(itertools.accumulate(map(_slots, row), initial=0))
+            edges = list(itertools.accumulate(map(_half_columns, row), initial=0))
             every = [figure.add_subplot(grid[number, a:b]) for a, b in itertools.pairwise(edges)]
             inches += _draw_row(every, row, [next(letters) for _ in row]) / 72
             if number + 1 < len(rows) and _share_x(row, rows[number + 1]):
@@ -91,7 +91,7 @@ def _shape(panel: Panel) -> str:
     return panel.shape if isinstance(panel, Chart) else "heat map"
 
 
-def _slots(panel: Panel) -> int:
+def _half_columns(panel: Panel) -> int:
     return 1 if _shape(panel) == "half" else 2
 
 
@@ -99,7 +99,7 @@ def _rows(every: Sequence[Panel], slots: int) -> list[list[Panel]]:
     """Break the panels into rows of at most so many half columns."""
     rows: list[list[Panel]] = [[]]
     for panel in every:
-        if sum(map(_slots, rows[-1])) + _slots(panel) > slots:
+        if sum(map(_half_columns, rows[-1])) + _half_columns(panel) > slots:
             rows.append([])
         rows[-1].append(panel)
     return rows
@@ -125,7 +125,7 @@ def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
 
     Two panels of half a column have one legend, since neither has room for its own.
     """
-    rooms = [COLUMN * _slots(panel) / 2 - BESIDE_AXES for panel in row]
+    rooms = [COLUMN * _half_columns(panel) / 2 - BESIDE_AXES for panel in row]
     titles = [letter + panel.title for letter, panel in zip(letters, row, strict=True)]
     legends: list[dict[str, Any]] = []
     above = 0.0
@@ -136,7 +136,7 @@ def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
         else:
             legends.append(panels.draw_chart(axes, panel, room))
             above = max(above, headings.label_marks(axes, panel.marks, room))
-    if list(map(_slots, row)) == [1, 1]:
+    if list(map(_half_columns, row)) == [1, 1]:
         above += headings.write_legend(
             every[0], legends[0] | legends[1], COLUMN - BESIDE_AXES, above
         )

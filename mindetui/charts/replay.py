@@ -60,7 +60,7 @@ def choose_stretch(setup: Setup, duration: float, statistics: Statistics) -> Ran
         return begin, duration
     moments = [change.time for change in setup.protocol if begin < change.time < duration]
     if moments or 0 < (statistics.oscillating_fraction or statistics.frozen_fraction or 0) < STEADY:
-        moments = _first_moments(setup, (begin, duration), moments, 0.4 * width)
+        moments = _times_to_show(setup, (begin, duration), moments, 0.4 * width)
     if not moments:
         return begin, begin + width
     start = max(moments[0] - 0.45 * width, begin)
@@ -82,12 +82,13 @@ def parameters_at(setup: Setup, time: float) -> Parameters:
     return [parameters for since, parameters in setup.stages() if since <= time][-1]
 
 
-def _first_moments(
+def _times_to_show(
     setup: Setup, within: Range, changes: list[float], lasting: float
 ) -> list[float]:
-    """Return `changes` if the first is soon reached, or else the time of one transition.
+    """Return `changes` if the first is soon reached, or else the time of at most one transition.
 
-    That is the first which ends an episode of `lasting` seconds, so that the picture has a before.
+    That is the first to end an episode of `lasting` seconds that is not frozen, so that the picture
+    has something to show before it.
     """
     cell, first = Simulation(setup), None
     cell.advance_to(within[0])

@@ -187,17 +187,17 @@ class _LooseRows:
         for row in rows:
             self._waiting.append(row)
             if len(self._waiting) == BATCH:
-                self._set_aside()
+                self._spool_waiting_rows()
 
     def tables(self) -> Iterator[Any]:
-        self._set_aside()
+        self._spool_waiting_rows()
         types = [_type_for(kinds - {type(None)}) for kinds in self._kinds]
         self._spool.seek(0)
         for _ in range(self._batches):
             columns = pickle.load(self._spool)
             yield pa.table(list(map(_typed_array, columns, types)), list(self._columns))
 
-    def _set_aside(self) -> None:
+    def _spool_waiting_rows(self) -> None:
         columns = list(zip(*self._waiting, strict=True)) or [() for _ in self._columns]
         for kinds, values in zip(self._kinds, columns, strict=True):
             kinds.update(map(type, values))

@@ -68,7 +68,7 @@ class Lab:
             report(done / len(needed))
 
     def histogram(self, parameters: Parameters, name: str) -> Histogram:
-        """Return the histogram `name`, such as `period`, of the run with these parameters."""
+        """Return the histogram `name`, such as `period`, of a run that `prepare` has made."""
         return self._results[parameters].histograms[name]
 
     def value(self, parameters: Parameters, name: str) -> float:

@@ -53,7 +53,9 @@ class Explorer(TerminalApp, KeysInOrder):
     TITLE = "mindetui"
     CSS_PATH = "explorer.tcss"
     ENABLE_COMMAND_PALETTE = False
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "cancel_or_quit", priority=True)]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+c", "stop_editing_or_quit", priority=True)
+    ]
 
     class FrameReady(Message):
         """The worker has a frame that has not been drawn."""
@@ -201,7 +203,7 @@ class Explorer(TerminalApp, KeysInOrder):
         else:
             self.worker.send(lambda run: run.viewport.follow())
 
-    def action_cancel_or_quit(self) -> None:
+    def action_stop_editing_or_quit(self) -> None:
         if self.panels.form.editing:
             self.panels.form.stop_editing()
             self.panels.redraw()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.arrays import Floats, Indices
+from engine.dynamics.hazard import follows_power_law
 from engine.dynamics.rates import Rates
 from mindetui.charts.canvas import Canvas, Words, wrapped
 from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
@@ -68,7 +69,7 @@ class MapPanel(Panel):
         for number, step in enumerate(itertools.pairwise(latest), 1):
             plot.points(*step, Ink.TEXT | BOLD, str(number))
         legend = body.part(GUTTER + x.cells + 2, 0)
-        if theory and legend.width >= LEGEND - 2:
+        if legend.width >= LEGEND - 2:
             legend.write_lines(_legend(legend, frame, theory, len(amplitudes)))
 
 
@@ -98,16 +99,22 @@ def _cloud(plot: Plot, amplitudes: Floats, regimes: Indices) -> Indices:
     )
 
 
-def _legend(canvas: Canvas, frame: Frame, theory: Theory, count: int) -> list[Words]:
-    found, palette, width = theory.map, canvas.palette, min(canvas.width, 50)
+def _legend(canvas: Canvas, frame: Frame, theory: Theory | None, count: int) -> list[Words]:
+    palette, width = canvas.palette, min(canvas.width, 50)
     shades = [swatch(palette, tint(Ink.OSCILLATING, one), "")[0] for one in (0.3, 0.6, 0.9)]
     lines: list[Words] = [
         [*shades, (f" last {count:,} cappings", Ink.FAINT)],
         [("1─4", Ink.TEXT), (" the latest, in order", Ink.FAINT)],
+    ]
+    if theory is None:  # it is still being computed, unless the hazard law has been changed
+        reason = "" if follows_power_law(frame.parameters) else "No theory for this hazard law."
+        return [*lines, [], *wrapped(reason, width, Ink.FAINT)]
+    found = theory.map
+    lines.append(
         [("━━━", Ink.THEORY), (" theory without noise", Ink.FAINT)]
         if found.holds
-        else [("--- theory does not hold", Ink.FAINT)],
-    ]
+        else [("--- theory does not hold", Ink.FAINT)]
+    )
     notes = list(found.notes)
     if theory.random:
         notes += [f"Histograms: {warning}" for warning in theory.prediction.warnings]
