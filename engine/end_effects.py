@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from engine.dynamics.rates import Rates
 from engine.run_setup import Setup
+from engine.statistics.doubts import FEWEST_EVENTS
 from engine.statistics.episodes import QUIET_PERIODS, first_regime
 from engine.statistics.summary import DWELL_REGIMES, MEASURES, Average
 
@@ -47,9 +48,8 @@ class EndEffects:
             spread = 0.0 if math.isnan(spread) else spread
             cut = 2 * spread / values[name] if "period" in name and spread else 0.0
             odd = runs * (self._fresh + cut)
-            if measure.over == Average.OSCILLATING_BEATS:  # a first episode lacks its streak
-                unmatched = abs(values["collapses"] - values["cytosolic_exits"])
-                odd += unmatched * self._setup.rule.recovery_streak
+            if measure.over == Average.OSCILLATING_BEATS:
+                odd += self._missing_streaks() * self._setup.rule.recovery_streak
             bias = odd * spread / values[measure.count]
         if measure.over in (Average.ALL_BEATS, Average.TIME):
             bias += error * self._pull_of_start()
@@ -60,17 +60,18 @@ class EndEffects:
 
         Their weights make up for the long ones that do not fit into a run, to first order in their
         length over the run's. The higher orders are taken as a geometric series, which is infinite
-        if a run has no room for a long episode. The result is NaN if the rows lack the sums.
+        if a run has no room for a long episode. The result is NaN if whole episodes are too few.
         """
         values, regime, length = self._values, DWELL_REGIMES[name], self._span / self._runs
         count, total, squares = (
             values[f"{regime}_episode{end}"] for end in ("s", "_sum", "_squares")
         )
-        if not total > 0:
+        if not (total > 0 and count >= FEWEST_EVENTS):
             return math.nan
         mean = total / count
         before = mean if self._fresh and regime == self._first else 0.0  # the run's first episode
-        taken = (before + 2 * squares / total + self._lag) / length
+        shortened = max(values[name] / mean, 1.0)  # those that fit into a run are the short ones
+        taken = ((before + 2 * squares / total) * shortened + self._lag) / length
         if taken >= 1:
             return math.inf
         correction = max(squares / count - mean**2, 0.0) / length
@@ -81,11 +82,24 @@ class EndEffects:
     def _lag_of_the_rule(self) -> float:
         """Return roughly how many seconds the episode rule takes to recognise a transition."""
         values = self._values
-        streak = values["oscillating_period_mean"] * (self._setup.rule.recovery_streak - 1) / 2
         exits = values["oscillating_exits"]
         freezes = max(exits - values["collapses"], 0.0) / max(exits, 1.0)
         waiting = freezes * QUIET_PERIODS * self._period
-        return waiting + max(self._period / 2, 0.0 if math.isnan(streak) else streak)
+        return waiting + max(self._period / 2, self._streak_time())
+
+    def _streak_time(self) -> float:
+        """Return roughly how many seconds the streak of beats that makes a recovery takes."""
+        period = self._values["oscillating_period_mean"]
+        return 0.0 if math.isnan(period) else period * (self._setup.rule.recovery_streak - 1) / 2
+
+    def _missing_streaks(self) -> float:
+        """Return how many streaks of recovery the oscillating beats of all runs are likely to lack.
+
+        A run's first episode has none. And a run may end within one, on average half way through.
+        """
+        values = self._values
+        unfinished = self._runs * self._streak_time() * values["oscillating_exits"] / self._span
+        return abs(values["collapses"] - values["cytosolic_exits"]) + unfinished / 2
 
     def _pull_of_start(self) -> float:
         """Return the bias from starting all runs in one regime, in standard errors.

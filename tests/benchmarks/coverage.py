@@ -122,7 +122,7 @@ def judge(truth, banks):
     """A tally for each layout, number of replicates pooled, and statistic."""
     for (duration, burn_in), rows in banks.items():
         largest = len(rows) // FEWEST_SEEDS
-        for size in sorted({size for size in (1, 4, 20, largest) if size <= largest}):
+        for size in sorted({size for size in (1, 4, 20, 80, largest) if size <= largest}):
             groups = [
                 rows[i * size : (i + 1) * size] for i in range(len(rows) // size)[:MOST_SEEDS]
             ]
@@ -151,7 +151,7 @@ def report(cases):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=60, help="how many to draw at random")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=5)
     given = parser.parse_args()
     presets = (
         ("presets", one.parameters) for name, one in PRESETS.items() if name != "deterministic"

@@ -61,6 +61,19 @@ def test_dwell_means_of_cells_that_freeze_cover_the_long_run(
     assert not found.fails
 
 
+@pytest.mark.parametrize("replicates", [20, 80])
+def test_runs_with_no_room_for_a_long_episode_give_no_error_that_misses_the_dwell(replicates):
+    """Episodes last 6,000 s here, so the few whole ones in a run are far too short."""
+    slow = Parameters(c_d_total=5.95, k_off=68.9, k_cap=1.34e-4, n_nuc=4.32, n_cap=3.3, length=4.74)
+    truth = simulate(slow, 1e8, seed=0).statistics.oscillating_dwell_mean
+    pools = [
+        vars(replicate(slow, 2e4, replicates=replicates, seed=seed).statistics)
+        for seed in range(60)
+    ]
+    found = tally(pools, "oscillating_dwell_mean", truth)
+    assert found.given - found.covering <= 3
+
+
 def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     """The beats of a recovery are much of such an episode, and a run's first one has none."""
     brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
