@@ -29,6 +29,8 @@ class EndEffects:
         self._setup, self._runs, self._span, self._values = setup, runs, span, values
         self._period = rates.period_scale
         self._first = first_regime(setup.start).name.lower()
+        # Roughly so many runs end in another regime than they began in.
+        self._unmatched = abs(values["collapses"] - values["cytosolic_exits"])
         self._lag = self._lag_of_the_rule()
         self._fresh = setup.burn_in < max(SETTLING * self._period, 2 * self._lag)
 
@@ -38,9 +40,12 @@ class EndEffects:
         if math.isnan(values[name]):
             return 0.0
         bias = 0.0
-        if name in DWELL_REGIMES:  # the first episode has no streak, and the last may be over
+        if name in DWELL_REGIMES:
+            # The first episode has no streak. Those of another regime that a run's end cuts are
+            # young, and have had no time for one. And the last episode may be over already.
             first = self._fresh and DWELL_REGIMES[name] == self._first
-            bias = runs * self._lag * (first / values[measure.count] + values[name] / self._span)
+            unusual = runs if first else self._unmatched
+            bias = self._lag * (unusual / values[measure.count] + runs * values[name] / self._span)
         elif name == "skipped_beat_fraction":  # a run's first capping is never one
             bias = runs * values[name] / values["cappings"]
         elif measure.over_beats:  # the first beat is unusual, and the ends cut long periods most
@@ -97,9 +102,9 @@ class EndEffects:
 
         A run's first episode has none. And a run may end within one, on average half way through.
         """
-        values = self._values
-        unfinished = self._runs * self._streak_time() * values["oscillating_exits"] / self._span
-        return abs(values["collapses"] - values["cytosolic_exits"]) + unfinished / 2
+        rate = self._values["oscillating_exits"] / self._span
+        unfinished = self._runs * rate * self._streak_time()
+        return self._unmatched + unfinished / 2
 
     def _pull_of_start(self) -> float:
         """Return the bias from starting all runs in one regime, in standard errors.

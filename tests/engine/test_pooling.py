@@ -74,6 +74,15 @@ def test_runs_with_no_room_for_a_long_episode_give_no_error_that_misses_the_dwel
     assert found.given - found.covering <= 3
 
 
+def test_episodes_that_most_runs_end_in_give_no_error_that_misses_their_dwell():
+    """A collapse lasts 2,500 s here, and comes late in a run, if at all."""
+    late = Parameters(c_e_total=0.862, k_off=105, k_nuc=1.05e-4, k_cap=0.027, n_nuc=2.37)
+    truth = simulate(late, 1e8, seed=0).statistics.cytosolic_dwell_mean
+    pools = [vars(replicate(late, 3e3, replicates=500, seed=seed).statistics) for seed in range(20)]
+    found = tally(pools, "cytosolic_dwell_mean", truth)
+    assert found.given - found.covering <= 2
+
+
 def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     """The beats of a recovery are much of such an episode, and a run's first one has none."""
     brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
