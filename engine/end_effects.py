@@ -57,7 +57,7 @@ class EndEffects:
                 odd += self._missing_streaks() * self._setup.rule.recovery_streak
             bias = odd * spread / values[measure.count]
         if measure.over in (Average.ALL_BEATS, Average.TIME):
-            bias += error * self._pull_of_start()
+            bias += error * self._pull_of_start(self._lag * (measure.over == Average.TIME))
         return bias
 
     def bias_of_whole_episodes(self, name: str) -> float:
@@ -106,11 +106,12 @@ class EndEffects:
         unfinished = self._runs * rate * self._streak_time()
         return self._unmatched + unfinished / 2
 
-    def _pull_of_start(self) -> float:
+    def _pull_of_start(self, delay: float) -> float:
         """Return the bias from starting all runs in one regime, in standard errors.
 
         For a process that jumps between two states, this is the net number of jumps out of the
-        first that is to be expected, over the root of the number of all jumps.
+        first that is to be expected, over the root of the number of all jumps. The process is
+        taken to set in after `delay` seconds, since no transition comes without its streak.
         """
         values, span, runs = self._values, self._span, self._runs
         leaving = values[f"{self._first}_exits"]
@@ -121,4 +122,4 @@ class EndEffects:
         out, back = leaving / inside, returning / (span - inside)
         mixing = out + back
         left = math.exp(-mixing * self._setup.burn_in) * -math.expm1(-mixing * span / runs)
-        return float(runs * out / mixing * left / math.sqrt(leaving + returning))
+        return float(runs * out * (1 / mixing + delay) * left / math.sqrt(leaving + returning))

@@ -83,6 +83,14 @@ def test_episodes_that_most_runs_end_in_give_no_error_that_misses_their_dwell():
     assert found.given - found.covering <= 2
 
 
+@pytest.mark.parametrize("replicates", [30, 60, 110])
+def test_the_share_of_time_in_short_runs_is_covered_or_withheld(replicates):
+    options = {"replicates": replicates, "jobs": 1}
+    pools = [vars(replicate("episodes", 3e3, seed=s, **options).statistics) for s in range(100)]
+    found = tally(pools, "oscillating_fraction", EPISODES["oscillating_fraction"])
+    assert found.given - found.covering <= 7
+
+
 def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     """The beats of a recovery are much of such an episode, and a run's first one has none."""
     brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
