@@ -151,7 +151,7 @@ def report(cases):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=60, help="how many to draw at random")
-    parser.add_argument("--seed", type=int, default=5)
+    parser.add_argument("--seed", type=int, default=6)
     given = parser.parse_args()
     presets = (
         ("presets", one.parameters) for name, one in PRESETS.items() if name != "deterministic"
