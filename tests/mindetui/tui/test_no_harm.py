@@ -4,7 +4,7 @@ from pathlib import Path
 
 from engine import preset
 from tests.mindetui.tui import monkey
-from tests.mindetui.tui.pilot import scenario, text
+from tests.mindetui.tui.pilot import scenario, text, until
 
 
 def test_only_what_was_typed_is_set_and_nothing_is_written():
@@ -13,6 +13,17 @@ def test_only_what_was_typed_is_set_and_nothing_is_written():
 
 def test_whatever_is_pressed_the_explorer_runs_and_all_can_be_undone():
     monkey.set_loose(monkey.wild, seed=1, rounds=4)
+
+
+@scenario(duration=3000)
+async def test_every_dialog_survives_a_window_with_no_room_inside_its_border(pilot, app):
+    for key in ("P", ":", "?", "c"):
+        monkey.post(app, key)
+        await until(pilot, lambda: len(app.screen_stack) > 1)
+        for width in range(1, 9):
+            await pilot.resize_terminal(width, 1 + 5 * (width % 3))
+        monkey.post(app, "escape")
+        await monkey.catch_up(pilot)
 
 
 @scenario(duration=3000)
