@@ -5,16 +5,18 @@ LOWEST := .venv/lowest
 INSTALL := -m pip install --quiet --prefer-binary
 BENCHMARKS ?= $(basename $(notdir $(wildcard tests/benchmarks/[a-z]*.py)))
 
-.PHONY: run test check lowest benchmarks screenshots
+.PHONY: run test compiled check lowest benchmarks screenshots
 
 run: .venv/.for-use
 	$(BIN)/mindetui $(ARGS)
 
 # Many tests wait for a screen or a process, so three keep two cores busy. Compiling comes first,
 # or all three would do it at once.
-test: .venv/.for-development
-	$(BIN)/python -m tests.compile
+test: compiled
 	$(BIN)/pytest --numprocesses=3 --dist=worksteal $(ARGS)
+
+compiled: .venv/.for-development
+	$(BIN)/python -m tests.compile
 
 check: .venv/.for-development
 	$(BIN)/ruff check .

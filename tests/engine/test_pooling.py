@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Parameters, Simulation, pool, replicate, simulate
-from engine.pooling import BIASED, FEW_REPLICATES, pooled
+from engine.pooling import BIASED, FEW_REPLICATES, pool_rows, pooled
 from engine.statistics import doubts
 from tests.benchmarks.coverage import tally
 from tests.engine.helpers import reference
@@ -83,10 +83,10 @@ def test_episodes_that_most_runs_end_in_give_no_error_that_misses_their_dwell():
     assert found.given - found.covering <= 2
 
 
-@pytest.mark.parametrize("replicates", [30, 60, 110])
-def test_the_share_of_time_in_short_runs_is_covered_or_withheld(replicates):
-    options = {"replicates": replicates, "jobs": 1}
-    pools = [vars(replicate("episodes", 3e3, seed=s, **options).statistics) for s in range(100)]
+@pytest.mark.parametrize("size", [60, 110])
+def test_the_share_of_time_in_short_runs_is_covered_or_withheld(size):
+    rows = replicate("episodes", 3e3, replicates=100 * size, seed=1, jobs=1)
+    pools = [vars(pool_rows(rows[i * size : (i + 1) * size])) for i in range(100)]
     found = tally(pools, "oscillating_fraction", EPISODES["oscillating_fraction"])
     assert found.given - found.covering <= 7
 

@@ -39,7 +39,7 @@ class HazardsPanel(Panel):
             swatch(canvas.palette, INKS[0], "nucleation"),
             swatch(canvas.palette, INKS[1], "capping"),
         ]
-        legends = joined([*names, key]), joined(names), []
+        legends: list[Words] = [joined([*names, key]), joined(names), []]
         body = self.head(canvas, "Hazards", "per s, on log scales", *legends)
         rows = (body.height - 1) // 2 * 2
         draw_bands(body.part(0, 0, height=rows), frame, bands)
