@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +16,12 @@ settings.load_profile("seeded")
 
 os.environ.pop("NO_COLOR", None)
 os.environ |= {"LC_ALL": "C.UTF-8", "COLUMNS": "100", "OPENBLAS_NUM_THREADS": "1"}
+
+# A shell's `&` and `nohup` hand these down as ignored, and tests that send them would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for name in ("SIGHUP", "SIGQUIT", "SIGTSTP"):
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
 
 
 @pytest.fixture(scope="session", autouse=True)
