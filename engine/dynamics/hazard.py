@@ -65,9 +65,11 @@ def power(base: float, exponent: float) -> float:
     return result
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=4096)
 def examined(trigger: Trigger) -> Trigger:
     """Return `trigger` with `power_law` set according to what `hazard` really gives."""
+    if trigger.rate not in (0, 1):  # the law is proportional to the rate, so one look serves all
+        return trigger._replace(power_law=examined(trigger._replace(rate=1.0)).power_law)
     found = [hazard(trigger, c) for c in _PROBES]
     if any(later < earlier * (1 - 1e-12) for earlier, later in itertools.pairwise(found)):
         raise InputError("hazard() falls as the concentration rises, which the simulator forbids.")

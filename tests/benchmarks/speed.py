@@ -100,7 +100,8 @@ def many_short_runs():
             "one run": partial(ours, preset(name), count * duration),
             "replicate": partial(replicate, name, replicates=count, **options),
             "sweep": partial(sweep, name, values, replicates=count // 50, **options),
-            "field": partial(field, name, cells=count, spread={"k_cap": 0.1}, **options),
+            "field": partial(field, name, cells=count, **options),
+            "with a spread": partial(field, name, cells=count, spread={"k_cap": 0.1}, **options),
         }
         rounds = [[seconds(call) for call in calls.values()] for _ in range(2 * ROUNDS)]
         one, *many = map(min, zip(*rounds, strict=True))
