@@ -51,10 +51,14 @@ class Tally(NamedTuple):
         return Tally(*map(sum, zip(self, other, strict=True)))
 
     @property
+    def misses(self):
+        return self.given - self.covering
+
+    @property
     def fails(self):
         """Whether the errors cover less often than TARGET, by more than chance would explain."""
         trials = self.given if self.given >= OFTEN * self.seeds else self.seeds
-        return stats.binom.cdf(trials - (self.given - self.covering), trials, TARGET) < 0.01
+        return stats.binom.cdf(trials - self.misses, trials, TARGET) < 0.01
 
     def __str__(self):
         covering = f"{self.covering / self.given:.1%}" if self.given else "-"

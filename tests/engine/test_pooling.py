@@ -19,6 +19,15 @@ EPISODES = {
 NEW_COLUMNS = ("periods", "oscillating_periods", "oscillating_exits", "cytosolic_exits", "withheld")
 
 
+def pools_of(parameters, duration, replicates, seeds):
+    """The pooled statistics of so many replicates, once for each seed from 0 on."""
+    options = {"replicates": replicates, "jobs": 1}
+    return [
+        vars(replicate(parameters, duration, seed=seed, **options).statistics)
+        for seed in range(seeds)
+    ]
+
+
 @pytest.fixture(scope="module")
 def short_runs():
     return replicate("episodes", 2e4, burn_in=1e4, replicates=1000, seed=1, jobs=1)
@@ -51,11 +60,7 @@ def test_dwell_means_use_episodes_that_outlast_a_run():
 def test_dwell_means_of_cells_that_freeze_cover_the_long_run(
     changes, duration, replicates, seeds, truth
 ):
-    options = {"replicates": replicates, "jobs": 1}
-    pools = [
-        vars(replicate(Parameters(**changes), duration, seed=seed, **options).statistics)
-        for seed in range(seeds)
-    ]
+    pools = pools_of(Parameters(**changes), duration, replicates, seeds)
     found = tally(pools, "oscillating_dwell_mean", truth)
     assert found.given >= 0.5 * seeds
     assert not found.fails
@@ -66,21 +71,18 @@ def test_runs_with_no_room_for_a_long_episode_give_no_error_that_misses_the_dwel
     """Episodes last 6,000 s here, so the few whole ones in a run are far too short."""
     slow = Parameters(c_d_total=5.95, k_off=68.9, k_cap=1.34e-4, n_nuc=4.32, n_cap=3.3, length=4.74)
     truth = simulate(slow, 1e8, seed=0).statistics.oscillating_dwell_mean
-    pools = [
-        vars(replicate(slow, 2e4, replicates=replicates, seed=seed).statistics)
-        for seed in range(60)
-    ]
+    pools = pools_of(slow, 2e4, replicates, seeds=60)
     found = tally(pools, "oscillating_dwell_mean", truth)
-    assert found.given - found.covering <= 3
+    assert found.misses <= 3
 
 
 def test_episodes_that_most_runs_end_in_give_no_error_that_misses_their_dwell():
     """A collapse lasts 2,500 s here, and comes late in a run, if at all."""
     late = Parameters(c_e_total=0.862, k_off=105, k_nuc=1.05e-4, k_cap=0.027, n_nuc=2.37)
     truth = simulate(late, 1e8, seed=0).statistics.cytosolic_dwell_mean
-    pools = [vars(replicate(late, 3e3, replicates=500, seed=seed).statistics) for seed in range(20)]
+    pools = pools_of(late, 3e3, replicates=500, seeds=20)
     found = tally(pools, "cytosolic_dwell_mean", truth)
-    assert found.given - found.covering <= 2
+    assert found.misses <= 2
 
 
 @pytest.mark.parametrize("size", [60, 110])
@@ -88,16 +90,16 @@ def test_the_share_of_time_in_short_runs_is_covered_or_withheld(size):
     rows = replicate("episodes", 3e3, replicates=100 * size, seed=1, jobs=1)
     pools = [vars(pool_rows(rows[i * size : (i + 1) * size])) for i in range(100)]
     found = tally(pools, "oscillating_fraction", EPISODES["oscillating_fraction"])
-    assert found.given - found.covering <= 7
+    assert found.misses <= 7
 
 
 def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     """The beats of a recovery are much of such an episode, and a run's first one has none."""
     brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
     truth = simulate(brief, 1e7, seed=0).statistics.oscillating_amplitude_mean
-    pools = [vars(replicate(brief, 3e3, replicates=30, seed=seed).statistics) for seed in range(40)]
+    pools = pools_of(brief, 3e3, replicates=30, seeds=40)
     found = tally(pools, "oscillating_amplitude_mean", truth)
-    assert found.given - found.covering <= 5
+    assert found.misses <= 5
 
 
 def test_runs_that_may_have_missed_a_skipped_beat_give_no_narrow_error():
@@ -107,7 +109,7 @@ def test_runs_that_may_have_missed_a_skipped_beat_give_no_narrow_error():
     found = tally(
         replicate(regular, 2e4, replicates=400, seed=1), "oscillating_amplitude_mean", truth
     )
-    assert found.given - found.covering <= 0.12 * 400
+    assert found.misses <= 0.12 * 400
 
 
 def test_pooling_gives_the_mean_and_spread_of_all_samples():
