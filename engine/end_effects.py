@@ -29,8 +29,7 @@ class EndEffects:
         self._setup, self._runs, self._span, self._values = setup, runs, span, values
         self._period = rates.period_scale
         self._first = first_regime(setup.start).name.lower()
-        # Roughly so many runs end in another regime than they began in.
-        self._unmatched = abs(values["collapses"] - values["cytosolic_exits"])
+        self._ending_in_another_regime = abs(values["collapses"] - values["cytosolic_exits"])
         self._lag = self._lag_of_the_rule()
         self._fresh = setup.burn_in < max(SETTLING * self._period, 2 * self._lag)
 
@@ -41,10 +40,11 @@ class EndEffects:
             return 0.0
         bias = 0.0
         if name in DWELL_REGIMES:
-            # The first episode has no streak. Those of another regime that a run's end cuts are
-            # young, and have had no time for one. And the last episode may be over already.
+            # An episode usually includes the streak of beats by which it is recognised. A run's
+            # first episode lacks it. One that the run's end cuts may be too young to have ended,
+            # or may have ended without the rule having seen that yet.
             first = self._fresh and DWELL_REGIMES[name] == self._first
-            unusual = runs if first else self._unmatched
+            unusual = runs if first else self._ending_in_another_regime
             bias = self._lag * (unusual / values[measure.count] + runs * values[name] / self._span)
         elif name == "skipped_beat_fraction":  # a run's first capping is never one
             bias = runs * values[name] / values["cappings"]
@@ -57,7 +57,8 @@ class EndEffects:
                 odd += self._missing_streaks() * self._setup.rule.recovery_streak
             bias = odd * spread / values[measure.count]
         if measure.over in (Average.ALL_BEATS, Average.TIME):
-            bias += error * self._pull_of_start(self._lag * (measure.over == Average.TIME))
+            delay = self._lag if measure.over == Average.TIME else 0.0
+            bias += error * self._pull_of_start(delay)
         return bias
 
     def bias_of_whole_episodes(self, name: str) -> float:
@@ -104,7 +105,7 @@ class EndEffects:
         """
         rate = self._values["oscillating_exits"] / self._span
         unfinished = self._runs * rate * self._streak_time()
-        return self._unmatched + unfinished / 2
+        return self._ending_in_another_regime + unfinished / 2
 
     def _pull_of_start(self, delay: float) -> float:
         """Return the bias from starting all runs in one regime, in standard errors.

@@ -97,7 +97,7 @@ class Search:
         space = self._space
         best = self.descend(space.start)
         fits = self.chi_square(best) < 2 * len(self._moments.measured)
-        if fits and np.all(Z * np.sqrt(np.diag(self.covariance(best))) < space.high - space.low):
+        if fits and self._is_determined(best):
             return best
         count = STARTS_PER_PARAMETER * len(best)
         shares = stats.qmc.Halton(len(best), seed=seed).random(count)
@@ -146,6 +146,11 @@ class Search:
             if not inside < reach < outside or not self.possible(point):
                 reach = (inside + outside) / 2
         return float(best[axis] + direction * min(reach, room))
+
+    def _is_determined(self, point: Floats) -> bool:
+        """Return whether each 95% margin at `point` is narrower than the range that is searched."""
+        margins = Z * np.sqrt(np.diag(self.covariance(point)))
+        return bool(np.all(margins < self._space.high - self._space.low))
 
     def _compute(self, point: tuple[float, ...]) -> Floats:
         self._tick()

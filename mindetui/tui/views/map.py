@@ -106,9 +106,10 @@ def _legend(canvas: Canvas, frame: Frame, theory: Theory | None, count: int) -> 
         [*shades, (f" last {count:,} cappings", Ink.FAINT)],
         [("1─4", Ink.TEXT), (" the latest, in order", Ink.FAINT)],
     ]
-    if theory is None:  # it is still being computed, unless the hazard law has been changed
-        reason = "" if follows_power_law(frame.parameters) else "No theory for this hazard law."
-        return [*lines, [], *wrapped(reason, width, Ink.FAINT)]
+    if theory is None:
+        if follows_power_law(frame.parameters):  # the theory is still being computed
+            return lines
+        return [*lines, [], *wrapped("No theory for this hazard law.", width, Ink.FAINT)]
     found = theory.map
     lines.append(
         [("━━━", Ink.THEORY), (" theory without noise", Ink.FAINT)]

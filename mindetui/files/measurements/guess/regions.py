@@ -17,7 +17,7 @@ from ..sheets import TableFile
 from ..units import UNIT_WORDS, plain_unit
 from .preview import Preview
 from .rows import sort_rows
-from .wide import outline_of, wide_region
+from .wide import WideOutline, outline_of, wide_region
 
 _Candidate = tuple[int, Callable[[], list[TableRegion]]]
 """How doubtful a table is, from 0, and a function that works out its regions."""
@@ -61,9 +61,7 @@ def _candidate(preview: Preview, options: TableOptions) -> _Candidate:
     plain = bool(header := _header(preview, options, plain=True))
     header, outline = header or _header(preview, options, plain), outline_of(preview, options)
     long = functools.partial(_long_region, plain=plain, options=options)
-    # Groups above the names of the cells can be read only from a wide table.
-    grouped = outline and outline.named and len(set(preview.rows[outline.header - 1])) > 2
-    grouped = grouped and outline and outline.header - 1 in preview.touching(outline.header)
+    grouped = outline and _has_groups(outline)  # which can be read only from a wide table
     if header and not grouped and (areas := _beside(preview, header, options, plain)):
         parts = [Preview.of(preview.sheet, area) for area in areas]
         return not plain, lambda: [long(part, part.first) for part in parts]
@@ -78,6 +76,13 @@ def _candidate(preview: Preview, options: TableOptions) -> _Candidate:
         worded = preview.area.left < preview.area.right and not preview.count(data - 1)
         return 2, lambda: [long(preview, (data - 1) * worded)]
     raise InputError(_why_no_table(preview, options))
+
+
+def _has_groups(outline: WideOutline) -> bool:
+    """Say whether the row just above the names of the cells sorts them into several groups."""
+    preview, above = outline.preview, outline.header - 1
+    several = len(set(preview.rows[above])) > 2
+    return outline.named and several and above in preview.touching(outline.header)
 
 
 def _value_places(fields: list[str], options: TableOptions, plain: bool) -> list[int]:
