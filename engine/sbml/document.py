@@ -31,6 +31,7 @@ class Document:
         if random:
             self._document.setPackageRequired("distrib", True)
         self._model = self._document.createModel(identifier)
+        self._starts: dict[str, str] = {}
         self._model.setTimeUnits("second")
         self._model.setNotes(f'<p xmlns="http://www.w3.org/1999/xhtml">{notes}</p>')
         for name, factors in _UNITS.items():
@@ -43,8 +44,8 @@ class Document:
                 unit.setScale(scale)
                 unit.setMultiplier(1)
 
-    def constant(self, name: str, value: float | str, unit: str, meaning: str) -> None:
-        """Add a constant, whose value is a number or a formula that is evaluated once."""
+    def constant(self, name: str, value: float, unit: str, meaning: str) -> None:
+        """Add a number that does not change during a run."""
         self._start(self._parameter(name, unit, meaning, constant=True), value)
 
     def variable(
@@ -54,6 +55,8 @@ class Document:
         self._start(self._parameter(name, unit, meaning, constant=False), start)
         if rate:
             self._rule(self._model.createRateRule(), name, rate)
+        else:
+            self._starts[name] = start if isinstance(start, str) else f"{float(start)} {unit}"
 
     def derived(self, name: str, formula: str, unit: str, meaning: str) -> None:
         """Add a quantity that follows from others by `formula` at all times."""
@@ -71,6 +74,10 @@ class Document:
         trigger.setMath(self._math(condition))
         for variable, formula in assignments.items():
             self._rule(event.createEventAssignment(), variable, formula)
+
+    def start_event(self, name: str, condition: str) -> None:
+        """Add an event that gives each variable so far without a rate its starting value."""
+        self.event(name, condition, self._starts)
 
     def text(self) -> str:
         """Return the document as XML."""

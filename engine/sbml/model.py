@@ -2,6 +2,9 @@
 
 Phases are flags of 0 or 1 that multiply the rates and the triggers, since COPASI stalls on
 piecewise rates and compound triggers. It also reads exponential(1) as 1, hence −ln(uniform).
+
+libroadrunner's `reset()` restores only what has a rate rule, and a changed parameter reaches only
+assignment rules. So an event restores the rest, and all that follows from parameters is a rule.
 """
 
 from engine.dynamics.hazard import require_power_law
@@ -42,9 +45,13 @@ def to_sbml(parameters: ParametersLike = None, start: str | float = "oscillating
         formula = f"c_{protein}_total - (left_{protein} + right_{protein}) / s"
         document.derived(f"c_{protein}", formula, "uM", f"Cytosolic Min{protein.upper()}")
     document.variable("last_pole", 0, NUMBER, "Of the latest capping: 1 left, 2 right")
+    document.variable("begun", 0, NUMBER, "Whether time has begun to pass", "0 per_second")
     for number, side in enumerate(("left", "right"), 1):
         _polymers(document, side, start if side == "left" else "cytosolic")
         _switches(document, side, parameters, _counters(document, side, number))
+    document.start_event("start", "time >= 0 second")
+    # Thresholds wait for time to pass, since parameters may be set after the events of time zero.
+    document.event("begin", "time > 0 second", {"begun": YES})
     return document.text()
 
 
@@ -55,12 +62,12 @@ def _constants(document: Document, parameters: Parameters) -> None:
             unit = "per_second" if name in ("k_nuc", "k_cap") else _UNITS.get(spec.unit, NUMBER)
             document.constant(name, getattr(parameters, name), unit, spec.meaning)
     volume = "pi * radius * radius * length"
-    document.constant("gamma", "0.001 um_per_nm * d * cos(theta)", "um", "Axial length per subunit")
-    document.constant(
+    document.derived("gamma", "0.001 um_per_nm * d * cos(theta)", "um", "Axial length per subunit")
+    document.derived(
         "s", f"gamma * {volume} * {MOLECULES_PER_UM3} per_um3_uM", "um_per_uM", "Length per protein"
     )
-    enough = f"piecewise({YES}, k_on_e * c_e_total > k_off, {NO})"
-    document.constant("rings_form", enough, NUMBER, "Whether there is enough MinE for a ring")
+    enough = _flag("k_on_e * c_e_total > k_off")
+    document.derived("rings_form", enough, NUMBER, "Whether there is enough MinE for a ring")
 
 
 def _polymers(document: Document, side: str, start: str | float) -> None:
@@ -73,28 +80,51 @@ def _polymers(document: Document, side: str, start: str | float) -> None:
     document.variable(f"{side}_uncapped", 0, NUMBER, "A polymer that can be capped")
     document.variable(growing, 0, NUMBER, "An uncapped polymer short of the far wall")
     document.variable(shrinking, capped, NUMBER, "A capped polymer")
-    document.variable(ring, "rings_form" if capped else 0, NUMBER, "A ring with room to grow")
+    document.variable(ring, capped, NUMBER, "A ring with room to grow")
     document.variable(covered, 0, NUMBER, "A ring that covers the whole polymer")
 
-    usual = f"{START_SHARE} {NUMBER} * s * c_d_total"
-    first_d = _least(usual if isinstance(start, str) else f"{start!r} um", "length")
-    first_e = _least("rings_form * s * (c_e_total - k_off / k_on_e)", d)
     d_rate = f"gamma * ({growing} * k_on_d * c_d - {shrinking} * k_off)"
-    e_rate = f"gamma * ({ring} * k_on_e * c_e - ({ring} + {covered}) * k_off)"
-    document.variable(d, first_d if capped else 0, "um", "Length of the MinD polymer", d_rate)
-    document.variable(e, first_e if capped else 0, "um", "Length of the MinE ring", e_rate)
+    e_rate = f"rings_form * gamma * ({ring} * k_on_e * c_e - ({ring} + {covered}) * k_off)"
+    # The integrated lengths leave out the starting polymer, which follows the parameters.
+    own_d, own_e, gone = d, e, {shrinking: NO, ring: NO, covered: NO}
+    if capped:
+        own_d, own_e, gone = f"{d}_change", f"{e}_change", gone | {"first_polymer": NO}
+        _starting_polymer(document, side, start)
+    what = "Change in length" if capped else "Length"
+    document.variable(own_d, 0, "um", f"{what} of the MinD polymer", d_rate)
+    document.variable(own_e, 0, "um", f"{what} of the MinE ring", e_rate)
 
-    document.event(f"{side}_reaches_wall", f"{growing} * {d} > length", {growing: NO, d: "length"})
+    at_wall = {growing: NO, own_d: "length"}
+    document.event(f"{side}_reaches_wall", f"{growing} * {d} > length", at_wall)
     document.event(
         f"{side}_ring_reaches_pole",
-        f"{e} > {d} + ({YES} - {ring}) * length",
-        {ring: NO, covered: YES, e: d},
+        f"{e} > {d} + ({YES} - rings_form * {ring}) * length",
+        {ring: NO, covered: YES, own_e: f"{d} - first_polymer * start_e" if capped else d},
     )
     document.event(
         f"{side}_disappears",
         f"{d} < ({shrinking} - {YES}) * length",
-        {f"{side}_empty": YES, shrinking: NO, ring: NO, covered: NO, d: NO_LENGTH, e: NO_LENGTH},
+        {f"{side}_empty": YES, own_d: NO_LENGTH, own_e: NO_LENGTH} | gone,
     )
+
+
+def _starting_polymer(document: Document, side: str, start: str | float) -> None:
+    """Add the lengths at the pole that starts with a capped polymer, as that plus their changes."""
+    wanted = (
+        f"{START_SHARE} {NUMBER} * s * c_d_total" if isinstance(start, str) else f"{start!r} um"
+    )
+    polymer = _least(wanted, _least("s * c_d_total", "length"))
+    ring = _least("rings_form * s * (c_e_total - k_off / k_on_e)", "start_d")
+    document.variable("first_polymer", 1, NUMBER, "Whether the starting polymer is still there")
+    for protein, length, name in (("d", polymer, "MinD polymer"), ("e", ring, "MinE ring")):
+        document.derived(f"start_{protein}", length, "um", f"Starting length of the {name}")
+        formula = f"first_polymer * start_{protein} + {side}_{protein}_change"
+        document.derived(f"{side}_{protein}", formula, "um", f"Length of the {name}")
+
+
+def _flag(condition: str) -> str:
+    """Return the formula that is 1 where `condition` holds, and 0 elsewhere."""
+    return f"piecewise({YES}, {condition}, {NO})"
 
 
 def _least(first: str, second: str) -> str:
@@ -111,7 +141,7 @@ def _counters(document: Document, side: str, number: int) -> dict[str, str]:
     period = f"piecewise(time - {last}, {count} > {NO}, 0 second)"
     sums = {
         "cappings": (NUMBER, YES),
-        "skipped_beats": (NUMBER, f"piecewise({YES}, last_pole == {number} {NUMBER}, {NO})"),
+        "skipped_beats": (NUMBER, _flag(f"last_pole == {number} {NUMBER}")),
         "amplitude_sum": ("um", d),
         "amplitude_squares": ("um2", f"{d} * {d}"),
         "period_sum": ("second", period),
@@ -134,7 +164,7 @@ def _switches(
         uncapped: NO,
         growing: NO,
         f"{side}_shrinking": YES,
-        f"{side}_ring_growing": "rings_form",
+        f"{side}_ring_growing": YES,
     }
     for name, short, protein, ready, assignments in (
         ("nucleation", "nuc", "d", empty, nucleated),
@@ -150,7 +180,16 @@ def _switches(
                 assignments | {hazard: NO, budget: DRAW},
             )
         else:
-            condition = f"{ready} * c_{protein} > c_{protein}_threshold"
+            condition = f"begun * {ready} * {_sensed(protein)} > c_{protein}_threshold"
             if name == "nucleation" and parameters.capping == "threshold":
-                condition += " && c_e < c_e_threshold"  # or it would be capped at birth without end
+                # Otherwise the polymer would be capped at birth without end.
+                condition += f" && {_sensed('e')} <= c_e_threshold"
         document.event(f"{side}_{name}", condition, assignments)
+
+
+def _sensed(protein: str) -> str:
+    """Return the formula for a free concentration, or for zero if it can never pass its threshold.
+
+    Rounding would otherwise carry it over a threshold that equals the total.
+    """
+    return _flag(f"c_{protein}_total > c_{protein}_threshold") + f" * c_{protein}"

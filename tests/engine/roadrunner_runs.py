@@ -19,7 +19,7 @@ def load(parameters, start="oscillating"):
 def statistics(runner, duration, seed):
     """From the sums that the model keeps."""
     runner.setSeed(seed, False)
-    runner.resetAll()
+    runner.reset()
     runner.simulate(0, duration, 2, ["time"])
 
     def total(name):
