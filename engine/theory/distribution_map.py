@@ -11,6 +11,7 @@ from engine.parameters import Parameters
 from engine.presets import ParametersLike, as_parameters
 from engine.run_setup import row_value
 from engine.table import html_listing, listing
+from engine.theory.accuracy import check_by_simulation
 from engine.theory.caveats import Caveat, caveats
 from engine.theory.chain import Chain
 from engine.theory.distribution import Distribution
@@ -44,6 +45,8 @@ class Prediction:
     distributions: dict[str, Distribution]
     """The distributions by the names in `QUANTITIES`; empty if no beat is regular."""
     caveats: tuple[Caveat, ...]
+    accuracy: str = ""
+    """The errors against the simulator, in words; empty if they were not measured."""
 
     def __repr__(self) -> str:
         return listing(_TITLE, self._findings())
@@ -53,8 +56,9 @@ class Prediction:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Sentences that say why the theory does not hold here; none if it does."""
-        return tuple(caveat.text for caveat in self.caveats)
+        """Sentences that say why the theory does not hold here, and by how much; or none."""
+        reasons = tuple(caveat.text for caveat in self.caveats)
+        return (*reasons, self.accuracy) if reasons and self.accuracy else reasons
 
     @property
     def holds_within_episodes(self) -> bool:
@@ -85,13 +89,16 @@ class Prediction:
         return {**row, "warnings": " ".join(self.warnings) or None}
 
 
-def predict(parameters: ParametersLike = None, mesh: int | None = None) -> Prediction:
+def predict(
+    parameters: ParametersLike = None, mesh: int | None = None, *, check: bool = False
+) -> Prediction:
     """Compute the distributions of amplitude (µm) and period (s) in a regular oscillation.
 
     `parameters` is a preset's name, a dict of changes from the standard, `Parameters`, or a result
     or its row. The distribution map is iterated to its fixed point on `mesh` lengths: from 50 to
     5,000, and by default 400 or as many as the row says. The result's `distributions` are by name,
-    and its `warnings` say where the theory fails.
+    and its `warnings` say where the theory fails. With `check`, a short simulation measures the
+    errors. Without it the call is quicker, but `warnings` can miss a large error.
     """
     mesh = check_integer("mesh", row_value(parameters, "mesh", mesh, DEFAULT_MESH), 50, FINEST_MESH)
     parameters = as_parameters(parameters)
@@ -125,6 +132,8 @@ def predict(parameters: ParametersLike = None, mesh: int | None = None) -> Predi
     found = caveats(rates, regular, late, iterates[-1], distributions["amplitude"])
     if change is not None and change >= TOLERANCE:
         found.append(Caveat(f"The iteration has not settled after {MOST_ITERATIONS} half periods."))
+    accuracy, measured = check_by_simulation(parameters, distributions) if check else ("", [])
+    found = measured + found
     return Prediction(
-        parameters, mesh, tuple(iterates), change, regular, distributions, tuple(found)
+        parameters, mesh, tuple(iterates), change, regular, distributions, tuple(found), accuracy
     )

@@ -50,7 +50,7 @@ def predict(
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
     check_figure(figure, inputs=[model.file])
     with progress_bar("Integrating", None):
-        prediction = distribution_map.predict(parameters, mesh)
+        prediction = distribution_map.predict(parameters, mesh, check=True)
     charts = prediction_charts(prediction)
     if out:
         write_table(out, [prediction.row()], parameters.as_dict())
@@ -67,6 +67,8 @@ def predict(
         _print_figures(console, prediction)
     for warning in prediction.warnings:
         console.print(f"Warning: {warning}", style="bold")
+    if not prediction.warnings:
+        console.print(prediction.accuracy)
 
 
 def _print_figures(console: "Console", prediction: "Prediction") -> None:

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import Parameters, Simulation, predict, preset
+from tests.benchmarks.theory import draws, true_errors, within_promise
 from tests.engine.helpers import parameters_with, reference
 
 REFERENCE = reference("distribution_map.csv")
@@ -71,7 +73,37 @@ def test_warnings(changed, words):
 
 
 def test_no_warning_where_it_holds():
-    assert predict(Parameters()).warnings == ()
+    prediction = predict(Parameters(), check=True)
+    assert prediction.warnings == ()
+    assert prediction.row() == predict(Parameters(), check=False).row()
+
+
+def stated_error(prediction, name):
+    """Within oscillating episodes, which the warning gives first."""
+    return float(re.search(name.replace("_", " ") + r" (\S+)%", prediction.row()["warnings"])[1])
+
+
+@pytest.mark.parametrize(
+    ("changed", "name", "percent"),
+    [("k_on_e=265", "amplitude_sd", -40), ("c_e_total=0.8", "period_mean", -37)],
+)
+def test_a_warning_says_how_large_the_error_is(changed, name, percent):
+    prediction = predict(parameters_with(changed), check=True)
+    assert stated_error(prediction, name) == pytest.approx(percent, abs=2)
+    assert not prediction.holds_within_episodes
+
+
+def test_on_random_parameters_the_error_is_small_or_stated():
+    warned = []
+    for parameters in draws(seed=1, count=6):
+        prediction = predict(parameters, check=True)
+        errors = true_errors(prediction, periods=1e5)
+        warned.append(bool(prediction.warnings))
+        assert prediction.warnings or within_promise(errors)
+        if prediction.warnings:
+            true = 100 * errors["oscillating_period_mean"]
+            assert stated_error(prediction, "period_mean") == pytest.approx(true, abs=1)
+    assert 0 < sum(warned) < len(warned)
 
 
 @settings(max_examples=60)
@@ -90,7 +122,7 @@ def test_no_warning_where_it_holds():
     )
 )
 def test_never_nan_or_negative(values):
-    prediction = predict(Parameters(**values), 60)
+    prediction = predict(Parameters(**values), 60, check=False)
     numbers = [value for value in prediction.row().values() if isinstance(value, float)]
     assert all(math.isfinite(value) and value >= 0 for value in numbers)
     assert prediction.distributions or prediction.warnings
