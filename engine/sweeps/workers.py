@@ -24,6 +24,9 @@ serve()
 ATTEMPTS = 2
 """How often a task may kill its process before it counts as failed."""
 
+NO_THREAD = "can't start new thread"
+"""What Python's `RuntimeError` says when the system allows no further thread."""
+
 
 class Workers:
     """The interface of whatever does a sweep's tasks: threads, processes or a cluster."""
@@ -75,7 +78,11 @@ class Processes(Threads):
     def __init__(self, jobs: int) -> None:
         super().__init__(jobs)
         self._children: dict[int, subprocess.Popen[bytes]] = {}
-        self._lock = threading.Lock()
+        self._lock, self._refused = threading.Lock(), False
+
+    def watch(self, suspicious: bool) -> None:
+        if self._refused:
+            raise RuntimeError(f"A worker {NO_THREAD}s or processes.")
 
     def close(self) -> None:
         with self._lock:
@@ -88,7 +95,11 @@ class Processes(Threads):
 
     def _do(self, task: Task) -> Rows:
         for _ in range(ATTEMPTS):
-            child = self._child()
+            try:
+                child = self._child()
+            except BlockingIOError:  # the system allows no further process
+                self._refused = True
+                raise
             assert child.stdin
             assert child.stdout
             try:
@@ -98,6 +109,7 @@ class Processes(Threads):
                 _kill_and_reap(child)
                 continue
             if isinstance(answer, Exception):
+                self._refused |= NO_THREAD in str(answer)
                 raise answer
             return answer
         raise ChildProcessError(f"Its process died twice, with exit code {child.returncode}.")
@@ -151,9 +163,11 @@ def serve() -> None:
         finally:
             os._exit(1)
 
-    threading.Thread(target=work).start()
     try:
+        threading.Thread(target=work).start()
         while True:
             tasks.put(pickle.load(requests))
+    except RuntimeError as error:  # no thread can be started
+        _send(error, answers)
     finally:
         os._exit(1)

@@ -6,7 +6,6 @@ import string
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -52,8 +51,8 @@ class JournalFigure(Figure):
     """A figure that keeps its text as text in files, and that a notebook shows without pyplot."""
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        """Save as `Figure.savefig` does, at 600 dpi unless `dpi` is given."""
-        with matplotlib.rc_context(_SAVING):
+        """Save as `Figure.savefig` does, at 600 dpi unless `dpi` is given, ignoring `rcParams`."""
+        with matplotlib.style.context(["default", _SAVING]):
             super().savefig(fname, **{"dpi": 600, **options})
 
     def _repr_png_(self) -> bytes:
@@ -65,9 +64,9 @@ class JournalFigure(Figure):
 def render(picture: ResultPicture) -> Figure:
     """Return a picture as a figure with lettered panels, as high as its panels and words need."""
     width, slots = COLUMN * picture.columns, 2 * picture.columns
-    picture = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
-    rows = _rows(picture.panels, slots)
     with matplotlib.style.context(["default", _STYLE]):
+        picture = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
+        rows = _rows(picture.panels, slots)
         figure = JournalFigure(figsize=(width, 1), dpi=200, layout="constrained")
         heights = [max(HEIGHTS[_shape(panel)] for panel in row) for row in rows]
         heights = [1.4 * height for height in heights] if picture.columns > 1 else heights

@@ -7,6 +7,7 @@ import io
 import os
 import sys
 import threading
+import traceback
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -29,7 +30,8 @@ from mindetui.cli import (
 from mindetui.cli import map as amplitude_map
 from mindetui.cli.common.groups import with_groups
 from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
-from mindetui.system import invocation
+from mindetui.system import invocation, posix
+from mindetui.system.limits import exceeded_limit
 from mindetui.terminal import glyphs
 from mindetui.terminal.abilities import glyphs_shown
 from mindetui.words.numbers import failure
@@ -61,10 +63,17 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit: 0 done, 1 failure, 2 wrong input, 130 interrupted."""
     _fill_closed_streams()
     _forget_exported_size()
+    os.environ.pop("MPLBACKEND", None)  # Jupyter exports one that this installation may lack
+    # OpenBLAS would start a thread for each core of the machine, and raise SIGINT if it cannot.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             encoding = stream.encoding if glyphs_shown() != "ascii" else "ascii"
             stream.reconfigure(encoding=encoding, errors=glyphs.ERRORS)
+    if (limit := posix.address_space_limit()) < 2**30:  # compiled libraries may abort, or hang
+        sys.stderr.write(f"Warning: ulimit -v allows {limit / 1e6:.0f} MB. Allow 2 GB or more.\n")
+    if threading.excepthook is threading.__excepthook__:
+        threading.excepthook = _report_thread_error
     code: str | int | None = 0
     try:
         app(arguments, prog_name=invocation.command())
@@ -76,12 +85,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = _complain(str(error), 2)
     except OSError as error:
         code = _complain(failure(error), 1)
-    except RuntimeError as error:
-        if "home directory" not in str(error):  # pathlib has no error of its own for this
+    except Exception as error:
+        if isinstance(error, RuntimeError) and "home directory" in str(error):  # from pathlib
+            code = _complain("This needs a home folder, and there is none. Set HOME.", 1)
+        elif message := exceeded_limit(traceback.format_exc(limit=0)):
+            code = _complain(message, 1)
+        else:
             raise
-        code = _complain("This needs a home folder, and there is none. Set HOME.", 1)
-    except MemoryError:
-        code = _complain("Out of memory. Ask for less, or for more memory.", 1)
     _exit(code)
 
 
@@ -106,6 +116,12 @@ def _forget_exported_size() -> None:
         if all(os.get_terminal_size(sys.stdout.fileno())):
             os.environ.pop("COLUMNS", None)
             os.environ.pop("LINES", None)
+
+
+def _report_thread_error(crash: threading.ExceptHookArgs) -> None:
+    """Print a thread's traceback, unless it met a limit, which the main thread will meet too."""
+    if not exceeded_limit("".join(traceback.format_exception(crash.exc_value, limit=0))):
+        threading.__excepthook__(crash)
 
 
 def _complain(message: str, code: int) -> int:

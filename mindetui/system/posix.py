@@ -1,6 +1,7 @@
 """All that only POSIX systems have."""
 
 import contextlib
+import math
 import os
 import signal
 import stat
@@ -45,6 +46,16 @@ def in_background() -> bool:
         return os.tcgetpgrp(0) != os.getpgrp()
     except OSError:  # it is gone, or does not control this process
         return False
+
+
+def address_space_limit() -> float:
+    """Return the bytes of memory that `ulimit -v` allows this process, which may be infinite."""
+    with contextlib.suppress(ImportError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            return limit
+    return math.inf
 
 
 def user_id() -> int:

@@ -1,6 +1,8 @@
 """Opening the explorer, and keeping its run when it closes."""
 
+import contextlib
 import dataclasses
+import io
 from typing import TYPE_CHECKING
 
 import typer
@@ -12,6 +14,7 @@ from mindetui.files import last_session
 from mindetui.files.session_file import Saved
 from mindetui.jobs.job import Job
 from mindetui.system.invocation import command
+from mindetui.system.limits import exceeded_limit
 from mindetui.terminal.display import Display, terminal_problem
 from mindetui.words.setups import resume_command
 
@@ -43,7 +46,10 @@ def run_explorer(
 
     offer = last_session.find_offer()
     app = Explorer(job, display, data, under_way, None if job.saved else offer, differences)
-    app.take_over()
+    with contextlib.redirect_stderr(io.StringIO()) as errors:
+        app.take_over()
+    if report := errors.getvalue().rstrip():
+        tell(f"Error: {message}" if (message := exceeded_limit(report)) else report)
     session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0
     if offer and not code and job.saved in (None, offer.saved):
