@@ -1,9 +1,10 @@
-"""A progress bar for the long calls of the Python API, in a notebook or on a terminal."""
+"""A progress bar for the long calls of the Python API, in a notebook or a console."""
 
 import contextlib
 import functools
 import html
 import inspect
+import multiprocessing
 import sys
 import threading
 import time
@@ -102,8 +103,19 @@ class _NotebookBar:
 
 
 def _bar_for_this_user() -> _TerminalBar | _NotebookBar | None:
-    """Return the kind of bar that suits where the call was made, or None for a pipe or a log."""
+    """Return the kind of bar that suits where the call was made, or None for a pipe or a log.
+
+    A worker process gets none: its bar would collide with those of the other workers, and a
+    Jupyter kernel logs a warning for each display that comes from a fork.
+    """
+    if multiprocessing.parent_process():
+        return None
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
-    if hasattr(shell, "kernel"):
-        return _NotebookBar()
+    if shell and hasattr(shell, "get_parent"):  # a Jupyter kernel
+        # Consoles, such as Qt's, never update a display. Their requests, unlike those of a
+        # notebook, name no cell, and unlike those of a notebook run in batch, allow input.
+        request = shell.get_parent()
+        interactive = request.get("content", {}).get("allow_stdin")
+        in_console = interactive and "cellId" not in request.get("metadata", {})
+        return _TerminalBar() if in_console else _NotebookBar()
     return _TerminalBar() if sys.stderr is not None and sys.stderr.isatty() else None

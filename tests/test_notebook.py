@@ -34,10 +34,15 @@ def test_the_example_runs_and_shows_what_is_stored_in_it(folder):
 
 @pytest.fixture
 def kernel(folder):
-    """Run code in a kernel, and return its messages. The stop button follows `until`."""
-    manager, client = start_new_kernel(startup_timeout=PATIENCE)
+    """Run code in a kernel, and return its messages. The stop button follows `until`.
 
-    def run(code, until=None):
+    The requests are those of a console, unless they name a `cell` as JupyterLab's do.
+    """
+    with Path("kernel.log").open("wb") as log:
+        manager, client = start_new_kernel(startup_timeout=PATIENCE, stderr=log)
+
+    def run(code, until=None, cell=None, **options):
+        client.session.metadata = {"cellId": cell} if cell else {}
         messages = []
 
         def hear(message):
@@ -47,7 +52,9 @@ def kernel(folder):
                 until = None
                 manager.interrupt_kernel()
 
-        client.execute_interactive(code, output_hook=hear, stop_on_error=False, timeout=PATIENCE)
+        client.execute_interactive(
+            code, output_hook=hear, stop_on_error=False, timeout=PATIENCE, **options
+        )
         return "\n".join(messages)
 
     yield run
@@ -56,12 +63,31 @@ def kernel(folder):
 
 
 def test_the_stop_button_ends_the_bar_and_keeps_what_was_finished(kernel):
-    stopped = kernel(f"import mindetui\n{ENDLESS}", until="%, about")
+    stopped = kernel(f"import mindetui\n{ENDLESS}", until="%, about", cell="a")
     assert "<progress" in stopped
     assert "KeyboardInterrupt" in stopped
     assert "'text': 'True" in kernel(
         "row = mindetui.interrupted_result()[0]\nprint(row == mindetui.simulate(row).row())"
     )
+
+
+def test_a_console_gets_a_bar_of_text_and_a_forked_worker_none(kernel):
+    # A Qt console shows a display once and ignores its updates, but it obeys a carriage return.
+    stopped = kernel(f"import mindetui\n{ENDLESS}", until="%, about")
+    assert "\\r[-" in stopped
+    assert "display_id" not in stopped
+    call = "p.FIRST_WAIT = 0; mindetui.simulate(None, 1e7)"
+    assert "<progress" in kernel(f"import mindetui.progress as p; {call}", allow_stdin=False)
+    fork = (
+        "from multiprocessing import get_context\n"
+        "worker = get_context('fork').Process(target=mindetui.simulate, args=(None, 1e7))\n"
+        "worker.start(); worker.join(); print('exit code', worker.exitcode)"
+    )
+    for cell in (None, "a"):
+        messages = kernel(fork, cell=cell)
+        assert "exit code 0" in messages
+        assert "simulate: " not in messages
+    assert "from fork" not in Path("kernel.log").read_text()
 
 
 def test_a_terminal_gets_a_bar_that_an_interrupt_clears():
