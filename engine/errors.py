@@ -7,9 +7,14 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from engine.user_text import printable, to_integer, to_number
+
 
 class InputError(ValueError):
     """A value that the user can correct. The message names the value, the cause and the fix."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 def match_name(name: object, known: Collection[str], what: str) -> str:
@@ -31,7 +36,7 @@ def match_name(name: object, known: Collection[str], what: str) -> str:
 
 
 def _plain(name: str) -> str:
-    return name.strip().lower().replace("-", "_")
+    return printable(name.strip()).lower().replace("-", "_")
 
 
 def check_number(name: str, value: object, low: float, high: float, unit: str = "") -> float:
@@ -44,13 +49,12 @@ def check_number(name: str, value: object, low: float, high: float, unit: str = 
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         raise InputError(f"{name} = {value!r} is not a number. {allowed}")
     try:
-        number = float(value)
-    except ValueError:
-        raise InputError(f"{name} = {value!r} is not a number. {allowed}") from None
+        number = to_number(value) if isinstance(value, str) else float(value)
     except OverflowError:
         number = math.inf
     if math.isnan(number):
-        raise InputError(f"{name} = NaN is not a number. {allowed}")
+        shown = repr(value) if isinstance(value, str) else "NaN"
+        raise InputError(f"{name} = {shown} is not a number. {allowed}")
     if not low <= number <= high:
         cause = "too large" if number > high else "negative" if number < 0 else "too small"
         raise InputError(f"{name} = {number:g} is {cause}. {allowed}")
@@ -60,8 +64,8 @@ def check_number(name: str, value: object, low: float, high: float, unit: str = 
 def check_integer(name: str, value: object, low: int, high: int) -> int:
     """Return `value` as a whole number from `low` to `high`, or raise an error. 7.0 will do."""
     whole = None
-    if isinstance(value, str) and (digits := re.fullmatch(r"\s*([+-]?\d{1,30})(\.0*)?\s*", value)):
-        whole = int(digits[1])
+    if isinstance(value, str):
+        whole = to_integer(value)
     elif isinstance(value, numbers.Integral) and not isinstance(value, bool):
         whole = int(value)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):

@@ -5,6 +5,8 @@ import re
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from engine.user_text import printable
+
 SIZE = 7.0
 """The size of all text in a figure, in points."""
 
@@ -19,13 +21,13 @@ def inches(text: str, bold: bool = False) -> float:
     """Return the width of the widest line of `text` in a figure, in inches."""
     font = FontProperties(size=SIZE, weight="bold" if bold else "normal")
     measure = text_to_path.get_text_width_height_descent
-    return max(float(measure(line, font, False)[0]) for line in text.split("\n")) / 72
+    return max(float(measure(line, font, False)[0]) for line in printable(text).split("\n")) / 72
 
 
 def wrap(text: str, room: float, bold: bool = False) -> list[str]:
     """Break `text` into lines of at most `room` inches. A word that is longer is cut short."""
     lines: list[str] = []
-    for paragraph in text.splitlines():
+    for paragraph in printable(text).splitlines():
         lines.append("")
         for word in _BREAK.split(paragraph):
             while len(word) > 2 and inches(word, bold) > room:
@@ -37,5 +39,5 @@ def wrap(text: str, room: float, bold: bool = False) -> list[str]:
 
 
 def literal(text: str) -> str:
-    """Return `text` in a form in which matplotlib takes no part of it for a formula."""
-    return text.replace("$", r"\$")
+    """Return `text` without control characters, or any part that matplotlib takes for math."""
+    return printable(text).replace("$", r"\$")

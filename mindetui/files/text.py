@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
+from engine.user_text import to_integer
 
 LARGEST_DOCUMENT = 10**7
 """The largest parameter or protocol file that is read, in bytes."""
@@ -147,7 +148,11 @@ def pop_any_case(document: dict[str, Any], name: str, default: object = None) ->
 
 def check_version(path: Path, version: object, newest: int) -> None:
     """Refuse a format that this release does not know."""
-    if str(version) not in map(str, range(1, newest + 1)):
+    if (number := to_integer(str(version)) or 0) < 1:
+        raise InputError(
+            f"{path} has format_version {version!r:.40}, which no release writes. Make it {newest}."
+        )
+    if number > newest:
         raise InputError(
             f"{path} has format_version {version!r}, and this release reads up to {newest}. "
             "Upgrade mindetui."

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from engine.errors import InputError
+from engine.user_text import printable
 
 from .numbers import listed
 from .options import TIMES, VALUES, TableOptions
@@ -78,7 +79,8 @@ def called(asked: str, headings: Fields) -> list[int]:
     if re.fullmatch(r"\d{1,9}([,-]\d{1,9})*", asked):
         spans = [list(map(int, span.split("-"))) for span in asked.split(",")]
         return sorted({p for s in spans for p in range(len(headings))[max(s[0] - 1, 0) : s[-1]]})
-    exact = [p for p, text in enumerate(headings) if text.casefold() == asked.casefold()]
+    wanted = printable(asked).casefold()  # a heading may be copied from a message
+    exact = [p for p, text in enumerate(headings) if printable(text).casefold() == wanted]
     name = split_heading(asked)[0]
     return exact or [p for p, one in enumerate(headings) if name and split_heading(one)[0] == name]
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.user_text import printable, to_number
 
 Texts = NDArray[np.object_]  # fields, each a `str`
 Mask = NDArray[np.bool_]
@@ -42,7 +43,8 @@ def is_missing(text: str) -> bool:
 def duration(text: str) -> float | None:
     """Return the seconds in a time written as m:ss or h:mm:ss, or None for any other text."""
     if match := _DURATION.fullmatch(text):
-        return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
+        hours, minutes, seconds = (to_number(one.replace(",", ".")) for one in match.groups("0"))
+        return None if math.isnan(total := 3600 * hours + 60 * minutes + seconds) else total
     return None
 
 
@@ -54,14 +56,12 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def rough(text: str) -> float:
     """Read a number or a time in any convention, or return NaN. This is looser than `parse`."""
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
+    if math.isnan(value := to_number(text.replace(",", "."))):
         text = text.replace("−", "-")
         marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
         seconds = duration(text)
         value = _value(text, marks[0]) if marks else math.nan if seconds is None else seconds
-    return value if abs(value) < 1e100 and "_" not in text else math.nan
+    return value if abs(value) < 1e100 else math.nan
 
 
 def is_number(text: str) -> bool:
@@ -102,7 +102,7 @@ def parse(text: str, mark: str) -> float:
 
 def _value(text: str, mark: str) -> float:
     """Convert a well-formed number with this decimal mark, whose digits may be grouped."""
-    return float(_GROUPING[mark].sub("", text).replace(",", "."))
+    return to_number(_GROUPING[mark].sub("", text).replace(",", "."))
 
 
 def is_running(values: Floats) -> bool:
@@ -114,7 +114,7 @@ def is_running(values: Floats) -> bool:
 def shown(text: str) -> str:
     """Return a field as the user sees it, with one plain space for any kind or number of them."""
     text = unicodedata.normalize("NFC", text)
-    text = " ".join(re.sub("[\u200b\u2060\ufeff]", "", text).split())
+    text = printable(" ".join(re.sub("[\u200b\u2060\ufeff]", "", text).split()))
     return text.removesuffix("e0") if "." in text and is_number(text) else text
 
 
