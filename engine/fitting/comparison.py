@@ -20,6 +20,7 @@ from engine.version import __version__
 
 DRAWS = 999
 LEVEL = 0.05
+NEAR_HALF = 0.1  # A measured mean this close to half of the model's may be of half periods.
 RANKS = 4096
 BEATS_PER_ROW = 300
 FEWEST_IN_POOL = 200_000
@@ -90,7 +91,14 @@ class Comparison:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about how the table was read, which may undo the verdict."""
-        return self.data.warnings
+        period, advice = self.matches.get("period"), self.data.if_halves
+        if not (period and abs(period.measured.mean / period.model.mean - 0.5) < NEAR_HALF):
+            return self.data.warnings
+        halves = (
+            "The periods lie near half of the model's. If they run from one pole to the other, "
+            f"{advice}. If the cells are just faster, fit time_scale."
+        )
+        return *(one for one in self.data.warnings if advice not in one), halves
 
     @property
     def verdict(self) -> str:

@@ -148,7 +148,7 @@ def fit(
         {name: Estimate(values[name], low[name], high[name]) for name in space.names},
         comparison,
         "distribution map" if moments.map_holds(parameters) else "simulator",
-        (*data.warnings, *_warnings(space, best, ends, covariance, comparison)),
+        (*comparison.warnings, *_warnings(space, best, ends, covariance, comparison)),
         {
             "free": ",".join(space.names),
             "started_from": " ".join(assignments(space.base.changes_from(parameters))) or None,

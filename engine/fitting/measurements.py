@@ -93,6 +93,8 @@ class Measurements:
     """The keywords with which `read_measurements` gives this reading outright."""
     ordered: bool
     """False if the rows are known not to be in the order of time, which then tells nothing."""
+    if_halves: str
+    """What a warning advises if the periods look like half periods."""
 
     def __init__(
         self,
@@ -106,8 +108,11 @@ class Measurements:
         warnings: Iterable[str] = (),
         options: Mapping[str, Any] | None = None,
         ordered: bool = True,
+        if_halves: str = "double them",
     ) -> None:
-        vars(self).update(condition=dict(condition or {}), account=tuple(account))
+        vars(self).update(
+            condition=dict(condition or {}), account=tuple(account), if_halves=if_halves
+        )
         vars(self).update(warnings=tuple(warnings), options=dict(options or {}), ordered=ordered)
         others = {"cells": cells, "lengths": lengths, "beats": beats}
         given = named_columns(values) | {k: v for k, v in others.items() if v is not None}

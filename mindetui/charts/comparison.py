@@ -65,7 +65,7 @@ def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
         ]
         for one in shown
     ]
-    notes = (*(one.data.labelled(one.verdict) for one in shown), *_doubts(conditions))
+    notes = (*(one.data.labelled(one.verdict) for one in shown), *_doubts(found))
     return ResultPicture("Measurements and the model", _arranged(rows, conditions), notes)
 
 
@@ -137,9 +137,9 @@ def _arranged(rows: list[list[Chart]], conditions: Sequence[Measurements]) -> tu
     return tuple(charts)
 
 
-def _doubts(conditions: Sequence[Measurements]) -> tuple[str, ...]:
+def _doubts(conditions: Sequence[Measurements | Comparison]) -> tuple[str, ...]:
     """Return the warnings on how the tables were read, and a note on any histograms left out."""
-    notes = [*dict.fromkeys(f"Warning: {text}" for data in conditions for text in data.warnings)]
+    notes = [*dict.fromkeys(f"Warning: {text}" for one in conditions for text in one.warnings)]
     if len(conditions) > MOST_CONDITIONS:
         notes.append(
             f"Histograms are of the first {MOST_CONDITIONS} of {len(conditions):,} conditions."

@@ -109,7 +109,7 @@ def _targets(save: Path | None, path: Path, conditions: list[dict[str, str]]) ->
 
     base = save or Path(f"{path.stem}-fit.toml")
     tags = [re.sub(r"[^\w.+-]+", "_", "-".join(one.values()))[:60] for one in conditions]
-    if len(set(tags)) < len(tags):
+    if len(set(map(str.casefold, tags))) < len(tags):  # some file systems ignore letter case
         tags = [f"{number}-{tag}" for number, tag in enumerate(tags, 1)]
     files = [base.with_stem(f"{base.stem}-{tag}") if tag else base for tag in tags]
     return files if save else list(map(unused, files))

@@ -39,6 +39,10 @@ def account_of(beats: BeatTable, parts: list[CheckedRows], name: str) -> Iterato
         yield each if keys else "All rows count as beats of one cell (else see --cells, --beats)."
     if pooled := list(dict.fromkeys(label for part in parts for label in part.pooled)):
         yield f"Taken together, whatever their {listed(pooled)}; --by splits them."
+    for label, value in layout.where:
+        alike = [x for x in table.label(label).levels if x.casefold() == value.casefold()]
+        if alike[1:] and (left := [x for x in alike if (label, x) not in layout.where]):
+            yield f"Letter case counts under {label!r}, so {value!r} leaves out {listed(left)}."
     used = {*layout.cells, *layout.selectors, *pooled, layout.cell, layout.cell_length}
     used |= {layout.pole, str(layout.beats)}
     if unused := [n for n in table.names if n not in used and n[0] != "(" and table.texts[n].any()]:

@@ -72,6 +72,8 @@ def chosen_rows(table: LongTable, layout: TableLayout) -> Mask:
     for name, value in layout.where:
         label = table.label(name)
         fitting = np.array([level_key(text) == level_key(value) for text in label.levels])
+        alike = np.array([text.casefold() == shown(value).casefold() for text in label.levels])
+        fitting = alike if alike.sum() == 1 else fitting  # case counts where it tells levels apart
         rows = table.texts[name] == "" if value == BLANK else fitting[label.codes]
         if not rows.any():
             known = listed(label.levels)

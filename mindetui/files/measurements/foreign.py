@@ -10,6 +10,7 @@ BRING = (
     "Bring a table with a row for each beat, which gives its cell and its period, its zone length "
     "or the time of its peak."
 )
+TRACES = "For a time trace of intensities, say --traces."
 _MEASURE = f"Measure the beats in it first. {BRING}"
 _EXPORT = "Export the table of beats as CSV or xlsx"
 

@@ -40,6 +40,10 @@ _PLAIN += r"|variance|minimum|maximum|total|sum|count|mittelwert|stabw\w*|moyenn
 SHORT_SUMMARY = r"n|min|max|s\.? ?e|cv|var|media"  # also a pole, a protein, a cell or `no`
 SUMMARY = re.compile(rf"({_PLAIN}|{SHORT_SUMMARY})\.?\s*([:=±(+].*)?", re.IGNORECASE)
 
+_INTENSITY = re.compile(  # as ImageJ's Multi Measure numbers or names its regions, or in words
+    r"(Mean|(Raw)?IntDen)(\d+|\(.+\))|(?i:.*(intensit|fluorescen|gr[ae]y.?value).*)"
+)
+_IMAGEJ = r"(area|mean|min|max|std dev|median|mode|(raw )?int den|x|y|label|ch|slice)\d*"
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in\s)?(.*?)\s*[)\]]|(?:/|,|\sin\s)\s*(\S+))\W*")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Zμ])")
 _DEGREES = re.compile(r"[°oº]\s?[cf]|c|deg(rees?)? ?c?|celsius|kelvin|\W+c")
@@ -114,6 +118,22 @@ def only_place(role: str, found: list[int], headings: Fields, options: TableOpti
     if not found and (asked := options.column.get(role, "none")).lower() != "none":
         raise InputError(f"there is no column {asked!r} among {listed([*filter(None, headings)])}.")
     return found[0] if found else None
+
+
+def is_intensity(heading: str) -> bool:
+    """Say whether a heading names a brightness, and no period, time or length."""
+    name, unit = split_heading(heading)
+    other = unit in UNIT_WORDS or re.search("period|time|zone|length", name)
+    return bool(_INTENSITY.fullmatch(heading)) and not other
+
+
+def are_traces(header: Fields) -> bool:
+    """Say whether a header names intensities, and besides only what a film's export has."""
+    names = {split_heading(text)[0] for text in header}
+    paired = {"left", "right", "time"} <= names or {"area", "mean"} <= names
+    usual = rf"{_IMAGEJ}|{CLOCK}|{NAMES['cell']}|left|right|length"
+    others = [text for text in header if not is_intensity(text)]
+    return (paired or len(others) < len(header)) and all(is_named(usual, text) for text in others)
 
 
 def is_temperature(heading: str) -> bool:

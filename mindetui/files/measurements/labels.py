@@ -37,7 +37,7 @@ class LabelColumn(NamedTuple):
 
     @classmethod
     def of(cls, name: str, texts: Texts, exact: bool = False) -> "LabelColumn":
-        """Encode a column. Unless `exact`, letter case does not count and `37` is `37.0`."""
+        """Encode a column. Letter case counts. Unless `exact`, `37` is `37.0`."""
         tidy = {text: shown(text) or BLANK for text in dict.fromkeys(texts.tolist())}
         keys = {text: seen if exact else level_key(seen) for text, seen in tidy.items()}
         spellings = {keys[text]: tidy[text] for text in reversed(tidy)}
@@ -70,8 +70,8 @@ def is_blank(level: str) -> bool:
 
 
 def level_key(text: str) -> Hashable:
-    """Return what two spellings of one level share: their number, or their lower-case text."""
-    return shown(text).casefold().replace("−", "-") if math.isnan(n := rough(text)) else n
+    """Return what two spellings of one level share: their number, or their tidied text."""
+    return shown(text).replace("−", "-") if math.isnan(n := rough(text)) else n
 
 
 def combined(*codes: Indices) -> Indices:

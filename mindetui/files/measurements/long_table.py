@@ -14,7 +14,7 @@ from engine.errors import InputError
 from .headings import called, is_temperature, split_heading, words_of
 from .labels import LabelColumn, combined
 from .layout import TableRegion
-from .numbers import Mask, Texts, listed
+from .numbers import Mask, Texts, each, listed
 from .options import SheetRange, letters_of
 from .sheets import SheetText, TableFile
 
@@ -87,6 +87,12 @@ class LongTable:
         stems = [re.sub(r"[\W_]*\d+$", "", name) for name in names.levels]
         self.texts[PREFIX] = np.array(stems, object)[names.codes]
 
+    def ignore_case(self, name: str) -> None:
+        """Respell the texts of a label that differ only in letter case as the first of them."""
+        first = {text.casefold(): text for text in reversed(dict.fromkeys(self.texts[name]))}
+        self.texts[name] = each(lambda text: first[text.casefold()], self.texts[name], object)
+        self.label.cache_clear()
+
     def _label(self, name: str, of_cells: bool = False) -> LabelColumn:
         """Encode a label. A blank continues the text above, unless the column repeats its texts."""
         texts = self.texts[name]
@@ -151,7 +157,9 @@ def _unfold(
         marks = [(n, p) for n, p in sheet.struck if region.area.left <= p <= region.area.right]
         struck = [number * width + place * bool(region.wide) for number, place in marks]
         texts[STRUCK] = answers[np.isin(numbers * width + own, struck) * 1]
-        texts[HIDDEN] = answers[np.isin(numbers, list(sheet.hidden or ())) * 1]
+        unseen = [region.wide and any(sheet.hides(c.place) for c in s.columns) for s in region.sets]
+        hidden = np.isin(numbers, list(sheet.hidden or ())) | np.array(unseen, bool)[sets]
+        texts[HIDDEN] = answers[hidden * 1]
     return texts, {ROW: numbers, COLUMN: firsts[sets], BLOCK: blocks}
 
 

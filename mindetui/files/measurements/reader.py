@@ -12,6 +12,7 @@ from engine.fitting.measurements import Measurements
 from .account import account_of
 from .apply import apply_layout
 from .checks import check
+from .checks.columns import check_visible
 from .checks.subject import CheckedRows
 from .guess import guess_layout
 from .guess.regions import find_regions
@@ -89,6 +90,7 @@ def _read(file: TableFile, name: str, options: TableOptions, *notes: str) -> lis
     table = LongTable(file, find_regions(file, options))
     try:
         layout, labels, question = guess_layout(table, options)
+        check_visible(table, layout, options)
         beats = apply_layout(table, layout)
         parts = [CheckedRows(beats, rows, labels, options) for _, rows in beats.parts]
         warnings = list(map(check, parts))
@@ -107,6 +109,7 @@ def _read(file: TableFile, name: str, options: TableOptions, *notes: str) -> lis
         values = {quantity: column[order] for quantity, column in part.values.items()}
         lengths = None if beats.lengths is None else beats.lengths[rows][order]
         about: dict[str, Any] = {"account": account, "options": keywords, "ordered": part.ordered}
+        about["if_halves"] = part.if_halves()
         columns = values, part.cells[order], lengths, beats.beats[rows][order]
         found.append(Measurements(*columns, condition=condition, warnings=doubts, **about))
     return found

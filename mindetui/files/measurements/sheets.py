@@ -38,6 +38,11 @@ class SheetText(NamedTuple):
     numbers: Indices
     hidden: Collection[int] | None = ()
     struck: Collection[tuple[int, int]] = ()
+    hidden_places: Collection[range] = ()
+
+    def hides(self, place: int) -> bool:
+        """Say whether the column at a place is hidden."""
+        return any(place in span for span in self.hidden_places)
 
     def filled_rows(self, area: SheetRange) -> Indices:
         """Return the indices of the rows that hold anything within a range."""
@@ -53,6 +58,7 @@ class TableFile(NamedTuple):
     sheet: Callable[[str], SheetText]
     """Returns the sheet with a name, and reads it only when it is first asked for."""
     separator: str | None = None
+    hidden: Collection[str] = ()  # the names of the hidden sheets
 
 
 def open_table(source: object, options: TableOptions) -> TableFile:
@@ -65,7 +71,8 @@ def open_table(source: object, options: TableOptions) -> TableFile:
     content = read_bytes(path, LARGEST_FILE)
     if content.startswith(_WORKBOOKS):
         book = Workbook(path, content)
-        return TableFile(book.names, functools.cache(functools.partial(_workbook_sheet, book)))
+        load = functools.cache(functools.partial(_workbook_sheet, book))
+        return TableFile(book.names, load, hidden=book.hidden)
     text, separator = decode(content, path), options.separator
     if declared := re.match(r'"?sep=(.)"?\n', text):  # a hint for Excel
         text = text[declared.end() - 1 :]
@@ -141,7 +148,8 @@ def _matrix(rows: _NumberedRows) -> tuple[Texts, Indices]:
 
 def _workbook_sheet(book: Workbook, name: str) -> SheetText:
     sheet = book.sheet(name)
-    return SheetText(name, *_matrix(_numbered(sheet.rows)), sheet.hidden, sheet.struck)
+    texts, numbers = _matrix(_numbered(sheet.rows))
+    return SheetText(name, texts, numbers, sheet.hidden, sheet.struck, sheet.hidden_places)
 
 
 def _frame_rows(frame: Any) -> Iterable[Iterable[object]]:

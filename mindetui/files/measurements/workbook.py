@@ -1,6 +1,6 @@
 """Reading the sheets of a workbook with calamine, and from their XML what calamine leaves out.
 
-It leaves out error values, formulas that were never computed, hidden rows and struck-through text.
+It leaves out error values, uncomputed formulas, what is hidden, and struck-through text.
 """
 
 import contextlib
@@ -24,7 +24,7 @@ MOST_CELLS = 10**8  # Calamine keeps empty fields too, and ends the process if m
 
 _BOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
-_WORTH_PARSING = re.compile(rb"""t=["']e["']|[<:]f[ >/]|hidden=["'](1|true)""")
+_WORTH_PARSING = re.compile(rb"""t=["']e["']|[<:]f[ >/]|hidden=["'](1|true)|width=["']0""")
 
 
 @dataclass
@@ -36,6 +36,7 @@ class WorkbookSheet:
         default_factory=set
     )  # row numbers; None if the format hides them
     struck: list[tuple[int, int]] = field(default_factory=list)  # each row number and place
+    hidden_places: list[range] = field(default_factory=list)
 
     def put(self, number: int, place: int, text: str) -> None:
         """Write text into the field at a row number and place, extending the sheet if needed."""
@@ -46,16 +47,17 @@ class WorkbookSheet:
 
 
 class Workbook:
-    """An open xlsx, ods, xls or xlsb file, with the `names` of its sheets."""
+    """An open xlsx, ods, xls or xlsb file, with its sheets' `names` and the `hidden` ones."""
 
     def __init__(self, path: Path, content: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self._path, self._content = path, content
         with self._reading():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = self._book.sheets_metadata
         self.names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
         if not self.names:
             raise InputError(f"{path} is a workbook without sheets. Is it the right file?")
 
@@ -151,16 +153,19 @@ def _struck_styles(archive: zipfile.ZipFile) -> set[str]:
 
 
 def _complete_xlsx(sheet: WorkbookSheet, xml: bytes, archive: zipfile.ZipFile) -> None:
-    """Add the errors, uncomputed formulas, hidden rows and struck fields in an xlsx sheet's XML."""
+    """Add the errors, uncomputed formulas, and hidden or struck fields in an xlsx sheet's XML."""
     struck = _struck_styles(archive)
     if not struck and not _WORTH_PARSING.search(xml):
         return
     number, sheet.hidden, formulas = 0, set(), {}
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+        hidden = row.get("hidden") in ("1", "true")
+        if row.tag.endswith("}col") and (hidden or float(row.get("width", 1)) == 0):
+            sheet.hidden_places.append(range(int(row.attrib["min"]) - 1, int(row.attrib["max"])))
         if not row.tag.endswith("}row"):
             continue
         number, place = int(row.get("r", number + 1)), -1
-        if row.get("hidden") in ("1", "true"):
+        if hidden:
             sheet.hidden.add(number)
         for cell in row.findall("{*}c"):
             place = place_of(cell.attrib["r"]) if "r" in cell.attrib else place + 1
@@ -180,7 +185,7 @@ def _complete_xlsx(sheet: WorkbookSheet, xml: bytes, archive: zipfile.ZipFile) -
 
 
 def _complete_ods(sheet: WorkbookSheet, xml: bytes, name: str) -> None:
-    """Add the errors, uncomputed formulas, hidden rows and struck fields of an ods sheet."""
+    """Add the errors, uncomputed formulas, and hidden or struck fields of an ods sheet."""
     document = ElementTree.fromstring(xml)
     struck = {
         _attributes(style)["name"]
@@ -189,7 +194,11 @@ def _complete_ods(sheet: WorkbookSheet, xml: bytes, name: str) -> None:
     }
     tables = document.findall(".//{*}spreadsheet/{*}table")
     table = next(one for one in tables if _attributes(one)["name"] == name)
-    number, sheet.hidden = 1, set()
+    number, sheet.hidden, end = 1, set(), 0
+    for about in map(_attributes, table.findall(".//{*}table-column")):
+        place, end = end, end + int(about.get("number-columns-repeated", 1))
+        if about.get("visibility", "visible") != "visible":
+            sheet.hidden_places.append(range(place, end))
     for row in table.findall(".//{*}table-row"):
         about, place = _attributes(row), 0
         repeats = int(about.get("number-rows-repeated", 1))

@@ -92,7 +92,7 @@ def test_hidden_rows_are_pointed_out(sheet):
     assert read(sheet, where="hidden=no", beats=1).values["period"].tolist() == [45, 50]
 
 
-def write_ods(last):
+def write_ods(last, columns=""):
     def row(cell, more=""):
         return f"<table:table-row {more}>{cell}</table:table-row>"
 
@@ -109,13 +109,15 @@ def write_ods(last):
         file.writestr(
             "content.xml",
             f"<office:document-content {spaces}>{styles}<office:body><office:spreadsheet>"
-            f'<table:table table:name="One">{rows}</table:table>'
+            f'<table:table table:name="One">{columns}{rows}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
     return "m.ods"
 
 
 def test_open_document_likewise(folder):
+    with pytest.raises(InputError, match=r"column A .* is hidden"):
+        read_measurements(write_ods("", '<table:table-column table:visibility="collapse"/>'))
     assert "1 row hidden, from row 4 on" in repr(read_measurements(write_ods("")))
     error = 'office:value-type="string" office:string-value="" ext:value-type="error"'
     cell = f"<table:table-cell {error}><text:p>#DIV/0!</text:p></table:table-cell>"

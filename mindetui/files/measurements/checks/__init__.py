@@ -10,7 +10,8 @@ from .subject import CheckedRows
 
 def check(rows: CheckedRows) -> list[str]:
     """Run every check on the rows of one condition, and return the warnings."""
-    warnings = [*values.check_summaries(rows), *values.check_series(rows)]
+    warnings = list(values.check_headings(rows))
+    warnings += [*values.check_summaries(rows), *values.check_series(rows)]
     conditions.check_conditions(rows)
     warnings += [*values.check_sizes(rows), *columns.check_cells(rows), *columns.check_unread(rows)]
     # A column that marks the odd values is the better way to leave them out.

@@ -5,17 +5,42 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.errors import InputError
 from mindetui.words.numbers import counted
 
 from ..apply import RESTARTS
 from ..guess.kinds import are_serial
 from ..headings import split_heading
 from ..labels import FEW, STRETCH, LabelColumn, LabelKind, combined, is_constant, runs, steps
-from ..long_table import BLOCK, HIDDEN, STRUCK
+from ..layout import TableLayout
+from ..long_table import BLOCK, HIDDEN, STRUCK, LongTable
 from ..numbers import Mask, listed, roughly
-from ..options import as_flags, letters_of
+from ..options import VALUES, TableOptions, as_flags, letters_of
 from ..units import SCALES
 from .subject import CheckedRows
+
+
+def check_visible(table: LongTable, layout: TableLayout, options: TableOptions) -> None:
+    """Ask before a hidden column is given a role, unless the user has named it."""
+    labels = {layout.cell: "cell", layout.cell_length: "cell_length", layout.pole: "pole"}
+    labels[str(layout.beats)] = "beats"
+    for region in layout.regions:
+        sheet = next(one for one in table.sheets if one.name == region.area.sheet)
+        roles = {place: labels.get(name) for place, name in region.label_names.items()}
+        if not (region.wide and HIDDEN in layout.selectors):
+            roles |= {column.place: column.role for column in region.columns}
+        for place, role in roles.items():
+            if role and role not in options.column and sheet.hides(place):
+                fix = (
+                    f"Say --column {role}=NAME or none, or read it with --column {role}={place + 1}"
+                )
+                if region.wide and role in VALUES:
+                    fix = "Leave it out with --where hidden=no, or read it with --pool hidden"
+                heading = f" ({region.headings[place]!r})" * bool(region.headings[place])
+                raise InputError(
+                    f"column {letters_of(place)}{heading} would give the {role.replace('_', ' ')}, "
+                    f"but is hidden. {fix}."
+                )
 
 
 def check_flags(rows: CheckedRows) -> Iterator[str]:

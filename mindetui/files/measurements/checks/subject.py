@@ -8,8 +8,9 @@ from engine.errors import InputError
 from ..apply import BeatTable
 from ..headings import is_named
 from ..labels import LabelColumn, combined
-from ..numbers import Mask
-from ..options import TableOptions, as_flags
+from ..numbers import Mask, split_unit
+from ..options import TIMES, TableOptions, as_flags
+from ..units import CLOCK_FORMATS, factor_of, plain_unit
 
 
 class CheckedRows:
@@ -65,6 +66,16 @@ class CheckedRows:
         """Write the option that leaves the `found` rows out, and lists them if they are few."""
         references = ",".join(map(self.table.reference, self.rows[found][:60]))
         return as_flags({"skip": references}) if found.sum() <= 60 else "a column for --where"
+
+    def if_halves(self) -> str:
+        """Say what to do if the periods are half periods, from one pole to the other."""
+        if self.read.keys() & set(TIMES):
+            return "read the times of both poles in turn with --column switch_time=NAME"
+        for form in [one for one in self.layout.formats if one.role == "period"]:
+            typed = any(split_unit(text)[1] for text in self.table.texts["=period"][self.rows[:99]])
+            if not typed and plain_unit(form.unit) not in CLOCK_FORMATS:  # which no factor changes
+                return f"double them with --unit period={2 * factor_of('period', form.unit):g}"
+        return "double them in the table"
 
     def refuse(self, reason: str, surely: bool = True) -> str:
         """Refuse a `surely` wrong reading unless `--beats` insists, and else return a warning."""

@@ -13,8 +13,8 @@ from scipy.special import pdtrc
 from engine.arrays import Floats, Indices
 from engine.errors import InputError
 
-from ..foreign import BRING
-from ..headings import CLOCK, is_named, split_heading
+from ..foreign import BRING, TRACES
+from ..headings import CLOCK, is_intensity, is_named, split_heading
 from ..labels import STRETCH, steps
 from ..numbers import each, is_missing, is_number, roughly
 from ..options import TIMES
@@ -23,7 +23,20 @@ from .subject import CheckedRows
 
 SHORTEST_BEAT = 20  # Rows that follow each other evenly within fewer seconds are frames.
 UNLIKELY = 0.002  # A count of odd values with a smaller chance than this gets a warning.
+_HALF = r".*\b(half|halb|semi|demi|pole to pole).*"
 _QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
+
+
+def check_headings(rows: CheckedRows) -> Iterator[str]:
+    """Find values whose heading calls them intensities, or half periods that were not doubled."""
+    for role, _, heading, _ in rows.layout.regions[0].columns:
+        if is_intensity(heading) and role not in TIMES:
+            yield rows.refuse(f"{heading!r} names an intensity, not the {role}. {TRACES}")
+            return
+        halves = role == "period" and is_named(_HALF, heading)
+        if halves and not is_number(rows.options.unit.get(role, "")):
+            yield f"{heading!r} may hold half periods. If so, {rows.if_halves()}."
+            return
 
 
 def check_series(rows: CheckedRows) -> Iterator[str]:

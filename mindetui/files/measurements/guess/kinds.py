@@ -75,7 +75,9 @@ def find_labels(table: LongTable, layout: TableLayout) -> list[LabelColumn]:
                 continue
             serial = kind is LabelKind.UNKNOWN and are_serial(label.levels)
             kind = LabelKind.BATCH if serial else kind
-        labels.append(label._replace(kind=kind))
+        if name == layout.pole or kind not in (LabelKind.CONDITION, LabelKind.UNKNOWN):
+            table.ignore_case(name)  # `y` is `Y`, whereas `minD` is not `MinD`
+        labels.append(table.label(name)._replace(kind=kind))
     return sorted(labels, key=lambda label: label.name == BLOCK)
 
 

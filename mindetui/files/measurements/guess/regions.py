@@ -8,8 +8,8 @@ import numpy as np
 from engine.errors import InputError, match_name
 from engine.fitting.measurements import QUANTITIES
 
-from ..foreign import BRING
-from ..headings import NAMES, is_named, only_place, places, split_heading, words_of
+from ..foreign import BRING, TRACES
+from ..headings import NAMES, are_traces, is_named, only_place, places, split_heading, words_of
 from ..layout import ColumnSet, TableRegion, ValueColumn
 from ..numbers import UNCOMPUTED, listed
 from ..options import TIMES, VALUES, SheetRange, TableOptions
@@ -43,6 +43,12 @@ def find_regions(file: TableFile, options: TableOptions) -> tuple[TableRegion, .
         raise InputError(" And ".join(reasons) or "no --range lies in the chosen sheets.")
     least = min(candidates[0][0] for candidates in found.values())
     best = [name for name in found if named or found[name][0][0] == least]
+    if hidden := [name for name in best if name in file.hidden and name not in named]:
+        shown = [name for name in file.names if name not in file.hidden]
+        raise InputError(
+            f"the sheet {hidden[0]!r} holds measurements, but is hidden; {listed(shown)} can be "
+            "seen. Name each sheet to read with --sheet NAME."
+        )
     if best[1:] and not asked:
         raise InputError(
             f"the sheets {listed(best)} all hold measurements. Choose one with --sheet NAME, or "
@@ -177,9 +183,11 @@ def _why_no_table(preview: Preview, options: TableOptions) -> str:
     header = list(filter(None, max(worded, key=lambda fields: sum(map(bool, fields)))))
     if not (data and header):
         return f"it has no header. Say {bare}." if data else f"it begins with no numbers. {BRING}"
+    if are_traces(header):
+        return f"{listed(header, 6)} look like intensities in each frame, not like beats. {TRACES}"
     asked = " or ".join(repr(options.column[role]) for role in options.named_values)
     return (
         f"there is no {asked or 'period or amplitude'} column among {listed(header)}. Name one "
         "with --column period=NAME, or likewise the amplitude, peak_time or switch_time. If all "
-        f"hold values, say {bare}. A time trace, a histogram or a tracking export cannot be read."
+        f"hold values, say {bare}. A histogram or a tracking export cannot be read. {TRACES}"
     )

@@ -10,6 +10,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.fitting.measurements import QUANTITIES
 
+from ..foreign import TRACES
 from ..headings import CELL_NAME, CLOCK, NAMES, ORDINAL, is_named, places, split_heading, words_of
 from ..layout import ColumnSet, TableRegion, ValueColumn
 from ..long_table import HEADING
@@ -173,7 +174,7 @@ def wide_region(outline: WideOutline, options: TableOptions) -> TableRegion:
     if sum(len(one.columns) for one in sets) < len(found):
         questions.append(
             f"{'It' if questions else 'it'} does not say what its numbers are. Say --bare period, "
-            "amplitude or peak_time, or --column period=NAME. A time trace cannot be read."
+            f"amplitude or peak_time, or --column period=NAME. {TRACES}"
         )
     if questions:
         raise InputError(" ".join(questions))
