@@ -53,7 +53,7 @@ def check_number(name: str, value: object, low: float, high: float, unit: str = 
     except OverflowError:
         number = math.inf
     if math.isnan(number):
-        shown = repr(value) if isinstance(value, str) else "NaN"
+        shown = "NaN" if str(value).lower() == "nan" else repr(value)
         raise InputError(f"{name} = {shown} is not a number. {allowed}")
     if not low <= number <= high:
         cause = "too large" if number > high else "negative" if number < 0 else "too small"

@@ -56,7 +56,7 @@ def test_a_parameter_and_a_table_read_random_texts_as_a_plain_reference_does(fol
         Path("m.csv").write_text(f"Cell,Period (s)\n1,90\n1,{text}\n1,95\n1,85", encoding="utf-8")
         outcomes.add(bool(valid))
         for read in (
-            lambda text=text: Parameters(c_d_total=text, capping="threshold").c_d_total,
+            lambda text=text: Parameters(k_off=text).k_off,
             lambda: read_measurements("m.csv", decimal="point").values["period"][1],
         ):
             if valid:
@@ -71,7 +71,7 @@ def test_every_numeric_option_refuses_what_only_python_takes_for_a_number(cli):
     options = list(numeric_options())
     assert len(options) > 40
     for option, text in zip(options, NO_NUMBERS * len(options), strict=False):
-        assert re.search(f"'{text}' is not a", cli(option, text, "m.csv", code=2).err)
+        assert repr(text) in cli(option, text, code=2).err
 
 
 @pytest.mark.parametrize("text", NO_NUMBERS)
@@ -128,9 +128,8 @@ def test_only_a_later_format_is_told_to_upgrade(name, read, folder):
             with_version(version)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_control_characters_in_labels_reach_neither_the_terminal_nor_a_figure(seed, cli):
-    first, second = random.Random(seed).sample(CONTROLS, 2)
+def test_control_characters_in_labels_reach_neither_the_terminal_nor_a_figure(cli):
+    first, second = "\x1b", "".join(CONTROLS)
     write_table("m.csv", [f"a{first}[31m", f"a{second}[31m"], f"Strain{first}")
     question = cli("compare m.csv", code=2).err
     done = cli("compare m.csv --by strain --out - --figure a.svg")

@@ -13,7 +13,7 @@ from engine.user_text import to_integer, to_number
 
 
 def _number(given: object) -> float:
-    if math.isnan(number := to_number(str(given))):
+    if math.isnan(number := to_number(str(given))) and str(given).lower() != "nan":
         raise typer.BadParameter(f"{given!r} is not a number. Write it like 0.5 or 1e6.")
     return number
 
