@@ -2,6 +2,7 @@
 
 import random
 import re
+import shlex
 import unicodedata
 from pathlib import Path
 from xml.etree import ElementTree
@@ -137,6 +138,14 @@ def test_control_characters_in_labels_reach_neither_the_terminal_nor_a_figure(cl
     assert "[31m" in "".join(ElementTree.parse("a.svg").getroot().itertext())
     assert len(done.rows) == 2
     assert "30 rows" in cli("compare m.csv --where", f"strain={done.rows[1]['strain']}").err
+
+
+def test_the_printed_options_spell_a_heading_out_and_still_find_it(cli):
+    write_table("m.csv", period="T\x1b[2J (s)")
+    first = cli("compare m.csv --column period=3").out
+    assert not has_controls(first)
+    options = shlex.split(re.search("Options for this reading:(.*)", first)[1])
+    assert cli("compare m.csv", *options).out == first
 
 
 @pytest.mark.parametrize(

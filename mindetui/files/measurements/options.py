@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from engine.errors import InputError, check_integer, match_name
 from engine.fitting.measurements import MOST_AVERAGED, QUANTITIES
 from engine.parameters import Parameters
+from engine.user_text import printable
 from mindetui.files.text import SEPARATORS
 
 TIMES = ("peak_time", "switch_time")
@@ -51,7 +52,7 @@ class SheetRange(NamedTuple):
 
     def is_in(self, sheet: str) -> bool:
         """Say whether the range applies to the sheet with this name."""
-        return self.sheet.casefold() in ("", sheet.casefold())
+        return printable(self.sheet).casefold() in ("", printable(sheet).casefold())
 
 
 def place_of(reference: str) -> int:
@@ -99,7 +100,7 @@ class TableOptions:
 def as_flags(keywords: Mapping[str, Any]) -> str:
     """Write keywords of `read_measurements` as the options of a command line, quoted for sh."""
     words = [(name, text) for name, value in keywords.items() for text in _texts(value)]
-    return " ".join(f"--{name} {shlex.quote(text)}" for name, text in words)
+    return " ".join(f"--{name} {shlex.quote(printable(text))}" for name, text in words)
 
 
 def _texts(given: object) -> tuple[str, ...]:
