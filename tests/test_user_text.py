@@ -141,7 +141,7 @@ def test_control_characters_in_labels_reach_neither_the_terminal_nor_a_figure(cl
 
 
 def test_the_printed_options_spell_a_heading_out_and_still_find_it(cli):
-    write_table("m.csv", period="T\x1b[2J (s)")
+    write_table("m.csv", period="T\x1bc (s)")
     first = cli("compare m.csv --column period=3").out
     assert not has_controls(first)
     options = shlex.split(re.search("Options for this reading:(.*)", first)[1])
