@@ -24,6 +24,9 @@ _salvaged: list[Any] = [None]
 POLL = 0.05
 """Seconds between looks at a waiting lock. On Windows, Ctrl-C does not end a wait."""
 
+NO_THREAD = "can't start new thread"
+"""What Python's `RuntimeError` says when the system allows no further thread."""
+
 
 def interrupted() -> bool:
     """Return whether the long call that this thread works for has been interrupted."""

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from mindetui.cli import app, main
+from mindetui.system.limits import exceeded_limit
 from tests.processes import PROGRAM, Terminal, program_after
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -90,6 +91,15 @@ def test_a_library_that_does_not_fit_into_memory_gives_a_message():
     assert done.returncode == 1
     assert "ulimit -v allows 72 MB" in warning
     assert error.startswith("Error: Out of memory.")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+def test_a_nameless_error_is_blamed_on_memory_only_under_a_limit():
+    error = "SystemError: error return without exception set"
+    code = f"from mindetui.system.limits import exceeded_limit as f; print(f({error!r}))"
+    line = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", sys.executable, "-c", code]
+    assert subprocess.check_output(line, text=True).startswith("Out of memory.")
+    assert exceeded_limit(error) is None
 
 
 def test_any_other_error_keeps_its_traceback(monkeypatch):

@@ -10,6 +10,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
+from engine.long_calls import NO_THREAD
 from engine.sweeps.work import Rows, Task
 
 # Ctrl-C reaches the whole process group, and it is for the parent to say what it means.
@@ -23,9 +24,6 @@ serve()
 
 ATTEMPTS = 2
 """How often a task may kill its process before it counts as failed."""
-
-NO_THREAD = "can't start new thread"
-"""What Python's `RuntimeError` says when the system allows no further thread."""
 
 
 class Workers:
@@ -82,7 +80,7 @@ class Processes(Threads):
 
     def watch(self, suspicious: bool) -> None:
         if self._refused:
-            raise RuntimeError(f"A worker {NO_THREAD}s or processes.")
+            raise RuntimeError(f"A worker process cannot run: {NO_THREAD}")
 
     def close(self) -> None:
         with self._lock:

@@ -1,16 +1,13 @@
 """Recognising an error that comes from a limit on memory or threads, such as `ulimit` sets."""
 
-import re
+import math
 
-_SIGNS = {
-    "can't start new thread": (
-        "No further thread or process could be started. Raise the limit on memory (ulimit -v) or "
-        "on processes (ulimit -u), or use fewer --jobs."
-    ),
-    "MemoryError|Cannot allocate memory|failed to map segment|cannot map zero-fill|bad_alloc": (
-        "Out of memory. Ask for less, or for more memory (see ulimit -v)."
-    ),
-}
+from engine.long_calls import NO_THREAD
+from mindetui.system.posix import address_space_limit
+
+_OUT_OF_MEMORY = ["MemoryError", "Cannot allocate memory", "failed to map segment", "zero-fill"]
+if address_space_limit() < math.inf:  # Python can then be too short of memory to name the error
+    _OUT_OF_MEMORY.append("SystemError")
 
 
 def exceeded_limit(traceback: str) -> str | None:
@@ -19,4 +16,11 @@ def exceeded_limit(traceback: str) -> str | None:
     Libraries wrap such errors in others, or only quote them, so their types do not tell.
     """
     errors = "\n".join(line for line in traceback.splitlines() if not line.startswith(" "))
-    return next((text for sign, text in _SIGNS.items() if re.search(sign, errors)), None)
+    if NO_THREAD in errors:
+        return (
+            "No further thread or process could be started. Raise the limit on memory (ulimit -v) "
+            "or on processes (ulimit -u), or use fewer --jobs."
+        )
+    if any(sign in errors for sign in _OUT_OF_MEMORY):
+        return "Out of memory. Ask for less, or for more memory (see ulimit -v)."
+    return None
