@@ -11,13 +11,18 @@ _CONTROL = re.compile(
 )
 
 
+def plain_digits(text: str) -> str:
+    """Return `text` with wide digits, points and signs, and the typeset minus, in ASCII."""
+    return text if text.isascii() else text.strip().translate(_PLAIN)
+
+
 def to_number(text: str) -> float:
     """Return the number that a text such as `1.5` or `-2e3` spells, or NaN if it spells none.
 
     Python's `float` would also read `1_5` as 15, and an Arabic zero that looks like a point as 0.
     Here the digits are 0 to 9, or the wide forms of these that East Asian keyboards type.
     """
-    text = text if text.isascii() else text.strip().translate(_PLAIN)
+    text = plain_digits(text)
     try:
         return float(text) if text.isascii() and "_" not in text else math.nan
     except ValueError:
@@ -29,7 +34,7 @@ def to_integer(text: str) -> int | None:
     if not abs(to_number(text)) < 1e30:
         return None
     try:
-        exact = decimal.Decimal(text.translate(_PLAIN))  # a float would lose a seed's last digits
+        exact = decimal.Decimal(plain_digits(text))  # a float would lose a seed's last digits
     except decimal.InvalidOperation:
         return None
     return int(exact) if exact == int(exact) else None

@@ -49,8 +49,8 @@ def write_table(path, labels=("a",), heading="Strain", period="Period (s)"):
 def test_a_parameter_and_a_table_read_random_texts_as_a_plain_reference_does(folder):
     draw, outcomes = random.Random(1), set()
     for _ in range(300):
-        text = "".join(draw.choices("1234512345.e_\u0660\u0967\uff15²", k=draw.randint(2, 4)))
-        plain = text.replace("\uff15", "5")
+        text = "".join(draw.choices("1234512345.e_\u0660\u0967\uff15\uff0e²", k=draw.randint(2, 4)))
+        plain = text.replace("\uff15", "5").replace("\uff0e", ".")
         valid = re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)(e[0-9]+)?", plain)
         if (valid and not 1 <= float(plain) <= 1e3) or re.search(r"\d\.?[e²]+\.?$", text):
             continue  # out of range, or in a table a number with its unit

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.user_text import printable, to_number
+from engine.user_text import plain_digits, printable, to_number
 
 Texts = NDArray[np.object_]  # fields, each a `str`
 Mask = NDArray[np.bool_]
@@ -57,7 +57,7 @@ def split_unit(text: str) -> tuple[str, str]:
 def rough(text: str) -> float:
     """Read a number or a time in any convention, or return NaN. This is looser than `parse`."""
     if math.isnan(value := to_number(text.replace(",", "."))):
-        text = text.replace("−", "-")
+        text = plain_digits(text)
         marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
         seconds = duration(text)
         value = _value(text, marks[0]) if marks else math.nan if seconds is None else seconds
@@ -85,7 +85,7 @@ def parse(text: str, mark: str) -> float:
     """Read a finite number that has the decimal `mark`. Returns NaN for a missing value."""
     if mark == "." and text.isascii() and text.replace(".", "", 1).isdigit() and len(text) < 99:
         return float(text)  # the usual case, for speed
-    plain = text.replace("−", "-")
+    plain = plain_digits(text)
     if _SPELLINGS[mark].fullmatch(plain) and math.isfinite(value := _value(plain, mark)):
         return value
     if is_missing(text):
