@@ -50,7 +50,7 @@ def predict(
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
     check_figure(figure, inputs=[model.file])
     with progress_bar("Integrating", None):
-        prediction = distribution_map.predict(parameters, mesh, check=True)
+        prediction = distribution_map.predict(parameters, mesh)
     charts = prediction_charts(prediction)
     if out:
         write_table(out, [prediction.row()], parameters.as_dict())

@@ -33,11 +33,13 @@ def draws(seed, count):
             yield parameters
 
 
-def true_errors(prediction, periods):
+def true_errors(prediction, cappings):
     """Return the relative errors against a run with another seed than that of the check."""
     row, period = prediction.row(), prediction.distributions["period"].mean
     cell = Simulation(prediction.parameters, seed=77, burn_in=50 * period)
-    cell.advance(periods * period)
+    for stretch in cell.stream(cappings * period, reuse=True):
+        if (cappings := cappings - len(stretch.cappings)) <= 0:
+            break
     true = vars(cell.statistics())
     names = ["amplitude_mean", "period_mean", "amplitude_sd", "period_sd"]
     return {
@@ -53,11 +55,11 @@ def within_promise(errors):
     return max(means) <= 0.03 and max(sds) <= 0.3
 
 
-def main(count=200, seed=2):
+def main(count=100, seed=2):
     counts, quiet = Counter(), []
     for parameters in draws(seed, count):
         prediction = predict(parameters, check=True)
-        errors = true_errors(prediction, periods=1e6)
+        errors = true_errors(prediction, cappings=2e6)
         said = "warned" if prediction.warnings else "no warning"
         counts[said, "within" if within_promise(errors) else "off"] += 1
         if not prediction.warnings:

@@ -95,9 +95,9 @@ def test_a_warning_says_how_large_the_error_is(changed, name, percent):
 
 def test_on_random_parameters_the_error_is_small_or_stated():
     warned = []
-    for parameters in draws(seed=1, count=6):
+    for parameters in draws(seed=1, count=10):
         prediction = predict(parameters, check=True)
-        errors = true_errors(prediction, periods=1e5)
+        errors = true_errors(prediction, cappings=2e5)
         warned.append(bool(prediction.warnings))
         assert prediction.warnings or within_promise(errors)
         if prediction.warnings:
