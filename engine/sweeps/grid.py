@@ -143,6 +143,14 @@ class Sweep:
         """Return the setup of run `index`, or raise `InputError` if its values conflict."""
         return next(self.setups([index]))
 
+    def refuses(self, index: int) -> bool:
+        """Say whether the values of run `index` conflict, so that it can never be done."""
+        try:
+            self.setup(index)
+        except InputError:
+            return True
+        return False
+
     def setups(self, indices: Iterable[int]) -> Iterator[Setup]:
         """Yield the `setup` of each run. Neighbours at one point share their parameters."""
         for point, runs in itertools.groupby(indices, lambda index: index // self.replicates):

@@ -32,6 +32,8 @@ class Outcome(NamedTuple):
     number: int
     row: Row | None
     problem: str = ""
+    refused: bool = False
+    """Whether the run's values are not allowed, so that it can never be done."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,9 @@ def make_plan(
 
 def _pilot(sweep: Sweep, index: int, blocks: int) -> float:
     """Estimate the seconds that run `index` takes, with a longer look if it seems costly."""
-    try:
-        setup = sweep.setup(index)
-    except InputError:  # the run itself will say so
+    if sweep.refuses(index):  # the run itself will say so
         return 0.0
+    setup = sweep.setup(index)
     cost = sweep.work.cost(setup, blocks)
     while (worth := min(int(cost / COST_PER_PILOT_BLOCK), LONGEST_PILOT)) >= 2 * blocks:
         cost, blocks = sweep.work.cost(setup, worth), worth
@@ -130,7 +131,8 @@ def run_sweep(
             suspects.extend(batch)
         else:
             plain = isinstance(error, InputError | ChildProcessError)
-            yield Outcome(batch[0], None, f"{'' if plain else type(error).__name__ + ': '}{error}")
+            problem = f"{'' if plain else type(error).__name__ + ': '}{error}"
+            yield Outcome(batch[0], None, problem, isinstance(error, InputError))
 
 
 def _submit(

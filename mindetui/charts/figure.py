@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -48,9 +49,14 @@ def plot(
 
 def write_figure(path: Path, result: object, stretch: tuple[float, float] | None = None) -> None:
     """Write the figure of a result, a picture or a list of charts, whole or not at all."""
+    from mindetui.charts.results import picture_of
     from mindetui.files.atomic import writing
+    from mindetui.files.stops import policy
 
-    figure, form = plot(result, stretch=stretch), path.suffix[1:].lower()
+    picture = picture_of(result, stretch=stretch)
+    if covers := policy().covers:
+        picture = replace(picture, notes=(f"Interrupted: this covers {covers}.", *picture.notes))
+    figure, form = plot(picture), path.suffix[1:].lower()
     # Without a date, the same result gives the same file.
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
     with writing(path) as file:

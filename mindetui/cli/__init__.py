@@ -30,6 +30,7 @@ from mindetui.cli import (
 from mindetui.cli import map as amplitude_map
 from mindetui.cli.common.groups import with_groups
 from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
+from mindetui.files import stops
 from mindetui.system import invocation, posix
 from mindetui.system.limits import exceeded_limit
 from mindetui.terminal import glyphs
@@ -76,7 +77,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         threading.excepthook = _report_thread_error
     code: str | int | None = 0
     try:
-        app(arguments, prog_name=invocation.command())
+        with stops.guarding():
+            app(arguments, prog_name=invocation.command())
     except SystemExit as request:
         code = request.code
     except KeyboardInterrupt:

@@ -56,6 +56,7 @@ def dwell(
     from mindetui.charts.printing import print_chart
     from mindetui.cli.common import console
     from mindetui.files.outputs import check_outputs
+    from mindetui.files.stops import policy
     from mindetui.files.tables import write_table
 
     parameters, workers = model.parameters(), cores_for(jobs)
@@ -63,10 +64,15 @@ def dwell(
     measurement.check_request(precision, window)
     check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
     check_figure(figure, inputs=[model.file])
-    found = None
+    found, done = None, 0.0
     with console.stop_requests() as stop, contextlib.suppress(KeyboardInterrupt):
         if console.compile_kernels("exact", stop, measurement.warm_up):
             with console.progress_bar("Simulating", 1.0) as report:
+
+                def progress(share: float) -> None:
+                    nonlocal done
+                    report(done := share)
+
                 found = measurement.dwell(
                     parameters,
                     precision,
@@ -74,13 +80,15 @@ def dwell(
                     seed=seed,
                     jobs=workers,
                     rule=rule,
-                    progress=report,
+                    progress=progress,
                     stop=stop.is_set,
                 )
     if found is None:
         console.tell("Interrupted before there was a result. No file was written.")
         raise typer.Exit(console.INTERRUPTED)
 
+    covers = f"about {done:.0%} of the work for precision {precision:g}"
+    policy().end_work(covers if stop.is_set() else None)
     charts, screen = dwell_charts(found), console.results([out, curves])
     try:
         if out:

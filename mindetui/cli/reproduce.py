@@ -69,9 +69,12 @@ def reproduce(
         compile_kernels("exact", more=warm_up)
         with progress_bar("Measuring dwell times", 1.0) as report:
             lab.measure_dwells(dwells, workers, report)
+    # All is computed before the first file is written, since a stop then comes too late.
+    drawn = [(one, one.charts(lab)) for one in figures]
+    rows = claims.check_claims(lab) if "claims" in tables else []
+    comparisons = experiments.compare_with_experiments(lab) if "experiments" in tables else []
     console = results()
-    for one in figures:
-        charts = one.charts(lab)
+    for one, charts in drawn:
         console.rule(f"Figure {one.number}: {one.title}", align="left", style="none")
         for chart in charts:
             print_chart(console, chart, height=19)
@@ -82,14 +85,14 @@ def reproduce(
                 picture = ResultPicture("", tuple(charts), columns=min(len(charts), 2))
                 figure.write_figure(stem.with_suffix(f".{ending}"), picture)
     if "claims" in tables:
-        rows, lines = claims.check_claims(lab), table("The paper's claim", "Measured", "Verdict")
+        lines = table("The paper's claim", "Measured", "Verdict")
         for row in rows:
             lines.add_row(*row, style="none" if row.verdict == "holds" else "bold")
         console.print(lines)
         if out:
             write_table(out / "claims.csv", [row._asdict() for row in rows])
     if "experiments" in tables:
-        comparisons, lines = experiments.compare_with_experiments(lab), table(*experiments.HEADINGS)
+        lines = table(*experiments.HEADINGS)
         for comparison in comparisons:
             lines.add_row(*comparison)
         console.rule("The model beside published measurements", align="left", style="none")

@@ -79,7 +79,6 @@ def run(
     The default preset is 'standard'. The explorer writes its files when it is closed.
     """
     from mindetui.cli.common.batch import run_headless
-    from mindetui.cli.common.console import stops_as_interrupts
     from mindetui.cli.common.launch import run_explorer
     from mindetui.files.outputs import Outputs
     from mindetui.jobs.planning import planned
@@ -110,10 +109,9 @@ def run(
         trace_step=trace_step,
         checkpoint_every=checkpoint_every,
     )
-    if headless:
-        with stops_as_interrupts(), planning as job:
+    with planning as job:
+        if headless:
             run_headless(job)
-    else:
-        with planning as job:
+        else:
             measurements = reading.read(data, job.setup.parameters.length) if data else None
             run_explorer(job, display, measurements, spread=spread)

@@ -72,7 +72,7 @@ def sweep(
     from engine.errors import match_name
     from engine.sweeps.grid import Axis, Sweep
     from mindetui.charts.figure import check_figure
-    from mindetui.cli.common.console import FAILED, stops_as_interrupts, tell
+    from mindetui.cli.common.console import FAILED, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
 
@@ -89,7 +89,7 @@ def sweep(
     grid, resources = Sweep(base, axes, work, replicates), Resources(jobs, scheduler, time_limit)
     shown = [match_name(name, work.statistics, "statistic") for name in show or work.usually_shown]
     opening = open_sweep(grid, resources, tell, out=out, resume=resume, any_seed=setup.seed is None)
-    with stops_as_interrupts(), opening as job:
+    with opening as job:
         if job.missing.size:
             _run(job)
         if out:
@@ -120,6 +120,7 @@ def _run(job: "SweepJob") -> None:
     if stop.is_set() and job.missing.size:
         console.tell("Interrupted.")
         raise typer.Exit(console.INTERRUPTED)
+    stop.clear()  # it came too late
 
 
 def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path | None) -> None:

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from engine.shell import install_command
-from mindetui.files import owners
+from mindetui.files import owners, stops
 from mindetui.system.locks import try_lock
 from mindetui.system.posix import copy_owner, is_posix
 
@@ -26,9 +26,6 @@ LONGEST_NAME = 200
 """The bytes of the longest file name that leaves room for the ending of a hidden file."""
 ABANDONED_AFTER = 86_400.0
 """The seconds without a touch after which the draft of another machine is deleted."""
-
-Placer = Callable[[Path], Path | None]
-"""A function that is shown a finished draft, and returns where to put it, or None to drop it."""
 
 
 def ending(path: Path) -> str:
@@ -86,12 +83,12 @@ def is_stream(target: Path) -> bool:
 def try_writing(target: Path) -> None:
     """Raise the error that `writing` would meet at its start, and leave `target` as it is."""
     _remove_abandoned_drafts(target)
-    probe = _draft_for(target)
+    probe = draft_for(target)
     probe.touch(exist_ok=False)
     probe.unlink(missing_ok=True)
 
 
-def _draft_for(target: Path) -> Path:
+def draft_for(target: Path) -> Path:
     return hidden_beside(target, f"{owners.this_owner()}.{secrets.token_hex(4)}.part")
 
 
@@ -134,14 +131,14 @@ def hidden_beside(path: Path, ending: str) -> Path:
 
 
 @contextlib.contextmanager
-def writing(path: Path, place: Placer | None = None) -> Iterator[BinaryIO]:
+def writing(path: Path, review: Callable[[Path], None] | None = None) -> Iterator[BinaryIO]:
     """Yield an open file that takes the place of `path` only if the block ends without an error.
 
-    If `place` is given, it decides where the finished draft goes. Standard output (`-`), devices
-    and named pipes are written to directly.
+    `review` is given the finished draft, and may change it. The command's `OverwritePolicy` then
+    decides where it goes. Standard output (`-`), devices and named pipes are written to directly.
     """
     target = real(path)
-    draft = _draft_for(target)
+    draft = draft_for(target)
     try:
         if path == STDOUT or is_stream(target):
             with _standard_output() if path == STDOUT else target.open("wb") as file:
@@ -157,7 +154,9 @@ def writing(path: Path, place: Placer | None = None) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if destination := place(draft) if place else target:
+            if review:
+                review(draft)
+            if destination := stops.policy().destination(path, ending(path)):
                 _put_in_place(draft, real(destination))
     except OSError as error:
         if error.filename in (None, str(draft)):

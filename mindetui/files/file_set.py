@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,22 +35,16 @@ class FileSet:
             self.failed.discard(path)
 
     @contextlib.contextmanager
-    def tables(
-        self,
-        columns: Mapping[Path, Sequence[str]],
-        about: About,
-        place: Callable[[Path, Path], Path | None] | None = None,
-    ) -> Iterator[None]:
+    def tables(self, columns: Mapping[Path, Sequence[str]], about: About) -> Iterator[None]:
         """Open a table with these columns at each path, which `add` can fill during the block.
 
-        If the block raises, none of them is written. `place` is given each path and its finished
-        draft, and returns where that is to go, as in `writing`.
+        If the block raises, none of them is written.
         """
         with contextlib.ExitStack() as drafts:
             for path, names in columns.items():
                 with self.attempt(path):
                     draft = drafts.enter_context(contextlib.ExitStack())
-                    table = open_table(path, names, about, partial(place, path) if place else None)
+                    table = open_table(path, names, about)
                     self._tables[path] = draft, draft.enter_context(table)
             yield
             for path in filter(self._tables.__contains__, columns):

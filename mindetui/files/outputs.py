@@ -17,6 +17,7 @@ from mindetui.files.atomic import (
 )
 from mindetui.files.lock import refuse_if_locked
 from mindetui.files.session_file import spare_unfinished
+from mindetui.files.stops import policy
 from mindetui.system.posix import may_replace
 
 TABLE_ENDINGS = (".csv", ".csv.gz", ".json", ".parquet")
@@ -71,7 +72,8 @@ def check_outputs(
 
     `outputs` gives the path for each flag, or None. A path must have one of the `endings`, and may
     be neither another output, nor one of the `inputs`, nor a file of a live or unfinished run.
-    `stdout` says whether `-` is allowed for standard output.
+    `stdout` says whether `-` is allowed for standard output. From here on, the command's
+    `OverwritePolicy` guards the files.
     """
     wanted = {flag: path for flag, path in outputs.items() if path}
     _refuse_clashes(wanted, inputs)
@@ -80,6 +82,7 @@ def check_outputs(
             _refuse_unusable(flag, path, endings)
             refuse_if_locked(path)
             spare_unfinished(flag, path)
+            policy().outputs.add(path)
 
 
 def _refuse_clashes(outputs: Mapping[str, Path], inputs: Iterable[Path | None]) -> None:

@@ -6,7 +6,6 @@ import numbers
 import pickle
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -92,10 +91,11 @@ def parquet_rows(file: IO[bytes]) -> Iterator[dict[str, Any]]:
         yield from batch.to_pylist()
 
 
-def parquet_length(path: Path) -> int:
-    """Return the number of rows in a file."""
-    with path.open("rb") as file:
-        return int(pq.read_metadata(file).num_rows)
+def parquet_about(file: IO[bytes]) -> dict[str, Any]:
+    """Return the settings in a file's metadata. Raises `ValueError` or `OSError` if damaged."""
+    return dict(
+        json.loads((pq.read_metadata(file).metadata or {}).get(METADATA_KEY.encode(), "{}"))
+    )
 
 
 def _array(column: Any) -> Any:

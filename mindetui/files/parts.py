@@ -7,6 +7,7 @@ the run stops. Parts that have gone missing can be cut out of that table again.
 
 import contextlib
 import errno
+import itertools
 import os
 import re
 import zlib
@@ -16,7 +17,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from mindetui.files.atomic import Placer, ending
+from mindetui.files.atomic import ending
+from mindetui.files.table_reader import read_table
 from mindetui.files.tables import About, open_table
 from mindetui.files.text_tables import TextSection, TextWriter, stored_sections
 
@@ -57,6 +59,8 @@ class Part:
         self.path, self.section = path, section
         self.rows, self.size, self._crc = mark["rows"], mark["size"], mark["crc"]
         self._file: BinaryIO | None = None
+        self._kept: int | None = None
+        """The bytes that the file had before the rows that are not yet safely on the disk."""
 
     def add(self, columns: dict[str, Any]) -> None:
         """Append rows, given as an array for each column."""
@@ -64,6 +68,7 @@ class Part:
             if self._file is None:
                 self.path.parent.mkdir(exist_ok=True)
                 self._file = self.path.open("r+b" if self.path.exists() else "wb")
+                self._kept = self._file.seek(0, os.SEEK_END)
                 self._file.seek(self.size)
             self._file.write(encoded)
             self.size, self._crc = self.size + len(encoded), zlib.crc32(encoded, self._crc)
@@ -76,6 +81,16 @@ class Part:
             with file:
                 file.flush()
                 os.fsync(file.fileno())
+        self._kept = None
+
+    def abandon(self) -> None:
+        """Close the file after a failure, and free the space that no checkpoint can count on."""
+        kept = self._kept
+        with contextlib.suppress(OSError):
+            self.close()
+        if kept is not None:
+            with contextlib.suppress(OSError):
+                os.truncate(self.path, kept)
 
     def mark(self) -> Mark:
         """Return what a checkpoint needs in order to go on from the rows so far."""
@@ -139,7 +154,7 @@ class PartFolder:
         found: set[int] = set()
         if not wanted or not self._path.is_file():
             return found
-        with contextlib.suppress(OSError, ValueError), self._path.open("rb") as file:
+        with contextlib.suppress(OSError, ValueError, KeyError), self._path.open("rb") as file:
             read = _reader(self._stored(file), self._check_stop)
             for number, mark in enumerate(marks[: max(wanted) + 1]):
                 part = self.part(number, mark)
@@ -151,9 +166,9 @@ class PartFolder:
                 _skip(read, len(part.section.rest()))
         return found
 
-    def assemble(self, parts: Iterable[Part], about: About, place: Placer) -> None:
-        """Write the table from `parts`. `about` and `place` are as for `open_table`."""
-        with open_table(self._path, self._columns, about, place) as table:
+    def assemble(self, parts: Iterable[Part], about: About) -> None:
+        """Write the table from `parts`. `about` is as for `open_table`."""
+        with open_table(self._path, self._columns, about) as table:
             for part in parts:
                 part.close()
                 if isinstance(table, TextWriter) and isinstance(part.section, TextSection):
@@ -174,11 +189,17 @@ class PartFolder:
 
     def _stored(self, file: BinaryIO) -> Iterable[bytes]:
         """Yield the rows of the table's open file, as the bytes that its parts had."""
-        if self._ending != ".parquet":
-            return stored_sections(file, self._ending, self._columns, CHUNK)
-        from mindetui.files.parquet import parquet_columns
+        if self._ending == ".parquet":
+            from mindetui.files.parquet import parquet_columns
 
-        return map(RecordSection(self._dtype).encode, parquet_columns(file, self._dtype))
+            yield from map(RecordSection(self._dtype).encode, parquet_columns(file, self._dtype))
+        elif "covers" not in next(read_table(self._path), {}):
+            yield from stored_sections(file, self._ending, self._columns, CHUNK)
+        else:  # a partial table has a column more than its parts
+            for _, rows in itertools.groupby(read_table(self._path), lambda r: r.get("replicate")):
+                section = TextSection(self._ending, self._columns)
+                yield from (section.encode([[row[name] for name in self._columns]]) for row in rows)
+                yield section.rest()
 
 
 def _reader(chunks: Iterable[bytes], check_stop: Callable[[], None]) -> Callable[[int], bytes]:

@@ -23,8 +23,12 @@ _INTEGER = re.compile(r"[+-]?\d{1,30}")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
-def read_table(path: Path) -> Iterator[dict[str, Any]]:
-    """Yield the rows of a CSV, JSON or Parquet file as dicts, with None for an empty field."""
+def read_table(path: Path, kind: str | None = None) -> Iterator[dict[str, Any]]:
+    """Yield the rows of a CSV, JSON or Parquet file as dicts, with None for an empty field.
+
+    `kind` is the ending of the file's format, if its name has another.
+    """
+    kind = kind or ending(path)
     if problem := missing_library(path):
         raise InputError(f"{path}: {problem}")
     try:
@@ -33,15 +37,15 @@ def read_table(path: Path) -> Iterator[dict[str, Any]]:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     try:
         with file:
-            if ending(path) == ".parquet":
+            if kind == ".parquet":
                 from mindetui.files.parquet import parquet_rows
 
                 yield from parquet_rows(file)
                 return
-            raw = gzip.GzipFile(fileobj=file) if path.suffix.lower() == ".gz" else file
+            raw = gzip.GzipFile(fileobj=file) if kind.endswith(".gz") else file
             encoding = marked_encoding(raw.peek(4)) or "utf-8"
             with io.TextIOWrapper(raw, encoding, errors="replace") as text:
-                yield from (_json_rows if ending(path) == ".json" else _csv_rows)(text)
+                yield from (_json_rows if kind == ".json" else _csv_rows)(text)
     except (ValueError, OSError, EOFError, RecursionError, csv.Error, zlib.error) as error:
         cause = str(error).rstrip(". \n")
         raise InputError(f"{path} is not a whole table: {cause}. Use another copy.") from None

@@ -6,9 +6,13 @@ can be stored apart, extended later, and copied into the table.
 """
 
 import csv
+import gzip
 import io
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from mindetui.files.deflate import GZIP_HEADER, Deflater, gzip_trailer, joined_crc
@@ -93,6 +97,22 @@ class TextWriter:
         if chunk and self._comma_to_drop:
             chunk, self._comma_to_drop = chunk[1:], False
         self._file.write(chunk)
+
+
+def add_column(source: Path, target: Path, ending: str, name: str, text: str) -> None:
+    """Copy a table with a last column that is `text`, free of commas and quotes, in every row."""
+    compressed, entry = ending == ".csv.gz", f', "{name}": "{text}"}}'.encode()
+    with (gzip.open if compressed else open)(source, "rb") as old, target.open("xb") as file:
+        with gzip.GzipFile("", "wb", 1, file, 0) if compressed else nullcontext(file) as new:
+            if ending != ".json":
+                new.write(old.readline().replace(b"\n", f",{name}\n".encode()))
+            while lines := old.read(1 << 20) + old.readline():
+                if ending == ".json":
+                    new.write(lines.replace(b"}\n", entry + b"\n").replace(b"},\n", entry + b",\n"))
+                else:
+                    new.write(lines.replace(b"\n", f",{text}\n".encode()))
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def stored_sections(

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from pathlib import Path
 
 from mindetui.files.atomic import STDOUT, beside, is_stream
@@ -54,20 +53,13 @@ class EventFiles:
 
         `states` begin with the first replicate. Missing parts are copied out of the files.
         """
-        numbers = {number for number, state in enumerate(states) if self._has_marks(state)}
+        numbers = {number for number, state in enumerate(states) if self.has_marks(state)}
         for name, folder in self._folders.items():
             marks = [state.get("parts", {}).get(self._job.key(name)) for state in states]
             missing = {number for number in numbers if not folder.holds(number, marks[number])}
             leading = marks[: [*marks, None].index(None)]
             numbers -= missing - folder.recover(leading, missing)
         return numbers
-
-    def holds(self, number: int, state: RunState) -> bool:
-        """Say whether the parts of replicate `number` have all its rows up to `state`."""
-        return self._has_marks(state) and all(
-            folder.holds(number, state["parts"][self._job.key(name)])
-            for name, folder in self._folders.items()
-        )
 
     def begin(self, number: int, state: RunState | None) -> None:
         """Get ready for the rows of replicate `number` that follow `state`, or for all of them."""
@@ -100,12 +92,12 @@ class EventFiles:
                 self._parts[name][number].close()
         return {self._job.key(name): parts[number].mark() for name, parts in self._parts.items()}
 
-    def assemble(self, about: About, place: Callable[[Path, Path], Path | None]) -> None:
-        """Write each file that has parts. `place` is as for `FileSet.tables`."""
+    def assemble(self, about: About) -> None:
+        """Write each file that has parts."""
         for name, parts in self._parts.items():
-            with self._files.attempt(path := self.paths[name]):
+            with self._files.attempt(self.paths[name]):
                 ordered = (parts[number] for number in sorted(parts))
-                self._folders[name].assemble(ordered, about, partial(place, path))
+                self._folders[name].assemble(ordered, about)
 
     def remove_parts(self) -> None:
         """Delete the parts of every event file that is now complete."""
@@ -113,21 +105,20 @@ class EventFiles:
             if path not in self._files.failed and (folder := _folder_for(self._job, name)):
                 PartFolder.remove(folder)
 
-    def _has_marks(self, state: RunState) -> bool:
+    def has_marks(self, state: RunState) -> bool:
+        """Say whether a saved state notes how far every one of these files had come."""
         keys = {self._job.key(name) for name in self._folders}
         return not self.direct and keys <= state.get("parts", {}).keys()
 
     @contextlib.contextmanager
     def _attempt(self, name: str) -> Iterator[None]:
-        """Run a block that writes parts. If it fails, give that file up and free its space."""
+        """Run a block that writes parts. If it fails, give that file up for this start."""
         with self._files.attempt(self.paths[name]):
             try:
                 yield
             except OSError:
                 for part in self._parts.pop(name).values():
-                    with contextlib.suppress(OSError):
-                        part.close()
-                PartFolder.remove(self._folders[name].folder)
+                    part.abandon()
                 raise
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from engine.population.field import Field, FieldRun
 from mindetui.files.file_set import FileSet
+from mindetui.files.stops import policy
 from mindetui.files.tables import write_table
 
 
@@ -31,6 +32,9 @@ def simulate_field(
                 files.add(out, [list(row.values()) for row in batch.rows()])
             report(run.finished)
         about["cells"] = run.finished
+        policy().end_work(
+            f"{run.finished} of {run.size} cells" if run.finished < run.size else None
+        )
     return run.result()
 
 

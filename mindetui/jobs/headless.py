@@ -10,7 +10,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from engine.statistics.profile import Profile
 from mindetui.charts.figure import write_figure
 from mindetui.files.file_set import FileSet
 from mindetui.files.session_file import RunState, time_of
+from mindetui.files.stops import policy
 from mindetui.files.tables import write_table
 from mindetui.jobs.checkpoints import Checkpoint
 from mindetui.jobs.columns import (
@@ -34,7 +34,6 @@ from mindetui.jobs.columns import (
 )
 from mindetui.jobs.event_files import EventFiles
 from mindetui.jobs.job import Job
-from mindetui.jobs.sparing import Sparing
 
 
 class StoppedEarlyError(Exception):
@@ -61,16 +60,16 @@ class Headless:
     ) -> None:
         self._job, self._stop, self._files, self._tell = job, stop, files, tell
         self._until = job.setup.check_duration(job.duration)
-        self._checkpoint = Checkpoint(job, files)
-        lacking = [name for name in job.outputs.events if name not in self._checkpoint.unchanged]
+        self.checkpoint = Checkpoint(job, files)
+        lacking = [name for name in job.outputs.events if name not in self.checkpoint.unchanged]
         self._events = EventFiles(job, lacking, files, self._check_stop)
         self._starts: dict[int, RunState] = {}
+        self._fallbacks: dict[int, RunState] = {}
+        """For each replicate, the latest saved state that notes all the event files."""
         self._kept: list[_Replicate] = []
         """The ended replicates, if a checkpoint needs them. Otherwise only their rows stay."""
         self._rows: list[Row] = []
         self._last: Simulation | None = None
-        self._sparing: Sparing | None = None
-        self._spared: set[Path] = set()
         self.interrupted = False
         """Whether the job ended before all its replicates had reached the duration."""
 
@@ -91,7 +90,7 @@ class Headless:
         early, late = ({}, summaries) if job.outputs.checkpoint else (summaries, {})
         with events.claimed():
             self._choose_starts()
-            with files.tables(events.direct | early, about, self._place):
+            with files.tables(events.direct | early, about):
                 self._run_short_replicates(report)
                 if not self._rows:
                     self._simulate(report)
@@ -102,15 +101,14 @@ class Headless:
                     "replicates": len(self._rows),
                     "interrupted": self.interrupted,
                 }
-                self._write_statistics(about)  # first, since on a full disk it is the one to keep
-                self._save(self._kept)
-            with files.tables(late, about, self._place):
+                self._conclude(about)
+            with files.tables(late, about):
                 for replicate in self._kept:
                     self._add_summaries(replicate)
-            events.assemble(about, self._place)
+            events.assemble(about)
             self._write_figure()
-            self._checkpoint.note_written(self._spared, finished=not self.interrupted)
-            if not self.interrupted:
+            self.checkpoint.note_written(finished=not self.interrupted)
+            if not self.interrupted and self.checkpoint.path not in files.failed:
                 events.remove_parts()
         return self._rows
 
@@ -120,18 +118,18 @@ class Headless:
 
     def _choose_starts(self) -> None:
         """Find for each replicate the furthest saved state from which every output can go on."""
-        saved = self._checkpoint.earlier
+        saved = self.checkpoint.earlier
 
         def has_profile(state: RunState) -> bool:
             return bool(state["profile"] or not self._job.outputs.profile)
 
-        whole = self._events.can_follow(saved)
-        for number, state in enumerate(saved):
-            replay = state.get("replay")
-            if number in whole and has_profile(state):
-                self._starts[number] = state
-            elif replay and has_profile(replay) and self._events.holds(number, replay):
-                self._starts[number] = replay
+        replays = [state.get("replay", state) for state in saved]
+        for states in (saved, replays) if replays != saved else (saved,):
+            for number in self._events.can_follow(states):
+                if has_profile(states[number]):
+                    self._starts.setdefault(number, states[number])
+        noted = {n: state for n, state in enumerate(saved) if self._events.has_marks(state)}
+        self._fallbacks = noted | self._starts
         if any(self._starts.get(number) is not state for number, state in enumerate(saved)):
             self._tell("A file lacks the earlier part of the saved run, so that part is repeated.")
 
@@ -195,7 +193,7 @@ class Headless:
             profile = Profile.from_data(state["profile"]) if state["profile"] else None
             return _Replicate(number, Simulation.from_data(state["simulation"]), profile)
         setup = self._job.setup.replace(replicate=self._job.setup.replicate + number)
-        earlier = self._checkpoint.earlier
+        earlier = self.checkpoint.earlier
         wanted = self._job.outputs.profile or (earlier and earlier[0]["profile"])
         profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
         return _Replicate(number, Simulation(setup), profile)
@@ -221,6 +219,7 @@ class Headless:
         self._last = simulation = replicate.simulation
         self.interrupted |= not simulation.next_time > simulation.time == self._until
         self._rows.append(simulation.row())
+        self.checkpoint.check_repetition(replicate.number, simulation)
         self._events.end(replicate.number)
         if self._job.outputs.checkpoint:
             self._kept.append(replicate)
@@ -245,41 +244,46 @@ class Headless:
         count = len(next(iter(columns.values())))
         return columns | {"replicate": np.full(count, self._job.setup.replicate + replicate.number)}
 
-    def _write_statistics(self, about: dict[str, object]) -> None:
-        if (out := self._job.outputs.out) and (destination := self._place(out)):
+    def _conclude(self, about: dict[str, object]) -> None:
+        """Tell the policy how the work has ended, and write the checkpoint and the statistics."""
+        job, rows = self._job, self._rows
+        reached = sum(float(row["duration"] or 0) for row in rows)
+        covers = f"{reached:.12g} of {self._until * job.replicates:.12g} s"
+        covers += f" in {len(rows)} of {job.replicates} replicates" * (job.replicates > 1)
+        policy().end_work(covers if self.interrupted else None)
+        if self.interrupted:
+            self._save(self._kept)
+            policy().checkpointed = self.checkpoint.holds_work
+            policy().outputs -= self.checkpoint.superseded(rows)
+        if out := job.outputs.out:
             with self._files.attempt(out):
-                write_table(destination, self._rows, about)
+                write_table(out, rows, about)
+        if not self.interrupted:  # last, since on a full disk the statistics are the one to keep
+            self._save(self._kept)
 
     def _write_figure(self) -> None:
         """Draw a single run from its simulation, and several replicates from their rows."""
         job, rows = self._job, self._rows
-        if (figure := job.outputs.figure) and (destination := self._place(figure)):
+        if figure := job.outputs.figure:
             reached = job.stretch and job.stretch[1] <= float(rows[0]["duration"] or 0)
             result = self._last if len(rows) == 1 and self._last else rows
             with self._files.attempt(figure):
-                write_figure(destination, result, job.stretch if reached else None)
-
-    def _place(self, path: Path, draft: Path | None = None) -> Path | None:
-        """Return where the new version of the output `path` is to go, or None to drop it."""
-        if not self.interrupted:
-            return path
-        if self._sparing is None:
-            behind = self._checkpoint.is_ahead_of(self._rows)
-            self._sparing = Sparing(self._job, self._rows, behind, self._tell)
-        if (destination := self._sparing.place(path, draft)) != path:
-            self._spared.add(path)
-        return destination
+                write_figure(figure, result, job.stretch if reached else None)
 
     def _save(self, replicates: list[_Replicate]) -> None:
         """Write the checkpoint, if there is one. No replicate may be advancing."""
         if self._job.outputs.checkpoint:
-            self._checkpoint.save(
-                {
-                    replicate.number: {
-                        "simulation": replicate.simulation.to_data(),
-                        "profile": replicate.profile and replicate.profile.to_data(),
-                        "parts": self._events.marks(replicate.number),
-                    }
-                    for replicate in replicates
-                }
-            )
+            self.checkpoint.save({one.number: self._state_of(one) for one in replicates})
+
+    def _state_of(self, replicate: _Replicate) -> RunState:
+        """Return what to save of a replicate, with a state to go back to if a file has failed."""
+        state: RunState = {
+            "simulation": replicate.simulation.to_data(),
+            "profile": replicate.profile and replicate.profile.to_data(),
+            "parts": self._events.marks(replicate.number),
+        }
+        if self._events.has_marks(state):
+            self._fallbacks[replicate.number] = state
+        elif fallback := self._fallbacks.get(replicate.number):
+            return state | {"replay": {name: fallback[name] for name in state}}
+        return state

@@ -34,8 +34,8 @@ class Job:
     """The session that this job goes on from."""
     original: Original | None = None
     """The row of results that this job repeats."""
-    seed_is_new: bool = False
-    """Whether the seed has just been drawn, so that no existing file can be of this run."""
+    resumes_checkpoint: bool = True
+    """Whether a file at the path of the checkpoint is this job's own, and not an earlier job's."""
 
     def __post_init__(self) -> None:
         traced = 0.0

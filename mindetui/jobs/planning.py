@@ -8,6 +8,7 @@ from typing import Any
 from engine.errors import InputError, check_integer, check_number
 from mindetui.charts.figure import check_figure
 from mindetui.charts.stretch import check_stretch
+from mindetui.files.atomic import same_file
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.checkpoints import claimed
 from mindetui.jobs.job import Job
@@ -71,5 +72,7 @@ def planned(
             checkpoint_every=checkpoint_every,
             saved=saved,
             original=original,
-            seed_is_new=not (saved or original) and settings.get("seed") is None,
+            resumes_checkpoint=bool(
+                session and outputs.checkpoint and same_file(session, outputs.checkpoint)
+            ),
         )

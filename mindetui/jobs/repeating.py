@@ -1,6 +1,5 @@
 """Running a row of results again."""
 
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,12 +10,10 @@ from engine.parameters import assignments
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import Setup, as_setup
 from engine.version import __version__
+from mindetui.files.repetition import OTHER_MACHINE, difference
 from mindetui.files.table_reader import read_table
 from mindetui.system.invocation import command
 from mindetui.words.numbers import counted
-
-SAME = 1e-6
-"""The relative difference up to which a figure counts as repeated."""
 
 
 class Original(NamedTuple):
@@ -53,14 +50,16 @@ class Original(NamedTuple):
         """Return a warning if `row` is of the same run and yet has other figures, or else None."""
         if row["duration"] != self.duration or Setup.from_columns(row) != self.setup:
             return None
-        for name in ("cappings", "amplitude_mean"):
-            was, now = self.cells.get(name), row[name]
-            if isinstance(was, int | float) and not math.isclose(was, now or 0, rel_tol=SAME):
-                cause = "Was the file edited, or rounded by a spreadsheet?"
-                if (version := self.cells.get("version", __version__)) != __version__:
-                    cause += f" It is also from release {version}, and this is {__version__}."
-                return f"{self} has {name} = {was}, and this run gives {now}. {cause}"
-        return None
+        if not (found := difference(self.cells, row)):
+            return None
+        cause = OTHER_MACHINE
+        # A spreadsheet keeps 15 digits at most, and writes a long seed as 4.12E+09.
+        numbers = [cell for cell in self.cells.values() if isinstance(cell, float)]
+        if isinstance(self.cells["seed"], float) or all(float(f"{x:.15g}") == x for x in numbers):
+            cause = f"Was the file rounded by a spreadsheet? {OTHER_MACHINE}"
+        if (version := self.cells.get("version", __version__)) != __version__:
+            cause += f" It is also from release {version}, and this is {__version__}."
+        return f"{self} has {found}. {cause}"
 
 
 def _dwell_line(cells: Mapping[str, Any]) -> str:

@@ -81,6 +81,8 @@ class SweepJob:
         self.sweep, self.rows = sweep, rows
         self._resources, self._tell = resources, tell
         self._failed, self._problems = 0, dict[int, str]()
+        self.refused = 0
+        """The number of runs whose values are not allowed, so that no start can do them."""
         self.changed = True
         """Whether the output file, if there is one, lacks any of the rows."""
 
@@ -113,9 +115,11 @@ class SweepJob:
 
         with contextlib.closing(self._start_workers(cores, total)) as workers:
             self._announce(plan, cores)
-            for index, row, problem in run_sweep(sweep, plan.batches(), workers, limit, look):
+            outcomes = run_sweep(sweep, plan.batches(), workers, limit, look)
+            for index, row, problem, refused in outcomes:
                 if row is None:
                     self._fail(index, problem)
+                    self.refused += refused
                 else:
                     self._keep(index, row)
                 done += plan.costs[index]
@@ -191,7 +195,7 @@ def open_sweep(
     resume: bool = False,
     any_seed: bool = False,
 ) -> Iterator[SweepJob]:
-    """Yield the job of a sweep, whose progress file stays until `out` holds every run.
+    """Yield the job of a sweep, whose progress file stays until `out` holds every possible run.
 
     With `resume` the job has the rows of any earlier start. With `any_seed` it then takes their
     seed too. `tell` is called with messages for the user.
@@ -219,9 +223,9 @@ def open_sweep(
         try:
             yield job
         finally:
-            left = len(job.missing)
-            if not journal or not (job.changed or left):
+            left = len(job.missing) - job.refused
+            if not journal or (not job.changed and all(map(sweep.refuses, map(int, job.missing)))):
                 journal.clear()
-            elif kept:
-                saved = f"{sweep.size - left:,} of {sweep.size:,} runs are kept."
+            elif kept and (left or job.changed):
+                saved = f"{sweep.size - len(job.missing):,} of {sweep.size:,} runs are kept."
                 tell(f"{saved} Add --resume to {'do the rest' if left else 'write them'}.")

@@ -75,19 +75,26 @@ def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, ori
     wanted |= {axis.name: list(axis.values) for axis in sweep.axes}
     seen: dict[str, dict[Any, None]] = {name: {} for name in wanted}
     count, first, last, misplaced = 0, LAST_REPLICATE, 0, None
-    for index, row in enumerate(rows):
+    index = 0
+    for count, row in enumerate(rows, 1):
         for name, values in seen.items():
             if not (name == "duration" and row.get("timed_out")):
                 values[row.get(name)] = None
         replicate = check_integer("replicate", row.get("replicate", 0), 0, LAST_REPLICATE)
-        count, first, last = index + 1, min(first, replicate), max(last, replicate)
+        first, last = min(first, replicate), max(last, replicate)
+        while index < sweep.size and not _is_row_of(sweep, index, row) and sweep.refuses(index):
+            index += 1
         if index < sweep.size and not misplaced:
-            there = all(row.get(name) == value for name, value in sweep.point(index).items())
-            if there and replicate == sweep.replicate(index):
+            if _is_row_of(sweep, index, row):
                 journal.add(index, row)
             else:
                 misplaced = count
+        index += 1
 
+    in_place = not misplaced and count < sweep.size and index <= sweep.size
+    if in_place and all(map(sweep.refuses, range(index, sweep.size))):
+        count = sweep.size  # the rest can never run, and some values may have no row at all
+        seen |= {axis.name: {} for axis in sweep.axes}
     for name, values in seen.items():
         if values and list(values) != wanted[name]:
             refuse_changes(origin, {name: _listed(values)}, {name: _listed(wanted[name])})
@@ -102,6 +109,11 @@ def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, ori
             f"{origin} with another order of --vary, or has been sorted: row {misplaced:,} is not "
             f"{sweep.place(misplaced - 1)}. Restore the order, or start anew without --resume."
         )
+
+
+def _is_row_of(sweep: Sweep, index: int, row: Mapping[str, Any]) -> bool:
+    there = all(row.get(name) == value for name, value in sweep.point(index).items())
+    return there and row.get("replicate", 0) == sweep.replicate(index)
 
 
 def _listed(values: Iterable[object]) -> str:

@@ -50,7 +50,10 @@ def run_headless(job: Job) -> None:
             counted = any(row["oscillating_fraction"] is not None for row in rows)
             cover = "the time reached" if counted else "nothing, since counting had not begun"
             tell(f"Interrupted. The results cover {cover}.")
-            if (path := job.outputs.checkpoint) and path not in files.failed:
-                tell(f"To go on, run the same command with --resume {shlex.quote(str(path))}")
+            if headless.checkpoint.holds_work:
+                path = shlex.quote(str(headless.checkpoint.path))
+                moved = headless.checkpoint.path != job.outputs.checkpoint
+                flags = f"--resume {path}" + f" --checkpoint {path}" * moved
+                tell(f"To go on, run the same command with {flags}")
         if files.failed or headless.interrupted:
             raise typer.Exit(FAILED if files.failed else INTERRUPTED)

@@ -1,7 +1,6 @@
 """Talking to the user while a command works: messages, progress and interruption."""
 
 import contextlib
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -24,7 +23,8 @@ from rich.table import Table
 from rich.text import Text
 
 from mindetui.files.atomic import STDOUT
-from mindetui.system.posix import stop_signals
+from mindetui.files.stops import stop_requests as stop_requests
+from mindetui.files.stops import tell as tell
 from mindetui.terminal.abilities import colour_system, colours_shown
 from mindetui.words.numbers import clock_time, failure
 
@@ -41,12 +41,6 @@ def results(outputs: Iterable[Path | None] = ()) -> Console:
     stderr = STDOUT in outputs
     system = colour_system(colours_shown()) if Console(stderr=stderr).color_system else None
     return Console(stderr=stderr, color_system=system, markup=False, emoji=False, highlight=False)
-
-
-def tell(message: str) -> None:
-    """Print a message on standard error. It is lost if the terminal is gone."""
-    with contextlib.suppress(OSError):
-        sys.stderr.write(message + "\n")
 
 
 def complain(error: OSError) -> None:
@@ -130,36 +124,6 @@ def _bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
     finally:
         with contextlib.suppress(OSError):  # the terminal may be gone, and the results still count
             bar.stop()
-
-
-@contextlib.contextmanager
-def stop_requests() -> Iterator[threading.Event]:
-    """Yield an event that Ctrl-C, SIGTERM or a hang-up sets, in place of ending the process."""
-    stop = threading.Event()
-    with _handling_stops(stop.set):
-        yield stop
-
-
-def stops_as_interrupts() -> contextlib.AbstractContextManager[None]:
-    """Return a block in which SIGTERM and a hang-up raise `KeyboardInterrupt`, as Ctrl-C does.
-
-    The command then cleans up and exits with 130, which a batch script takes as a call to requeue.
-    """
-
-    def interrupt() -> None:
-        raise KeyboardInterrupt
-
-    return _handling_stops(interrupt)
-
-
-@contextlib.contextmanager
-def _handling_stops(handler: Callable[[], None]) -> Iterator[None]:
-    before = {number: signal.signal(number, lambda *_: handler()) for number in stop_signals()}
-    try:
-        yield
-    finally:
-        for number, earlier in before.items():
-            signal.signal(number, earlier)
 
 
 def compile_kernels(

@@ -12,6 +12,7 @@ from engine.population.spread import Spread
 from mindetui.cli.common.console import FAILED, INTERRUPTED, complain, tell
 from mindetui.files import last_session
 from mindetui.files.session_file import Saved
+from mindetui.files.stops import policy
 from mindetui.jobs.job import Job
 from mindetui.system.invocation import command
 from mindetui.system.limits import exceeded_limit
@@ -67,6 +68,8 @@ def run_explorer(
                     tell(f"The session is saved. Go on with: {resume_command(path)}")
                     code = code or FAILED
         finally:
+            if app.interrupted or app.crashed:
+                policy().end_work(f"the first {session.simulation.time:.12g} s")
             _write_files(job, session)
     raise typer.Exit(code)
 

@@ -54,9 +54,12 @@ def test_an_interruption_keeps_a_result_if_there_is_one(cli, monkeypatch, rounds
             os.kill(os.getpid(), signal.SIGINT)
 
     monkeypatch.setattr(Repeat, "advance", advance)
-    ending = cli("dwell --preset episodes --precision 0.005 --jobs 1 --out d.csv", code=130)
-    assert "Interrupted" in ending.err
-    assert Path("d.csv").exists() == written
+    line = "dwell --preset episodes --precision 0.02 --seed 1 --jobs 1 --out d.parquet"
+    assert "Interrupted" in cli(line, code=130).err
+    assert Path("d.parquet").exists() == written
+    if written:  # the whole result has other figures, and yet is no sign of another machine
+        monkeypatch.setattr(Repeat, "advance", *advance.__defaults__)
+        assert cli(line).err == ""
 
 
 @pytest.mark.parametrize("wrong", ["--precision 10", "--window -5", "--out missing/d.csv"])

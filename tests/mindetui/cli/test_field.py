@@ -76,5 +76,6 @@ def test_ctrl_c_writes_the_field_of_the_cells_that_are_done(cli, monkeypatch):
     done = len(rows_of("cut.csv"))
     assert f"first {done:,} cells" in ended.err
     cli(f"{CATIONS} --cells {done} --out whole.csv --course whole-course.csv")
-    assert rows_of("cut.csv") == rows_of("whole.csv")
-    assert rows_of("cut-course.csv") == rows_of("whole-course.csv")
+    covers = {"covers": f"{done} of 1000000 cells"}
+    for name in (".csv", "-course.csv"):
+        assert rows_of(f"cut{name}") == [row | covers for row in rows_of(f"whole{name}")]

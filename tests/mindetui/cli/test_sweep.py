@@ -181,10 +181,15 @@ def test_files_of_another_kind_are_left_alone(cli):
         assert Path(name).read_text() == "a,b\n1,2\n"
 
 
-def test_a_failing_point_costs_no_other(cli):
-    result = cli("sweep --set n_nuc=20 --vary n_cap=5,50,6 --duration 100 --out s.csv", code=1)
-    assert "Failed at n_cap=50," in result.err
-    assert [row["n_cap"] for row in rows_of("s.csv")] == ["5.0", "6.0"]
+@pytest.mark.parametrize("values", ["5,50,6", "50,5,6", "5,6,50"])
+def test_a_point_that_can_never_run_costs_no_other_and_leaves_nothing_to_resume(cli, values):
+    line = f"sweep --set n_nuc=20 --vary n_cap={values} --duration 100 --out s.csv"
+    for again in ("", "", "--resume"):
+        messages = cli(f"{line} {again}", code=1).err
+        assert "Failed at n_cap=50," in messages
+        assert "--resume" not in messages
+        assert [row["n_cap"] for row in rows_of("s.csv")] == ["5.0", "6.0"]
+    assert "2 of 3 runs are done" in messages
 
 
 @pytest.mark.parametrize(
