@@ -1,6 +1,7 @@
 """The kinds of array in use, and records as data that strict JSON holds without loss."""
 
 import functools
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,17 @@ def as_record(values: tuple[object, ...]) -> Record:
 def copy_of(records: Records) -> Records:
     """Copy contiguous records as bytes, which is much faster than NumPy's copy field by field."""
     return records.view(np.uint8).copy().view(records.dtype)
+
+
+def multiples(step: float, first: int, stop: int) -> Floats:
+    """Return `step` times each of `range(first, stop)`, rounded so that 3 × 0.1 is 0.3."""
+    counts, ratio = np.arange(first, stop, dtype=float), _simplest_ratio(step)
+    return counts * ratio.numerator / ratio.denominator if float(ratio) == step else counts * step
+
+
+@functools.lru_cache(maxsize=8)
+def _simplest_ratio(value: float) -> Fraction:
+    return Fraction(value).limit_denominator(10**9)
 
 
 def pack(records: Records) -> Data:

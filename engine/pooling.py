@@ -16,8 +16,15 @@ from engine.end_effects import EndEffects
 from engine.run_setup import Setup
 from engine.statistics.batches import ratio_error
 from engine.statistics.columns import finished, only_row, regime_times
-from engine.statistics.doubts import Circumstances, doubts, widening
-from engine.statistics.summary import COUNTS, DWELL_REGIMES, EPISODE_SUMS, MEASURES, Statistics
+from engine.statistics.doubts import NO_SCATTER, Circumstances, doubts, widening
+from engine.statistics.summary import (
+    COUNTS,
+    DWELL_REGIMES,
+    EPISODE_SUMS,
+    MEASURES,
+    Statistics,
+    why_no_error,
+)
 
 FEWEST_FOR_SCATTER = 8
 SLIGHT_BIAS = 0.3
@@ -36,20 +43,22 @@ def pool_rows(rows: Rows) -> Statistics:
     return _ReplicateColumns(rows).statistics()
 
 
-def pooled(rows: Rows, name: str) -> tuple[float | None, float | None]:
-    """Return one statistic over replicates, and its standard error. A count is given per run."""
+def pooled(rows: Rows, name: str) -> tuple[float | None, float | None, str]:
+    """Return one statistic over replicates, its standard error, and the reason if it has none.
+
+    A count is given per run.
+    """
     if not rows:
-        return None, None
-    if len(rows) == 1 and not _is_old(rows[0]):  # a heat map asks this of thousands of points
-        return rows[0].get(name), rows[0].get(f"{name}_se")
-    replicates = _ReplicateColumns(rows)
+        return None, None, ""
     if name in COUNTS:
-        counts = replicates.column(name)
-        scatter = float(counts.std(ddof=1)) / math.sqrt(len(rows)) if len(rows) > 1 else 0.0
-        enough = len(rows) >= FEWEST_FOR_SCATTER and np.count_nonzero(counts) >= FEWEST_FOR_SCATTER
-        return float(counts.mean()), (scatter or None) if enough else None
-    values = vars(replicates.statistics())
-    return values[name], values.get(f"{name}_se")
+        counts = np.array([row.get(name) for row in rows], dtype=float)
+        if np.count_nonzero(counts) < FEWEST_FOR_SCATTER:
+            return float(counts.mean()), None, f"counted in under {FEWEST_FOR_SCATTER} replicates"
+        scatter = float(counts.std(ddof=1)) / math.sqrt(len(rows))
+        return float(counts.mean()), scatter or None, "" if scatter else NO_SCATTER
+    alone = len(rows) == 1 and not _is_old(rows[0])  # a heat map asks this of thousands of points
+    values = rows[0] if alone else vars(pool_rows(rows))
+    return values.get(name), values.get(f"{name}_se"), why_no_error(values, name)
 
 
 class _ReplicateColumns:
@@ -58,8 +67,11 @@ class _ReplicateColumns:
     def __init__(self, rows: Rows) -> None:
         self._rows = [_completed(row) if _is_old(row) else row for row in rows]
         self._setup = Setup.from_columns(rows[0])
-        in_force = [one for time, one in self._setup.stages() if time <= rows[0]["duration"]]
-        self._rates = Rates.of(in_force[-1])
+        stages = {time: one for time, one in self._setup.stages() if time < rows[0]["duration"]}
+        self._stages = [Rates.of(one) for one in stages.values() or [self._setup.parameters]]
+        self._as_run = len(rows) > 1 and len(set(self._stages)) > 1
+        """Whether parameters change on the way. The result is then that of the experiment as it
+        was run, and no estimate of a long run that its ends could bias."""
         self._spans = np.maximum(self.column("duration") - self.column("burn_in"), 0.0)
         shares = {name: self.column(name) for name in ("oscillating_fraction", "frozen_fraction")}
         self._times = regime_times(self._spans, shares)
@@ -72,13 +84,16 @@ class _ReplicateColumns:
         runs, span = len(self._rows), float(self._spans.sum())
         values = {name: float(np.nansum(self.column(name))) for name in COUNTS}
         values |= {name: float(self.column(name).sum()) for name in EPISODE_SUMS}
+        values["undecided_fraction"] = self._undecided(span)
         errors, biases = {}, {}
         for name, measure in MEASURES.items():
             values[name], errors[name] = self._ratio(*self._terms(name), name)
             if measure.sd:
                 values[measure.sd] = self._spread(name, values[name])
-        if runs > 1:
-            ends = EndEffects(self._setup, self._rates, runs, span, dict(values))
+        if self._as_run:
+            biases = dict.fromkeys(MEASURES, 0.0)
+        elif runs > 1:
+            ends = EndEffects(self._setup, self._stages[-1], runs, span, dict(values))
             biases = {name: ends.bias(name, errors[name]) for name in MEASURES}
             for name, regime in DWELL_REGIMES.items():
                 bias = ends.bias_of_whole_episodes(name)
@@ -87,7 +102,8 @@ class _ReplicateColumns:
                     biases[name] = bias
 
         columns = {name: np.array([value]) for name, value in values.items()}
-        reasons = doubts(columns, Circumstances(span, self._rates.period_scale, self._rates.random))
+        random = any(rates.random for rates in self._stages)
+        reasons = doubts(columns, Circumstances(span, self._stages[-1].period_scale, random))
         for name, bias in biases.items():
             error, reason = errors[name], ""
             if runs >= FEWEST_FOR_SCATTER:  # with fewer, the runs' own errors have this factor
@@ -98,8 +114,14 @@ class _ReplicateColumns:
                 errors[name] = math.hypot(error, bias)
                 reason = "" if bias <= MOST_BIAS * error else BIASED
             reasons[name][0] = reasons[name][0] or reason
+            if self._as_run:  # longer runs would be another experiment
+                reasons[name][0] = _for_more_replicates(reasons[name][0])
         given = {name: np.array([error]) for name, error in errors.items()}
         return only_row(finished(columns, given, reasons))
+
+    def _undecided(self, span: float) -> float:
+        """Return the `undecided_fraction` of all runs, which count `span` seconds together."""
+        return float(self.column("undecided_fraction") @ self._spans) / span if span else math.nan
 
     def _terms(self, name: str) -> tuple[Floats, Floats]:
         """Return what each run adds to the numerator of a statistic, and to its denominator."""
@@ -144,6 +166,13 @@ class _ReplicateColumns:
         within = np.nansum((counts - 1) * np.square(self.column(MEASURES[name].sd)))
         between = np.nansum(counts * np.square(self.column(name) - mean))
         return math.sqrt((within + between) / (counts.sum() - 1))
+
+
+def _for_more_replicates(reason: str) -> str:
+    """Reword a reason for withholding an error, to ask for more runs and not for longer ones."""
+    if reason == FEW_REPLICATES:
+        return f"too few replicates, with under {FEWEST_FOR_SCATTER}"
+    return reason.replace("too short", "too few replicates")
 
 
 def _is_old(row: Mapping[str, Any]) -> bool:

@@ -1,11 +1,12 @@
 """Named parameter sets, each of which shows one behaviour of the model."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from engine.errors import InputError, as_row, match_name
+from engine.errors import InputError, as_row, check_number, is_empty, match_name
 from engine.parameters import SPECS, Parameters, with_implied
+from engine.protocol import LONGEST_RUN, Change, as_protocol
 
 ParametersLike = Parameters | str | Mapping[str, Any] | None
 """A parameter set, a preset's name, changes from the standard, or a row of results."""
@@ -39,7 +40,10 @@ def preset(name: str) -> Parameters:
 
 
 def as_parameters(value: object) -> Parameters:
-    """Make `Parameters` from a preset's name, a row of results, or changes from the standard."""
+    """Make `Parameters` from a preset's name, a row of results, or changes from the standard.
+
+    Of a run or its row, they are those in force at its end.
+    """
     if isinstance(value, Parameters):
         return value
     if isinstance(value, Preset):
@@ -55,8 +59,18 @@ def as_parameters(value: object) -> Parameters:
         values = with_implied(values)
         if missing := [name for name in SPECS if name not in values]:
             raise InputError(f"The row lacks {missing[0]}. Use a whole row of results.")
-        values = {name: values[name] for name in SPECS}
+        first = Parameters(**{name: values[name] for name in SPECS})
+        if is_empty(protocol := values.get("protocol")):
+            return first
+        end = check_number("duration", values.get("duration"), 0, LONGEST_RUN, "s")
+        return parameters_at(end, first, as_protocol(protocol))
     return preset("standard").replace(**values)
+
+
+def parameters_at(time: float, first: Parameters, protocol: Iterable[Change]) -> Parameters:
+    """Return what a protocol has made of the `first` parameters by a time in s."""
+    due = {name: v for one in protocol if one.time <= time for name, v in one.values.items()}
+    return first.replace(**due)
 
 
 @functools.lru_cache(maxsize=16)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Records
+from engine.arrays import Records, multiples
 from engine.dynamics.states import TRACE, as_trace, states_at
 from engine.long_calls import report_progress
 from engine.run_setup import Setup, SetupLike, check_trace, row_value
@@ -40,7 +40,7 @@ class Tracer:
         """Return the samples that fall in the next stretch of the run, as `TRACE` records."""
         first = self._next
         self.skip(stretch.end)
-        times = np.arange(first, self._next, dtype=float) * self.step
+        times = multiples(self.step, first, self._next)
         return as_trace(states_at(stretch.events, times, stretch.rates), stretch.rates)
 
 

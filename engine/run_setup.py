@@ -19,7 +19,7 @@ from engine.errors import (
     match_name,
 )
 from engine.parameters import SPECS, Parameters, assignments, with_implied
-from engine.presets import ParametersLike, as_parameters
+from engine.presets import ParametersLike, as_parameters, parameters_at
 from engine.protocol import LONGEST_RUN, Change, Schedule, as_protocol
 
 STARTS = ("oscillating", "cytosolic")
@@ -178,6 +178,10 @@ class Setup:
         """Return each parameter set of the run, after the time in s from which it holds."""
         times = [0.0, *(change.time for change in self.protocol)]
         return list(zip(times, self.schedule().stages, strict=True))
+
+    def parameters_at(self, time: float) -> Parameters:
+        """Return the parameters that are in force at a time in s."""
+        return parameters_at(time, self.parameters, self.protocol)
 
     def check_duration(self, duration: object) -> float:
         """Return `duration` in s, after checking that it outlasts the burn-in."""

@@ -122,7 +122,8 @@ class RunState:
         """Go to the state for which `to_data` gave `data`. The setup must be the same."""
         self.changes_applied = data["changes_applied"]
         self.trajectory.restore(data, Rates.of(self.parameters))
-        self.episodes.tracker = unpack(data["tracker"], TRACKER)
+        up_to_0_3 = {"last_move": data["tracker"]["last_event"]}
+        self.episodes.tracker = unpack(up_to_0_3 | data["tracker"], TRACKER)
         self.episodes.undecided = unpack(data["undecided"], BEAT)
         self.tally.restore(data)
 

@@ -21,7 +21,7 @@ from engine.protocol import LONGEST_RUN, Change, as_change
 from engine.run_setup import Setup, SetupLike, as_setup, draw_seed
 from engine.run_state import RunState, Stretch
 from engine.statistics.columns import summarise
-from engine.statistics.episodes import Levels, Transition, as_transitions
+from engine.statistics.episodes import Levels, Transition, as_transitions, undecided_silence
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics
 from engine.statistics.tally import Tally
@@ -57,7 +57,10 @@ class Simulation:
         self._state = RunState(as_setup(parameters, **options))
 
     def __repr__(self) -> str:
-        return f"Simulation at {self.time:g} s, {self.regime} ({self.setup.label(self.parameters)})"
+        regime = self.regime
+        if self.undecided_for:
+            regime = f"still for {self.undecided_for:g} s and undecided, {regime} before"
+        return f"Simulation at {self.time:g} s, {regime} ({self.setup.label(self.parameters)})"
 
     def __setattr__(self, name: str, value: object) -> None:
         """Refuse an assignment that looks as if it steered the run."""
@@ -106,6 +109,15 @@ class Simulation:
     def regime(self) -> str:
         """The kind of the present episode: `oscillating`, `cytosolic` or `frozen`."""
         return self._state.episodes.regime.name.lower()
+
+    @property
+    def undecided_for(self) -> float:
+        """The seconds for which the cell has stood still without `regime` showing that yet.
+
+        It is 0 unless that is more than a period scale.
+        """
+        silence = float(undecided_silence(self._state.episodes.tracker[0], self.time))
+        return silence if silence > self._state.trajectory.rates.period_scale else 0.0
 
     @property
     def regime_since(self) -> float:

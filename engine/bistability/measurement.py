@@ -1,6 +1,7 @@
 """`dwell`: independent repeats, advanced until their scatter is small enough."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -43,7 +44,8 @@ def dwell(
 ) -> Dwell:
     """Measure how long oscillating and cytosolic episodes last, however rarely they end.
 
-    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`.
+    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. Of a run,
+    they are those in force at its end.
     `precision` is the relative standard error to reach in both means, by default 0.1. `window` adds
     the shares of cells that, filmed for so many seconds, stay in one regime or switch. An earlier
     result or its row brings its own values of these two, its seed and its `rule`. The work is done
@@ -55,6 +57,10 @@ def dwell(
     """
     given = {name: one for name, one in (("seed", seed), ("rule", rule)) if one is not None}
     setup = as_setup(parameters, **given)
+    if setup.protocol:
+        if (end := row_value(parameters, "duration")) is None:
+            warnings.warn("dwell uses the parameters at 0 s, and not the protocol.", stacklevel=2)
+        setup = setup.replace(parameters=setup.parameters_at(float(end or 0)), protocol=None)
     precision, window = check_request(
         row_value(parameters, "precision", precision, USUAL),
         row_value(parameters, "window", window),

@@ -19,6 +19,7 @@ from engine.population.kernel import (
     NEVER,
     PERIODS,
     STAGE,
+    STALL,
     Cohort,
     Workspace,
     run_cells,
@@ -75,6 +76,7 @@ class Batch:
         self.periods = np.zeros((len(variants), len(self._spans)), PERIODS)
         self._work, self._totals = Workspace.empty(), np.empty(len(variants), TOTALS)
         self._transitions: list[Records] = [np.empty(0, CELL_SWITCH)]
+        self._stalls: list[Records] = [np.empty(0, STALL)]
         self._rates = [[Rates.of(one) for one in setup.schedule().stages] for setup in setups]
         self.seconds_spent = 0.0
 
@@ -107,12 +109,18 @@ class Batch:
             began = time.perf_counter()
             if count := run_cells(cohort, self._work, self._totals, found):
                 self._transitions.append(found[:count].copy())
+            self._stalls.append(self._work.stalls[: self._work.cursor["stalls"][0]].copy())
             self.seconds_spent += time.perf_counter() - began
             yield
 
     def transitions(self) -> Records:
         """Return the transitions of the finished runs, as `CELL_SWITCH` records."""
         found = np.concatenate(self._transitions)
+        return found[found["cell"] < self.finished]
+
+    def stalls(self) -> Records:
+        """Return the `STALL` records of the finished runs. Only `runs_on` looks for them."""
+        found = np.concatenate(self._stalls)
         return found[found["cell"] < self.finished]
 
     def columns(self) -> dict[str, list[Any]]:
@@ -142,7 +150,10 @@ class Batch:
         first = self.setups[0]
         ends = [*(change.time for change in first.protocol), NEVER]
         stages = [
-            [(one, Levels.of(first.rule, one), end) for one, end in zip(rates, ends, strict=True)]
+            [
+                (one, Levels.of(first.rule, one), one.period_scale, end)
+                for one, end in zip(rates, ends, strict=True)
+            ]
             for rates in self._rates
         ]
         starts = map(first_event, (one.start for one in self.setups), (r[0] for r in self._rates))

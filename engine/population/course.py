@@ -1,7 +1,7 @@
 """The share of cells in each regime against time, and how fast it answers a change."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,18 +22,54 @@ _DELAYS = np.concatenate([[0.0], np.geomspace(1e-6, 1, 400)])
 _LATE = int(np.searchsorted(_DELAYS, 0.75))
 
 
-def oscillating_at(times: Floats, transitions: Records, cells: int, first: Regime) -> Floats:
-    """Return, by cell and time, 1 where `CELL_SWITCH` records leave a cell oscillating, else 0."""
+STATES = (*(regime.name.lower() for regime in Regime), "stalled")
+"""What a course counts. A cell is in one of the regimes, and may be stalled as well."""
+
+ANSWERING = {"oscillating": "", "stalled": "stalled_"}
+"""The states whose response to a change is measured, and the prefix of their columns."""
+
+STEP = np.dtype([("time", "f8"), ("cell", "i8"), ("gain", "i8")])
+"""A cell enters a state, which is a `gain` of 1 for its count, or leaves it, which is one of -1."""
+
+Steps = dict[str, Records]
+"""The `STEP` records of some cells, for each of `STATES`. Those at 0 s say how the cells start."""
+
+
+def steps_of(transitions: Records, stalls: Records, cells: int, first: Regime) -> Steps:
+    """Return the steps of so many `cells`, from their `CELL_SWITCH` and their `STALL` records."""
+    steps = {}
+    for name, regime in zip(STATES, Regime, strict=False):
+        began, ended = (transitions[transitions[end] == regime] for end in ("began", "ended"))
+        steps[name] = np.concatenate(
+            [
+                _steps(0.0, np.arange(cells if regime == first else 0), 1),
+                _steps(began["time"], began["cell"], 1),
+                _steps(ended["time"], ended["cell"], -1),
+            ]
+        )
+    edges = _steps(stalls["since"], stalls["cell"], 1), _steps(stalls["until"], stalls["cell"], -1)
+    return steps | {"stalled": _union(np.concatenate([steps["frozen"], *edges]))}
+
+
+def _steps(times: Floats | float, cells: Indices, gain: int) -> Records:
+    steps = np.empty(len(cells), STEP)
+    steps["time"], steps["cell"], steps["gain"] = times, cells, gain
+    return steps
+
+
+def _union(steps: Records) -> Records:
+    """Return the steps into and out of being in any of several states that may overlap."""
+    steps = steps[np.lexsort((-steps["gain"], steps["time"], steps["cell"]))]
+    before = np.cumsum(steps["gain"]) - steps["gain"]
+    before -= before[np.searchsorted(steps["cell"], steps["cell"])]
+    return steps[np.flatnonzero((before == 0) | (before + steps["gain"] == 0))]
+
+
+def in_state_at(times: Floats, steps: Records, cells: int) -> Floats:
+    """Return, by cell and time, 1 where the `steps` of a state leave a cell in it, and else 0."""
     gains = np.zeros((cells, len(times) + 1))
-    places = np.searchsorted(times, transitions["time"])
-    np.add.at(gains, (transitions["cell"], places), _gain(transitions))
-    return np.asarray(gains[:, :-1].cumsum(axis=1) + (first == Regime.OSCILLATING))
-
-
-def _gain(transitions: Records) -> Indices:
-    """Return by how much each transition changes the number of cells that oscillate."""
-    began, ended = (transitions[name] == Regime.OSCILLATING for name in ("began", "ended"))
-    return np.asarray(began.astype(int) - ended)
+    np.add.at(gains, (steps["cell"], np.searchsorted(times, steps["time"])), steps["gain"])
+    return gains[:, :-1].cumsum(axis=1)
 
 
 def share_error(count: Any, cells: Any) -> Floats:
@@ -46,38 +82,35 @@ def share_error(count: Any, cells: Any) -> Floats:
 
 
 class TimeCourse:
-    """Counts the cells in each regime at `times`, from their transitions."""
+    """Counts the cells in each of `STATES` at `times`."""
 
-    def __init__(self, times: Floats, first: Regime) -> None:
-        self._times, self._first = times, first
-        self._gains = np.zeros((len(Regime), len(times) + 1), np.int64)
+    def __init__(self, times: Floats) -> None:
+        self._times = times
+        self._gains = {name: np.zeros(len(times) + 1, np.int64) for name in STATES}
 
-    def add(self, transitions: Records) -> None:
-        """Count `CELL_SWITCH` records."""
-        places = np.searchsorted(self._times, transitions["time"])
-        np.add.at(self._gains, (transitions["began"], places), 1)
-        np.add.at(self._gains, (transitions["ended"], places), -1)
+    def add(self, steps: Steps) -> None:
+        """Count some more cells."""
+        for name, some in steps.items():
+            np.add.at(self._gains[name], np.searchsorted(self._times, some["time"]), some["gain"])
 
     def table(self, cells: int) -> Table:
         """Return a row for each time, given how many `cells` have been counted."""
-        counts = self._gains[:, :-1].cumsum(axis=1)
-        counts[self._first] += cells
         columns = {"time": self._times}
-        for regime, count in zip(Regime, counts, strict=True):
-            name = f"{regime.name.lower()}_fraction"
+        for state, gains in self._gains.items():
+            name, count = f"{state}_fraction", gains[:-1].cumsum()
             columns |= {name: count / cells, f"{name}_se": share_error(count, cells)}
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return Table(dict(zip(columns, row, strict=True)) for row in rows)
 
 
 class Responses:
-    """Follows the share that oscillates from each change of a protocol up to the next, or the end.
+    """Follows the shares of `ANSWERING` from each change of a protocol up to the next, or the end.
 
     Its times are its own and lie closest just after the change, so no result depends on the step
     of the time course.
     """
 
-    def __init__(self, protocol: Sequence[Change], duration: float, first: Regime) -> None:
+    def __init__(self, protocol: Sequence[Change], duration: float) -> None:
         self._changes: dict[float, list[str]] = {}
         for change in protocol:
             if change.time < duration:
@@ -85,31 +118,50 @@ class Responses:
         edges = np.array([*self._changes, duration])
         self._delays = np.diff(edges)[:, None] * _DELAYS
         self._times = np.minimum(edges[:-1, None] + self._delays, edges[1:, None]).ravel()
-        self._gains = np.zeros((GROUPS, len(self._times) + 1), np.int32)
-        self._cells, self._first = np.zeros(GROUPS, np.int64), first
+        self._gains = {
+            name: np.zeros((GROUPS, len(self._times) + 1), np.int32) for name in ANSWERING
+        }
+        self._cells = np.zeros(GROUPS, np.int64)
 
-    def add(self, transitions: Records, replicates: Indices) -> None:
-        """Count the cells that have these numbers, and their `CELL_SWITCH` records."""
-        groups, places = replicates % GROUPS, np.searchsorted(self._times, transitions["time"])
+    def add(self, steps: Steps, replicates: Indices) -> None:
+        """Count some more cells, which have these replicate numbers."""
+        groups = replicates % GROUPS
         self._cells += np.bincount(groups, minlength=GROUPS)
-        np.add.at(self._gains, (groups[transitions["cell"]], places), _gain(transitions))
+        for name, gains in self._gains.items():
+            places = np.searchsorted(self._times, steps[name]["time"])
+            np.add.at(gains, (groups[steps[name]["cell"]], places), steps[name]["gain"])
 
     def table(self) -> Table:
         """Return a row for each time of a change, with the columns of `Field.responses`."""
         used = np.flatnonzero(self._cells)
-        cells, counts = self._cells[used], self._gains[used, :-1].cumsum(axis=1)
-        counts += cells[:, None] * (self._first == Regime.OSCILLATING)
+        cells = self._cells[used]
         draws = np.random.default_rng(0).multinomial(
             len(used), np.full(len(used), 1 / len(used)), RESAMPLINGS
         )
         weights = np.vstack([np.ones(len(used)), draws])
-        rows = Table()
-        for i, (time, words) in enumerate(self._changes.items()):
-            stage = counts[:, i * len(_DELAYS) : (i + 1) * len(_DELAYS)]
-            shares = weights @ stage / (weights @ cells)[:, None]
-            figures = _response(self._delays[i], shares, int(cells.sum()))
-            rows.append({"time": time, "change": ",".join(words), **figures})
+        rows = Table({"time": t, "change": ",".join(words)} for t, words in self._changes.items())
+        for name, prefix in ANSWERING.items():
+            counts = self._gains[name][used, :-1].cumsum(axis=1)
+            for i, row in enumerate(rows):
+                stage = counts[:, i * len(_DELAYS) : (i + 1) * len(_DELAYS)]
+                shares = weights @ stage / (weights @ cells)[:, None]
+                figures = _response(self._delays[i], shares, int(cells.sum()))
+                row |= {prefix + column: value for column, value in figures.items()}
         return rows
+
+
+def answers(response: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return the figures in a row of `Field.responses` by state, for those that clearly respond.
+
+    If none does, the result has those of the share that oscillates.
+    """
+    columns = ("before", "after", "half_time", "half_time_se", "settled")
+    every = {
+        state: {name: response.get(prefix + name) for name in columns}
+        for state, prefix in ANSWERING.items()
+    }
+    clear = {state: one for state, one in every.items() if one["half_time"] is not None}
+    return clear or {"oscillating": every["oscillating"]}
 
 
 def _response(delays: Floats, shares: Floats, cells: int) -> dict[str, object]:

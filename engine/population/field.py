@@ -8,18 +8,25 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import multiples
 from engine.cores import cores_for
-from engine.digits import significant
 from engine.errors import InputError, check_integer, check_number
 from engine.long_calls import interruptible, raise_if_interrupted, report_progress
 from engine.population.batch import Batch, can_batch, run_in_batches
-from engine.population.course import Responses, TimeCourse, oscillating_at, usual_step
+from engine.population.course import (
+    Responses,
+    TimeCourse,
+    answers,
+    in_state_at,
+    steps_of,
+    usual_step,
+)
 from engine.population.dependence import Dependence, described_stages
 from engine.population.spread import DrawnCell, Spread
 from engine.protocol import LONGEST_RUN
 from engine.run_setup import Setup, SetupLike, as_setup, row_value
 from engine.simulation import Row
-from engine.statistics.episodes import first_regime
+from engine.statistics.episodes import QUIET_PERIODS, first_regime
 from engine.table import Table, html_listing, listing
 from engine.version import __version__
 
@@ -45,10 +52,8 @@ class FieldRun:
         self.step = check_number("step", step, 1e-9, LONGEST_RUN, "s")
         self._check()
         steps = math.floor(self.duration / self.step * (1 + 1e-12))
-        times = [min(significant(i * self.step, 14), self.duration) for i in range(steps + 1)]
-        self._first = first_regime(setup.start)
-        self._course = TimeCourse(np.array(times), self._first)
-        self._responses = Responses(setup.protocol, self.duration, self._first)
+        self._course = TimeCourse(multiples(self.step, 0, steps + 1).clip(max=self.duration))
+        self._responses = Responses(setup.protocol, self.duration)
         self._stages = described_stages(setup, self.duration)
         self._dependences = {
             name: Dependence(self.spread, name, self._first_value(name), self.size, self._stages)
@@ -66,17 +71,18 @@ class FieldRun:
 
     def result(self, rows: Table | None = None) -> "Field":
         """Return the field of the cells that are finished, of which there must be one or more."""
+        course = self._course.table(self.finished)
         return Field(
             self.setup,
             self.duration,
             self.finished,
             self.spread.variation,
             self.step,
-            self._course.table(self.finished),
+            course,
             self._responses.table(),
             Table(row for one in self._dependences.values() for row in one.table()),
             self._redrawn,
-            tuple(self._notes()),
+            tuple(self._notes(course)),
             rows,
         )
 
@@ -127,18 +133,25 @@ class FieldRun:
         return batch
 
     def _count(self, batch: Batch) -> None:
-        transitions, count = batch.transitions(), batch.finished
+        count = batch.finished
+        steps = steps_of(batch.transitions(), batch.stalls(), count, first_regime(self.setup.start))
         self.finished += count
-        self._course.add(transitions)
-        self._responses.add(transitions, batch.replicates[:count])
+        self._course.add(steps)
+        self._responses.add(steps, batch.replicates[:count])
         if cells := self._drawn.pop(batch, [])[:count]:
             self._redrawn += sum(cell.redrawn for cell in cells)
-            oscillating = oscillating_at(self._stages[:, 1], transitions, count, self._first)
+            oscillating = in_state_at(self._stages[:, 1], steps["oscillating"], count)
             for name, dependence in self._dependences.items():
                 factors = np.array([cell.factors[name] for cell in cells])
                 dependence.add(factors, oscillating, batch.periods[:count])
 
-    def _notes(self) -> Iterator[str]:
+    def _notes(self, course: Table) -> Iterator[str]:
+        if any(row["stalled_fraction"] - row["frozen_fraction"] > 0.01 for row in course):
+            yield (
+                "Stalled cells stand still with an uncapped polymer. Until that has lasted for "
+                f"{QUIET_PERIODS} period scales they keep their regime, so the share that "
+                "oscillates can include them."
+            )
         if self._redrawn:
             yield (
                 f"{self._redrawn:,} of {self.finished:,} cells drew values that are not allowed, "
@@ -174,11 +187,13 @@ class Field:
     step: float
     """The seconds between two rows of the course."""
     course: Table
-    """At each `time`, the `oscillating_`, `cytosolic_` and `frozen_fraction`, each with `_se`."""
+    """At each `time`, the `oscillating_`, `cytosolic_` and `frozen_fraction`, which add up to 1,
+    and the `stalled_fraction` of cells that stand still in any regime. Each has its `_se`."""
     responses: Table
     """For each `change` at a `time`: the share that oscillates `before` it and `after` it (at the
     next change or the end), the `half_time` in s until it is midway, and whether it has `settled`.
-    The last two are None if the share does not clearly change."""
+    The last two are None if the share does not clearly change. The same columns with the prefix
+    `stalled_` are of the share that is stalled."""
     dependence: Table
     """For classes of cells by the mean `value` of a spread `parameter`, and for the stages of the
     protocol from `since` to `until`: the share that oscillates at the end of the stage, and the
@@ -213,9 +228,10 @@ class Field:
         time = last.pop("time")
         lines = {f"at {time:g} s: {name}": value for name, value in last.items()}
         for one in self.responses:
-            name = f"half time (s) after {one['change']} at {one['time']:g} s"
-            lines[name] = "no clear response" if one["half_time"] is None else one["half_time"]
-            lines[f"{name}_se"] = one["half_time_se"]
+            for state, found in answers(one).items():
+                name = f"half time (s), {state}, after {one['change']} at {one['time']:g} s"
+                lines[name] = found["half_time"] or "no clear response"
+                lines[f"{name}_se"] = found["half_time_se"]
         return title, lines
 
 

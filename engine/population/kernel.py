@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Floats, Record, Records, dtype_of
 from engine.compiled import compiled, kernel
-from engine.dynamics.cell import EVENT
+from engine.dynamics.cell import EVENT, is_uncapped
 from engine.dynamics.chance import Stream
 from engine.dynamics.exact import extend
 from engine.dynamics.flow import state_after
@@ -37,11 +37,21 @@ EVENTS_PER_CALL = 1 << 16
 NEVER = 1e300
 """The end of the last stage, in s. It is finite, so that a cell at rest gets past it."""
 
-STAGE = np.dtype([("rates", dtype_of(Rates)), ("levels", dtype_of(Levels)), ("end", "f8")])
+STAGE = np.dtype(
+    [
+        ("rates", dtype_of(Rates)),
+        ("levels", dtype_of(Levels)),
+        ("period_scale", "f8"),
+        ("end", "f8"),
+    ]
+)
 """The constants that are in force until the time `end`, when the protocol's next change comes."""
 
 CELL_SWITCH = np.dtype([("time", "f8"), ("ended", "i8"), ("began", "i8"), ("cell", "i8")])
 """A transition between two `Regime`s, and the place of its cell in the batch."""
+
+STALL = np.dtype([("since", "f8"), ("until", "f8"), ("cell", "i8")])
+"""A stretch of more than a period scale with no event, in which a polymer stands uncapped."""
 
 PERIODS = np.dtype([("count", "f8"), ("total", "f8")])
 """The number of a cell's oscillating periods within a span of time, and their sum in s."""
@@ -54,6 +64,7 @@ _CURSOR = np.dtype(
         ("last", "i8"),  # 1 if the next event has been drawn, and else 0
         ("summed", "?"),  # whether the run is over, and the cell only runs on
         ("capped", "f8", 2),  # when each pole was last capped; minus infinity if never
+        ("stalls", "i8"),  # how many `Workspace.stalls` this call of the kernel has found
     ]
 )
 
@@ -91,6 +102,7 @@ class Workspace(NamedTuple):
     counters: Records
     series: Records
     no_histograms: Records
+    stalls: Records
 
     @classmethod
     def empty(cls) -> "Workspace":
@@ -106,6 +118,7 @@ class Workspace(NamedTuple):
             np.empty(1, COUNTER),
             np.empty(len(Quantity), SERIES),
             np.empty(0, BINNED),
+            np.empty(16 * BLOCK, STALL),
         )
 
 
@@ -120,6 +133,20 @@ def add_periods(beats: Records, cursor: Record, spans: Floats, periods: Records)
             if max(beat.since, spans[j, 0]) <= previous and beat.time <= spans[j, 1]:
                 periods[j]["count"] += 1
                 periods[j]["total"] += beat.time - previous
+
+
+@compiled
+def add_stalls(events: Records, period_scale: float, work: Workspace) -> None:
+    """Note the stalls that end at `events`, of which the first is not new, or that never end."""
+    cursor, since = work.cursor[0], work.trackers[0].last_move
+    for i in range(1, len(events) + (cursor.time >= NEVER)):
+        before, until = events[i - 1], events[i].time if i < len(events) else math.inf
+        stands = is_uncapped(before.left_phase) or is_uncapped(before.right_phase)
+        if until - since > period_scale and stands:
+            stall = work.stalls[cursor.stalls]
+            stall.since, stall.until, stall.cell = since, until, cursor.cell
+            cursor.stalls += 1
+        since = until
 
 
 @compiled
@@ -139,6 +166,8 @@ def advance(work: Workspace, cohort: Cohort, stages: Records, until: float) -> t
     last = extend(events[:room], cursor.last, until, stage.rates, cohort.streams[cursor.cell])
     next_time = events[last].time
     cursor.time = until if next_time > until else events[last - 1].time
+    if cohort.runs_on:
+        add_stalls(events[:last], stage.period_scale, work)
     quiet_until = math.inf if next_time == math.inf else cursor.time
     count, switches = classify(
         events[:last], quiet_until, stage.levels, work.trackers, beats, work.switches
@@ -159,11 +188,11 @@ def advance(work: Workspace, cohort: Cohort, stages: Records, until: float) -> t
 
 @compiled
 def is_decided(work: Workspace, time: float) -> bool:
-    """Return whether no transition can any longer be dated to `time` or before."""
+    """Return whether no transition or stall can any longer be dated to `time` or before."""
     tracker = work.trackers[0]
     if work.cursor[0].time >= NEVER:
         return True
-    return bool(tracker.last_event > time and (tracker.streak == 0 or work.beats[0].time > time))
+    return bool(tracker.last_move > time and (tracker.streak == 0 or work.beats[0].time > time))
 
 
 @compiled
@@ -183,8 +212,9 @@ def run_cells(cohort: Cohort, work: Workspace, totals: Records, transitions: Rec
     Returns the number of `CELL_SWITCH` records that were put into `transitions`.
     """
     cursor, events, reported = work.cursor[0], 0, 0
+    cursor.stalls = 0
     while cursor.cell < len(totals) and events < EVENTS_PER_CALL:
-        if reported + len(work.switches) > len(transitions):
+        if reported + BLOCK >= len(transitions) or cursor.stalls + BLOCK >= len(work.stalls):
             break
         if cursor.stage < 0:
             begin(work, cohort, cursor)

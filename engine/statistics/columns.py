@@ -49,6 +49,8 @@ def columns_of(totals: Records, circumstances: Circumstances) -> dict[str, list[
     sd = np.sqrt(np.where((weight > 1) & ~np.isnan(mean), sums["scatter"] / (weight - 1), np.nan))
     error = ratio_error(sums["squares"], sums["largest"], sums["batches"], weight)
     values: Columns = {"collapses": totals["collapses"]}
+    silence = np.where(totals["silence"] > circumstances.period_scale, totals["silence"], 0.0)
+    values["undecided_fraction"] = np.minimum(silence / circumstances.span, 1.0)
     errors: Columns = {}
     for name, measure in MEASURES.items():
         values[name], errors[name] = mean[measure.quantity], error[measure.quantity]

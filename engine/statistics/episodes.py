@@ -71,7 +71,8 @@ TRACKER = np.dtype(
         ("regime", "i8"),
         ("since", "f8"),  # minus infinity in the first episode, whose start was not seen
         ("last_event", "f8"),
-        ("standing", "i8"),  # whether that event left an uncapped polymer
+        ("last_move", "f8"),  # of the last event that was not a change of parameters
+        ("standing", "i8"),  # whether the last event left an uncapped polymer
         ("streak", "i8"),  # how many of the latest beats point to another regime
         ("streak_to", "i8"),
         ("streak_has_both_poles", "i8"),
@@ -82,7 +83,8 @@ TRACKER = np.dtype(
 @compiled
 def reset_tracker(tracker: Record, regime: int) -> None:
     """Put a `TRACKER` record at the start of a run, whose first episode is of this `Regime`."""
-    tracker["regime"], tracker["since"], tracker["last_event"] = regime, -math.inf, 0.0
+    tracker["regime"], tracker["since"] = regime, -math.inf
+    tracker["last_event"] = tracker["last_move"] = 0.0
     tracker["standing"] = tracker["streak"] = 0
     tracker["streak_to"] = tracker["streak_has_both_poles"] = 0
 
@@ -102,6 +104,18 @@ def begin_episode(tracker: Record, regime: int, time: float, switch: Record) -> 
 
 
 @compiled
+def regime_at_rest(tracker: Record) -> int:
+    """Return the `Regime` of a cell in which nothing happens after the tracker's last event."""
+    return Regime.FROZEN.value if tracker["standing"] else Regime.CYTOSOLIC.value
+
+
+@compiled
+def undecided_silence(tracker: Record, time: float) -> float:
+    """Return the seconds for which a cell has not moved by `time`, or 0 if its regime says so."""
+    return 0.0 if tracker["regime"] == regime_at_rest(tracker) else time - tracker["last_move"]
+
+
+@compiled
 def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -> bool:
     """Begin a frozen or cytosolic episode if no event has come for `patience` seconds by `time`.
 
@@ -110,7 +124,7 @@ def has_stopped(tracker: Record, time: float, patience: float, switch: Record) -
     if time - tracker.last_event <= patience:
         return False
     tracker.streak = 0
-    regime = Regime.FROZEN.value if tracker.standing else Regime.CYTOSOLIC.value
+    regime = regime_at_rest(tracker)
     if regime == tracker.regime:
         return False
     begin_episode(tracker, regime, tracker.last_event, switch)
@@ -156,6 +170,7 @@ def classify(
             continue
         if i > 0:  # the block before has seen the wait for the first event
             switches += has_stopped(tracker, event.time, levels.patience, out[switches])
+            tracker.last_move = event.time
         tracker.last_event = event.time
         tracker.standing = is_uncapped(event.left_phase) or is_uncapped(event.right_phase)
         if event.kind != Kind.CAPPING or i == 0:

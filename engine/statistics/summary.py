@@ -3,9 +3,10 @@
 import dataclasses
 import functools
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Annotated
+from typing import Annotated, Any
 
 from engine.statistics.tally import Quantity
 from engine.table import cell, html_listing, listing
@@ -141,17 +142,30 @@ class Statistics:
     oscillating_episode_squares: float | None = None
     cytosolic_episode_sum: float | None = None
     cytosolic_episode_squares: float | None = None
+    undecided_fraction: float | None = None
+    """The share of the time that is a closing silence of more than a period scale, which is too
+    short for the episode rule. It counts towards the regime that the cell was in before."""
+
+    def caveats(self) -> list[str]:
+        """Return a sentence if the shares of time rest on what the episode rule has not decided."""
+        if (share := self.undecided_fraction or 0.0) >= LEAST_UNDECIDED:
+            return [
+                f"For the last {100 * share:.3g}% of the time nothing moved. That silence is too "
+                "short for the episode rule to decide, so it counts as the regime before it."
+            ]
+        if self.oscillating_fraction and not self.cappings:
+            return ["Nothing was capped, so it is not yet decided whether the cell oscillates."]
+        return []
 
     def reasons(self) -> dict[str, str]:
         """Return, for each statistic whose standard error is withheld, the reason."""
-        groups = (group.split(": ") for group in self.withheld.split("; ")) if self.withheld else ()
-        return {name: reason for names, reason in groups for name in names.split(", ")}
+        return _reasons(self.withheld)
 
     def __repr__(self) -> str:
-        return listing(_TITLE, self._shown())
+        return "\n".join([listing(_TITLE, self._shown()), *self.caveats()])
 
     def _repr_html_(self) -> str:
-        return html_listing(_TITLE, self._shown())
+        return html_listing(_TITLE, self._shown(), self.caveats())
 
     def _shown(self) -> dict[str, object]:
         values = {name: value for name, value in vars(self).items() if name not in BOOKKEEPING}
@@ -172,8 +186,11 @@ COLUMNS = tuple(field.name for field in _FIELDS)
 COUNTS = tuple(field.name for field in _FIELDS if field.type is int)
 DWELL_REGIMES = {"oscillating_dwell_mean": "oscillating", "cytosolic_dwell_mean": "cytosolic"}
 EPISODE_SUMS = tuple(name for name in COLUMNS if "_episode_" in name)
-BOOKKEEPING = ("withheld", *EPISODE_SUMS)
+BOOKKEEPING = ("withheld", *EPISODE_SUMS, "undecided_fraction")
 """The columns that are no figures to read or plot."""
+
+LEAST_UNDECIDED = 0.001
+"""A smaller `undecided_fraction` changes no printed digit of a share, and is not remarked on."""
 
 
 @functools.lru_cache(maxsize=1024)
@@ -184,3 +201,16 @@ def withheld_text(reasons: tuple[str, ...]) -> str | None:
         if reason:
             names[reason].append(name)
     return "; ".join(f"{', '.join(group)}: {reason}" for reason, group in names.items()) or None
+
+
+def why_no_error(row: Mapping[str, Any], name: str) -> str:
+    """Return why a row of results has no standard error for a column, or "" if it has one."""
+    if row.get(f"{name}_se") is not None:
+        return ""
+    return _reasons(row.get("withheld")).get(name, "none is computed for this figure")
+
+
+def _reasons(withheld: str | None) -> dict[str, str]:
+    """Read the column `withheld` as a reason for each statistic that it names."""
+    groups = (group.partition(": ") for group in withheld.split("; ")) if withheld else ()
+    return {name: reason for names, _, reason in groups for name in names.split(", ")}

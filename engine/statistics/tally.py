@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Data, Record, Records, copy_of, pack, unpack
 from engine.compiled import compiled, kernel
 from engine.statistics.batches import FIRST_SPAN, SERIES, SUMS, add_sample, add_span, sum_up
-from engine.statistics.episodes import EpisodeTracker, Regime
+from engine.statistics.episodes import EpisodeTracker, Regime, undecided_silence
 from engine.statistics.histogram import BINNED, FIRST_PER_UNIT, Histogram, add_value
 
 
@@ -44,6 +44,7 @@ TOTALS = np.dtype(
         ("sums", SUMS, len(Quantity)),
         ("collapses", "f8"),
         ("first_ended", "i8"),  # the `Regime` in which counting began, or -1 if that still lasts
+        ("silence", "f8"),  # the `undecided_silence` with which the run ends, in s
     ]
 )
 """All that the statistics of a run are worked out from."""
@@ -151,6 +152,7 @@ def close_and_sum(
     """
     tracker, counter = trackers[0], counters[0]
     totals.collapses, totals.first_ended = counter.collapses, first_ended(series)
+    totals.silence = undecided_silence(tracker, time)
     if time > counter.start:
         for i in range(tracker.streak):
             if undecided[i].time > counts_after(counter.start):

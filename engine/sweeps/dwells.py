@@ -11,6 +11,7 @@ from engine.bistability.result import KINDS, settings_of
 from engine.errors import InputError
 from engine.run_setup import Setup
 from engine.simulation import Row
+from engine.statistics.doubts import NO_SCATTER
 from engine.sweeps.work import PointValue, Runs
 from engine.version import __version__
 
@@ -82,8 +83,8 @@ class Dwells:
             return PointValue(math.inf)
         relation = {words: sign for sign, words in KINDS.items()}[kind]
         if relation in "<>":
-            return PointValue(row[f"{name}_bound"], None, relation)
-        return PointValue(row[name], row.get(f"{name}_se"))
+            return PointValue(row[f"{name}_bound"], relation=relation)
+        return PointValue(row[name], row.get(f"{name}_se"), NO_SCATTER)
 
 
 @functools.cache

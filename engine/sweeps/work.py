@@ -24,6 +24,8 @@ class PointValue(NamedTuple):
 
     value: float | None
     error: float | None = None
+    no_error: str = ""
+    """Why a value has no error."""
     relation: str = "="
 
 

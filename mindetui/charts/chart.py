@@ -1,15 +1,15 @@
 """The description of a picture. `printing` shows it in a terminal, and `figure` in a file."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from engine.arrays import Floats
-from mindetui.charts.heat_map import HeatMap
+from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
 from mindetui.charts.plot import Range
 from mindetui.files.tables import About, table_writer
@@ -43,11 +43,13 @@ class Series:
     kind: Style = "line"
     ink: Ink = Ink.MIN_D
     glyph: str | None = None
-    """The mark for points, in place of the usual one: `●`, `○`, `■`, `>` or `<`."""
+    """The mark for points, in place of the usual one: `●`, `○`, `■`, `◆`, `>` or `<`."""
     error: Floats | None = None
-    """The standard error of each `y`."""
+    """The standard error of each `y`. A point for which this is NaN is drawn hollow."""
     base: Floats | None = None
     """The other edge of an area; zero if left out."""
+    no_error: str | Sequence[str] = "too few samples"
+    """Why an error is NaN, for the legend: one reason for all points, or one for each."""
 
     @property
     def errors(self) -> Floats:
@@ -55,6 +57,19 @@ class Series:
         if self.error is None:
             return np.zeros(len(self.y))
         return np.where(np.isfinite(self.error), self.error, 0.0)
+
+    def parted(self) -> list["Series"]:
+        """Return the series to draw for this one, with the points that lack an error set apart."""
+        if self.error is None or not (lacks := np.isfinite(self.y) & np.isnan(self.error)).any():
+            return [self]
+        parts = [Series("", self.x, self.y, "dotted", self.ink)] * (self.kind == "joined")
+        parts.append(replace(self, y=np.where(lacks, np.nan, self.y)))
+        reasons = np.broadcast_to(self.no_error, len(self.y))
+        name = f"{self.label}, " if self.label and np.isnan(parts[-1].y).all() else ""
+        for reason in dict.fromkeys(reasons[lacks]):
+            chosen, label = lacks & (reasons == reason), f"{name}no error: {reason}"
+            parts.append(Series(label, self.x[chosen], self.y[chosen], "points", self.ink, HOLLOW))
+        return parts
 
     @property
     def bar_edges(self) -> Floats:
@@ -86,6 +101,15 @@ class Chart:
     """Names by their x, to label the axis with in place of numbers."""
     shape: Literal["usual", "tall", "strip", "square", "half"] = "usual"
     """The room that a figure gives the chart. Two of the shape `half` stand side by side."""
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether any point has a standard error."""
+        return any(one.errors.any() for one in self.series)
+
+    def as_drawn(self) -> "Chart":
+        """Return the chart with each series `parted`. Every way of drawing begins with this."""
+        return replace(self, series=tuple(part for one in self.series for part in one.parted()))
 
     def legend(self) -> list[Series]:
         """Return the series that the legend names: the first one of each label that has points."""

@@ -1,10 +1,12 @@
 """The picture of dwell times: their means and distributions, and the shares that follow."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.bistability.result import Dwell
+from engine.statistics.doubts import NO_SCATTER
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
 from mindetui.charts.labels import REGIMES, TIME
@@ -46,7 +48,7 @@ def dwell_picture(found: Dwell) -> ResultPicture:
     }
     if found.window and films:
         title = f"Cells filmed for {seconds(found.window)}"
-        charts.append(share_chart(title, "share of cells", films))
+        charts.append(share_chart(title, "share of cells", films, NO_SCATTER))
     share = estimate_or_bound(*found.readings["oscillating_fraction"])
     title = f"Dwell times: {describe(found.parameters)}, seed {found.seed}"
     return ResultPicture(
@@ -62,8 +64,8 @@ def _means_chart(found: Dwell) -> Chart:
         text = estimate_or_bound(relation, value, error)
         names[float(place)] = f"{regime}\n{text}{' s' if math.isfinite(value) else ''}"
         x, y, errors = np.array([[place], [value], [error]], float)
-        glyph = relation if relation in "<>" else "●"
-        series.append(Series("", x, y, "points", REGIMES[regime], glyph, errors))
+        point = Series("", x, y, "points", REGIMES[regime], "●", errors, no_error=NO_SCATTER)
+        series.append(replace(point, glyph=relation, error=None) if relation in "<>" else point)
     known = [one.y[0] for one in series if 0 < one.y[0] < math.inf] or [10.0]
     margin = max((max(known) / min(known)) ** 0.15, 4)
     limits = (-0.6, len(names) - 0.4), (min(known) / margin, max(known) * margin)

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.pooling import FEWEST_FOR_SCATTER
+from engine.population.course import ANSWERING, answers
 from engine.population.field import Field
 from mindetui.charts.chart import Chart, ResultPicture, Series, Style
 from mindetui.charts.heat_map import axis_label
@@ -25,7 +26,9 @@ SHARES = (0.0, 1.02)
 MOST_DESCRIBED = 4
 """The responses to more changes than this are marked, but their times are not written."""
 
-_STAGES = [(Ink.THEORY, "●"), (Ink.DATA, "■"), (Ink.VALUE, "○")]
+_INKS = REGIMES | {"stalled": Ink.VALUE}
+
+_STAGES = [(Ink.THEORY, "●"), (Ink.DATA, "■"), (Ink.VALUE, "◆")]
 """The ink and the glyph of each stage of a protocol in turn."""
 
 
@@ -56,15 +59,16 @@ def field_chart(found: Field) -> Chart:
     """Return the time course of a field, with its changes and the half of each response marked."""
     chart, limits = course_chart(found.course), (0.0, found.duration)
     halves = {
-        (one["time"] + one["half_time"], (one["before"] + one["after"]) / 2): one["half_time"]
-        for one in found.responses
+        (row["time"] + one["half_time"], (one["before"] + one["after"]) / 2): one["half_time"]
+        for row in found.responses
+        for one in answers(row).values()
         if one["half_time"] is not None
     }
     x, y = np.reshape(list(halves), (-1, 2)).T
     callouts = {at: f"+{seconds(time)}" for at, time in halves.items()}
     return dataclasses.replace(
         chart,
-        series=(*chart.series, Series("half response", x, y, "points", Ink.THEORY, "○")),
+        series=(*chart.series, Series("half response", x, y, "points", Ink.THEORY, "●")),
         x_range=limits,
         marks=change_marks(found.setup.protocol, limits),
         callouts=callouts if len(found.responses) <= MOST_DESCRIBED else {},
@@ -72,32 +76,38 @@ def field_chart(found: Field) -> Chart:
 
 
 def response_text(response: Mapping[str, Any]) -> str:
-    """Say in a sentence how the share that oscillates answers a change, from its row."""
-    lead = f"After {seconds(response['time'])} the share that oscillates"
-    if response["half_time"] is None:
-        return f"{lead} does not clearly change."
-    course = f"from {percent(response['before'])} to {percent(response['after'])}"
-    half = with_error(response["half_time"], response["half_time_se"])
-    ending = "" if response["settled"] else ", and has not settled"
-    return f"{lead} goes {course}, half way in {half} s{ending}."
+    """Say in a sentence how the shares of cells answer a change, from its row of responses."""
+    parts = []
+    for state, one in answers(response).items():
+        subject = f"the share that {'oscillates' if state == 'oscillating' else 'is stalled'}"
+        if one["half_time"] is None:
+            parts.append(f"{subject} does not clearly change")
+            continue
+        course = f"from {percent(one['before'])} to {percent(one['after'])}"
+        half = with_error(one["half_time"], one["half_time_se"])
+        ending = "" if one["settled"] else ", and has not settled"
+        parts.append(f"{subject} goes {course}, half way in {half} s{ending}")
+    return f"After {seconds(response['time'])} {'; '.join(parts)}."
 
 
 def course_chart(course: Rows) -> Chart:
-    """Return the share of cells in each regime against time. Frozen is left out if none is."""
+    """Return the share of cells in each state against time: frozen and stalled only if any are."""
     times, series = _column(course, "time"), []
-    for regime, ink in REGIMES.items():
-        shares, errors = (_column(course, f"{regime}_fraction{end}") for end in ("", "_se"))
-        if regime != "frozen" or (shares > 0).any():
+    for state, ink in _INKS.items():
+        shares, errors = (_column(course, f"{state}_fraction{end}") for end in ("", "_se"))
+        if state in ("oscillating", "cytosolic") or (shares > 0).any():
             kind: Style = "line" if len(times) > 1 else "points"
-            series.append(Series(regime, times, shares, kind, ink, error=errors))
+            series.append(Series(state, times, shares, kind, ink, error=errors))
     return Chart("Regimes", TIME, "share of cells", tuple(series), y_range=SHARES, shape="tall")
 
 
 def responses_chart(responses: Rows) -> Chart:
     """Return the half time of the response to each change, against the time of that change."""
-    times, halves, errors = (_column(responses, n) for n in ("time", "half_time", "half_time_se"))
-    series = (Series("", times, halves, "points", Ink.THEORY, "●", errors),)
-    return Chart("Responses", "time of the change (s)", "half time (s)", series)
+    times, series = _column(responses, "time"), []
+    for state, prefix in ANSWERING.items():
+        halves, errors = (_column(responses, f"{prefix}half_time{end}") for end in ("", "_se"))
+        series.append(Series(state, times, halves, "points", _INKS[state], "●", errors))
+    return Chart("Responses", "time of the change (s)", "half time (s)", tuple(series))
 
 
 def dependence_charts(classes: Rows, share: str = "share of cells") -> list[Chart]:
@@ -126,18 +136,13 @@ def dependence_charts(classes: Rows, share: str = "share of cells") -> list[Char
 
 
 def _stage_series(stages: Sequence[Rows], column: str) -> tuple[Series, ...]:
-    """Return a column against the classes' values, as a series for each stage.
-
-    A value from too few cells for an error is left out, unless all are such.
-    """
-    errors = [_column(rows, f"{column}_se") for rows in stages]
-    any_error = any(np.isfinite(one).any() for one in errors)
+    """Return a column against the classes' values, as a series for each stage."""
     looks = _STAGES if len(stages) > 1 else [(Ink.OSCILLATING, "●")]
     series = []
-    for rows, error, (ink, glyph) in zip(stages, errors, itertools.cycle(looks)):
-        y = np.where(np.isnan(error) & any_error, np.nan, _column(rows, column))
+    for rows, (ink, glyph) in zip(stages, itertools.cycle(looks)):
+        x, y, error = (_column(rows, name) for name in ("value", column, f"{column}_se"))
         label = stage_text(rows[0]) if len(stages) > 1 else ""
-        series.append(Series(label, _column(rows, "value"), y, "joined", ink, glyph, error))
+        series.append(Series(label, x, y, "joined", ink, glyph, error, no_error="too few cells"))
     return tuple(series)
 
 

@@ -86,6 +86,7 @@ def write_legend(
     """
     if not legend:
         return 0.0
+    legend = {"\n".join(wrap(label, room - 0.1)): sample for label, sample in legend.items()}
     widths, columns = _widths(legend), len(legend)
     while columns > 1 and sum(max(part) for part in np.array_split(widths, columns)) > room + 0.1:
         columns -= 1
@@ -106,7 +107,8 @@ def write_legend(
         labelspacing=0.2,
     )
     written.set_in_layout(False)  # the title above it claims the room
-    return 0.0 if beside else math.ceil(len(legend) / columns) * LINE + 1.5
+    lines = math.ceil(len(legend) / columns) + sum(label.count("\n") for label in legend)
+    return 0.0 if beside else lines * LINE + 1.5
 
 
 def write_title(axes: Axes, title: str, room: float, above: float) -> float:

@@ -19,6 +19,9 @@ from mindetui.words.numbers import brief, significant
 
 SHADES = 5
 
+HOLLOW = "○"
+"""The mark of a value that has no standard error."""
+
 _TINTS = np.array([0.25, 0.4, 0.55, 0.7, 0.85])
 _TEXTURES = np.array([0.25, 0.4, 0.6, 0.8, 1.0])
 """The strengths of the shades where colour is not enough. Each has a glyph of its own."""

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from engine.arrays import Floats
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
-from mindetui.charts.heat_map import HeatMap, axis_label
+from mindetui.charts.heat_map import HOLLOW, HeatMap, axis_label
 from mindetui.charts.inks import Ink
 from mindetui.charts.lettering import SIZE, inches, literal, wrap
 from mindetui.words.numbers import brief
@@ -33,7 +33,7 @@ COLOURS = {
 
 _DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (5, 1, 1, 1)), (0, (2, 1)), (0, (7, 1.5)))
 _MARKERS = dict(zip(INKS_IN_TURN, "PsoDsX", strict=True))
-_GLYPHS = {"●": "o", "○": "o", "■": "s", ">": "^", "<": "v"}
+_GLYPHS = {"●": "o", "○": "o", "■": "s", "◆": "D", ">": "^", "<": "v"}
 """The markers for a series' own glyph. Triangles are kept for bounds."""
 
 MOST_AS_VECTORS = 15_000
@@ -48,6 +48,7 @@ def draw_chart(axes: Axes, chart: Chart, room: float) -> dict[str, Any]:
 
     Returns the artists that its legend shows, by their labels.
     """
+    chart = chart.as_drawn()
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     handles = {id(one): _draw_series(axes, chart, one) for one in chart.series if len(one.x)}
     if not any(np.isfinite(one.y).any() for one in chart.series):
@@ -79,7 +80,11 @@ def draw_heat_map(axes: Axes, picture: HeatMap, room: float) -> None:
     bar = axes.figure.colorbar(boxes, ax=axes, label=picture.value_label, pad=0.03)
     _style_ticks(bar.ax)
     for (i, j), mark in picture.marks.items():
-        axes.text(i, j, mark, ha="center", va="center")
+        if mark != HOLLOW:
+            axes.text(i, j, mark, ha="center", va="center")
+    hollow = np.reshape([at for at, mark in picture.marks.items() if mark == HOLLOW], (-1, 2))
+    size = min(3, 60 / max(rows, columns))
+    axes.plot(*hollow.T, "o", ms=size, mfc="white", mec="black", mew=size / 8)
     x, y = (dict(enumerate(map(brief, axis.values))) for axis in (picture.x, picture.y))
     _name_ticks(axes, {float(i): name for i, name in x.items()}, room - 0.6)
     labelled = range(0, rows, math.ceil(rows / 9))
@@ -107,8 +112,8 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
             series.errors if series.errors.any() else None,
             marker=_GLYPHS.get(series.glyph or "") or _MARKERS.get(series.ink, "o"),
             markersize=1 if len(x) > MANY_POINTS else 2 if len(x) > 30 else 3 if len(x) > 3 else 4,
-            markerfacecolor="white" if series.glyph == "○" else colour,
-            markeredgewidth=0.8 if series.glyph == "○" else 0.3,
+            markerfacecolor="white" if series.glyph == HOLLOW else colour,
+            markeredgewidth=0.8 if series.glyph == HOLLOW else 0.3,
             linestyle="-" if series.kind == "joined" else "none",
             linewidth=0.8,
             zorder=4,

@@ -30,7 +30,7 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
         plot, x_label, y_label = chart.draw(canvas), axis_label(chart.x), axis_label(chart.y)
         legend = chart.shading.key(palette) if chart.values else []
     else:
-        canvas = Canvas(width, height, palette)
+        canvas, chart = Canvas(width, height, palette), chart.as_drawn()
         plot, x_label, y_label = draw_chart(canvas, chart), chart.x_label, chart.y_label
         legend = [legend_entry(chart, one, palette) for one in chart.legend()]
 

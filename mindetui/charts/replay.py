@@ -8,7 +8,6 @@ import numpy as np
 from engine.arrays import Records
 from engine.dynamics.rates import Rates
 from engine.dynamics.states import TRACE, as_trace, states_at
-from engine.parameters import Parameters
 from engine.run_setup import Setup
 from engine.simulation import Simulation
 from engine.statistics.summary import Statistics
@@ -71,15 +70,10 @@ def choose_stretch(setup: Setup, duration: float, statistics: Statistics) -> Ran
 
 def _cycle(setup: Setup, begin: float, statistics: Statistics) -> float:
     """Return the time in s that counts as one cycle, even for a cell that does not oscillate."""
-    usual = Rates.of(parameters_at(setup, begin)).period_scale / 2
+    usual = Rates.of(setup.parameters_at(begin)).period_scale / 2
     if statistics.oscillating_period_mean:
         return statistics.oscillating_period_mean
     return min(usual, 10 * statistics.period_mean) if statistics.period_mean else usual
-
-
-def parameters_at(setup: Setup, time: float) -> Parameters:
-    """Return the parameters that are in force at a time in s."""
-    return [parameters for since, parameters in setup.stages() if since <= time][-1]
 
 
 def _times_to_show(
@@ -108,7 +102,7 @@ def replay(setup: Setup, duration: float, stretch: Range) -> Replay:
     """Simulate a run of `duration` s again, and return its course over `stretch`, also in s."""
     start, end = stretch
     cell = Simulation(setup.replace(burn_in=0.0))
-    scale = Rates.of(parameters_at(setup, start)).period_scale
+    scale = Rates.of(setup.parameters_at(start)).period_scale
     times, outline = np.linspace(start, end, SAMPLES + 1), _Outline(start, end)
     exact: list[Records] | None = [] if end - start < MOST_PERIOD_SCALES * scale else None
     transitions: list[tuple[float, str]] = []

@@ -22,9 +22,8 @@ from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
 from mindetui.charts.labels import REGIMES, TIME, density_labels
 from mindetui.charts.plot import Range
-from mindetui.charts.replay import Replay, choose_stretch, parameters_at, replay
+from mindetui.charts.replay import Replay, choose_stretch, replay
 from mindetui.charts.statistics import (
-    MOST_ONE_BY_ONE,
     bar_width,
     histogram_bars,
     replicates_chart,
@@ -60,6 +59,7 @@ def run_picture(
         notes.append(
             f"The histograms hold {cappings} {counting}{seconds(duration)}. {doubt}".strip()
         )
+    notes += statistics.caveats()
     replicate = f", replicate {setup.replicate}" if setup.replicate else ""
     return ResultPicture(f"Run: {setup_label(setup)}{replicate}", tuple(charts), tuple(notes))
 
@@ -75,8 +75,8 @@ def replicates_picture(
     switches = 0 < (together.oscillating_fraction or 0) < 0.995
     for column in (period, "oscillating_fraction" if switches else "amplitude_mean"):
         charts.append(replicates_chart(column, rows, getattr(together, column)))
-    errors = "Bars are one standard error, where a run gives one. " * (len(rows) <= MOST_ONE_BY_ONE)
-    notes.append(f"{errors}Dotted lines are all replicates pooled.")
+    errors = "Bars are one standard error. " * any(chart.has_errors for chart in charts)
+    notes += f"{errors}Dotted lines are all replicates pooled.", *together.caveats()
     title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"
     return ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes))
 
@@ -172,7 +172,7 @@ def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, st
         return {}, "They span changes of parameters, so no theory is drawn."
     if not oscillating:
         return {}, "No theory is drawn, since the cell did not oscillate."
-    theory = _theory_for(parameters_at(setup, setup.burn_in))
+    theory = _theory_for(setup.parameters_at(setup.burn_in))
     return theory, "" if theory else "No theory is drawn, since it does not hold here."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.statistics.histogram import Histogram
-from engine.statistics.summary import Statistics
+from engine.statistics.summary import Statistics, why_no_error
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
 from mindetui.charts.labels import (
@@ -27,16 +27,18 @@ MOST_ONE_BY_ONE = 40
 
 
 def share_chart(
-    title: str, y_label: str, shares: Mapping[str, tuple[float, float | None]]
+    title: str, y_label: str, shares: Mapping[str, tuple[float, float | None]], no_error: str
 ) -> Chart:
-    """Return a chart with a bar for each share and its standard error, which are given by name."""
+    """Return a chart with a bar for each share and its standard error, which are given by name.
+
+    `no_error` says why an error is None.
+    """
     series = []
-    for place, (name, (share, error)) in enumerate(shares.items()):
+    for place, (name, (share, _)) in enumerate(shares.items()):
         x, ink = np.array([place - 0.3, place + 0.3]), REGIMES.get(name, Ink.FAINT)
         series.append(Series("", x, np.full(2, share), "area", ink))
-        if error:
-            ends = np.array([share - error, share + error])
-            series.append(Series("", np.full(2, place), ends, "path", Ink.THEORY))
+    x, (y, errors) = np.arange(float(len(shares))), np.array([*shares.values()], float).T
+    series.append(Series("", x, y, "points", Ink.THEORY, "●", errors, no_error=no_error))
     span, names = (-0.6, len(shares) - 0.4), {float(i): name for i, name in enumerate(shares)}
     return Chart(title, "", y_label, tuple(series), span, (0, 1), x_names=names, shape="strip")
 
@@ -55,18 +57,19 @@ def statistics_picture(found: Statistics) -> ResultPicture:
         charts.append(
             Chart(name.title(), "beats", label, series, *limits, x_names=names, shape="half")
         )
-    shares = {}
-    if (oscillating := found.oscillating_fraction) is not None:
-        frozen, error = found.frozen_fraction or 0.0, found.oscillating_fraction_se
-        shares = {
-            "oscillating": (oscillating, error),
-            "cytosolic": (abs(1 - oscillating - frozen), None if frozen else error),
-            "frozen": (frozen, found.frozen_fraction_se),
-        }
+    oscillating = math.nan if found.oscillating_fraction is None else found.oscillating_fraction
+    frozen, error = found.frozen_fraction, found.oscillating_fraction_se
+    shares = {
+        "oscillating": (oscillating, error),
+        "cytosolic": (abs(1 - oscillating - (frozen or 0)), None if frozen else error),
+    }
+    if frozen:
+        shares["frozen"] = frozen, found.frozen_fraction_se
+    reason = why_no_error(values, "oscillating_fraction") or why_no_error(values, "cytosolic")
     return ResultPicture(
         f"Statistics of {counted(found.cappings, 'capping')}",
-        (share_chart("Regimes", "share of time", shares), *charts),
-        ("Shares have one standard error, and means one standard deviation.",),
+        (share_chart("Regimes", "share of time", shares, reason), *charts),
+        ("Shares have one standard error, and means one standard deviation.", *found.caveats()),
     )
 
 
@@ -124,9 +127,10 @@ def replicates_chart(column: str, rows: Sequence[Mapping[str, Any]], pooled: flo
         marks = {} if pooled is None else {pooled: "pooled"}
         return Chart(title, label, "replicates", (bars,), marks=marks, shape="half")
     ends = np.array([numbers.min() - 0.7, numbers.max() + 0.7])
+    reasons = [why_no_error(row, column) for row in rows]
     series = (
         Series("", ends, np.full(2, pooled, float), "dotted", Ink.THEORY),
-        Series("", numbers, values, "points", Ink.OSCILLATING, "●", errors),
+        Series("", numbers, values, "points", Ink.OSCILLATING, "●", errors, no_error=reasons),
     )
     step = max(round_step(len(rows) / 5), 1)
     names = {number: f"{number:.0f}" for number in numbers.tolist() if number % step == 0}

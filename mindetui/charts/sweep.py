@@ -5,18 +5,19 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError, match_name
 from engine.parameters import SPECS, Parameters, Value, assignments
 from engine.run_setup import as_setup
+from engine.statistics.summary import LEAST_UNDECIDED
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
-from engine.sweeps.work import Runs, Work
+from engine.sweeps.work import PointValue, Runs, Work
 from mindetui.charts.chart import Chart, Panel, ResultPicture, Series, Style
-from mindetui.charts.heat_map import HeatMap, Position, axis_label
+from mindetui.charts.heat_map import HOLLOW, HeatMap, Position, axis_label
 from mindetui.charts.inks import Ink
 from mindetui.charts.labels import statistic_label, statistic_name
 from mindetui.words.numbers import brief, counted, seconds
@@ -26,20 +27,12 @@ MOST_POOLED = 5000
 MEAN = "mean ± standard error"
 MARKS = {">": "lower bound", "<": "upper bound", "∞": "never ends"}
 
-Rows = Mapping[int, Mapping[str, object]]
+Rows = Mapping[int, Mapping[str, Any]]
 
 
-class _Pooled(NamedTuple):
-    """What is known of a statistic at one point: a value, or with `<` or `>` a bound on it."""
-
-    value: float | None
-    error: float | None
-    relation: str
-
-    @property
-    def mark(self) -> str:
-        """The key in `MARKS`, or empty for a plain value."""
-        return "∞" if self.value == math.inf else self.relation.strip("=")
+def _mark(point: PointValue) -> str:
+    """Return the key in `MARKS` for what is known at a point, or "" for a plain value."""
+    return "∞" if point.value == math.inf else point.relation.strip("=")
 
 
 def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
@@ -84,7 +77,7 @@ def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
     if isinstance(sweep.work, Runs):
         runs = counted(sweep.replicates, "run")
         notes.append(f"Each point is from {runs} of {seconds(sweep.work.duration)}.")
-    if any(isinstance(plot, Chart) for plot in plots):
+    if any(isinstance(plot, Chart) and plot.has_errors for plot in plots):
         notes.append("Bars are one standard error.")
     return ResultPicture(title, tuple(panels), tuple(notes), columns=1 if len(panels) < 4 else 2)
 
@@ -100,7 +93,7 @@ def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
     steps = {axis.name: math.ceil(len(axis.values) / most) for axis in whole}
     shown = [replace(axis, values=axis.values[:: steps[axis.name]]) for axis in whole]
 
-    found, cut = {}, 0
+    found, cut, undecided = {}, 0, 0
     for position in itertools.product(*(range(len(axis.values)) for axis in shown)):
         spread = zip(steps.items(), position, strict=True)
         first = sweep.index({name: place * step for (name, step), place in spread})
@@ -108,11 +101,15 @@ def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
         if group := [rows[index] for index in runs if index in rows]:
             found[position] = _pooled(sweep, first, group, statistic)
             cut += sum(bool(row.get("timed_out")) for row in group)
+            silent = np.mean([row.get("undecided_fraction") or 0 for row in group])
+            undecided += statistic.endswith("_fraction") and bool(silent >= LEAST_UNDECIDED)
 
     held = [f"{a.name} = {brief(a.values[0])}" for a in sweep.axes if a not in whole]
     some = [f"the first {MOST_POOLED:,} replicates"] if sweep.replicates > MOST_POOLED else []
     short = [f"{counted(cut, 'run')} cut short"] if cut else []
     title = ", ".join([statistic, *held, *some, *short])
+    if undecided:
+        title += f"\nat {counted(undecided, 'point')}, runs end in an undecided silence"
     label = statistic_label(statistic)
     if len(shown) == 1:
         points = {shown[0].values[i]: one for (i,), one in found.items()}
@@ -120,11 +117,13 @@ def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
     return _heat_map(title, label, shown, {(x, y): one for (x, y), one in found.items()})
 
 
-def _pooled(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statistic: str) -> _Pooled:
+def _pooled(
+    sweep: Sweep, index: int, rows: list[Mapping[str, object]], statistic: str
+) -> PointValue:
     """Pool one statistic over `rows`, which are those of the point whose first run is `index`."""
     try:
-        value, error, relation = sweep.work.figure(rows, statistic)
-        return _Pooled(None if value is None else float(value), error, relation)
+        point = sweep.work.figure(rows, statistic)
+        return point._replace(value=None if point.value is None else float(point.value))
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"A row at {sweep.place(index)} has lost a number that the plot needs ({error}). "
@@ -132,16 +131,23 @@ def _pooled(sweep: Sweep, index: int, rows: list[Mapping[str, object]], statisti
         ) from None
 
 
-def _heat_map(title: str, label: str, axes: list[Axis], found: dict[Position, _Pooled]) -> HeatMap:
-    marks = {at: one.mark for at, one in found.items() if one.mark}
-    values = {at: one.value for at, one in found.items() if one.value is not None and not one.mark}
+def _heat_map(
+    title: str, label: str, axes: list[Axis], found: dict[Position, PointValue]
+) -> HeatMap:
+    marks = {at: _mark(one) for at, one in found.items() if _mark(one)}
+    values = {
+        at: one.value for at, one in found.items() if one.value is not None and not _mark(one)
+    }
     key = ", ".join(f"{mark} {words}" for mark, words in MARKS.items() if mark in marks.values())
+    if reasons := {at: found[at].no_error for at in values if found[at].error is None}:
+        lines = (f"{HOLLOW} no error: {reason}" for reason in dict.fromkeys(reasons.values()))
+        key, marks = "\n".join([key, *lines]).strip(), marks | dict.fromkeys(reasons, HOLLOW)
     return HeatMap(f"{title}\n{key}".strip(), axes[0], axes[1], values, marks, label)
 
 
-def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, _Pooled]) -> Chart:
+def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, PointValue]) -> Chart:
     """Return the chart of a statistic over one axis, with bounds apart from values."""
-    if endless := [brief(at) for at, one in found.items() if one.mark == "∞"]:
+    if endless := [brief(at) for at, one in found.items() if _mark(one) == "∞"]:
         title += f"\nnever ends at {', '.join(endless[:5])}{', …' if endless[5:] else ''}"
     drawn = [one.value for one in found.values() if one.value is not None and one.value < math.inf]
     log_y = bool(drawn) and 0 < 100 * min(drawn) < max(drawn)
@@ -153,18 +159,16 @@ def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, _Pooled]) ->
     choices = bool(SPECS[axis.name].choices)  # side by side, and named along the axis
     series = []
     for mark in ("", ">", "<"):
-        chosen = [
-            (place if choices else at, one.value, one.error)
-            for place, (at, one) in enumerate(found.items(), 1)
-            if one.mark == mark
-        ]
-        if chosen:
-            x, y, error = np.array(sorted(chosen), dtype=float).T
+        places = ((i if choices else at, one) for i, (at, one) in enumerate(found.items(), 1))
+        if chosen := sorted((at, one) for at, one in places if _mark(one) == mark):
+            x, y, error = np.array([(at, one.value, one.error) for at, one in chosen], float).T
             if mark:
                 series.append(Series(MARKS[mark], x, y, "points", Ink.THEORY, mark))
             else:
                 kind: Style = "points" if choices or len(x) == 1 else "joined"
-                series.append(Series(MEAN, x, y, kind, Ink.VALUE, "●", error))
+                reasons = [one.no_error for _, one in chosen]
+                label = MEAN if np.isfinite(error).any() else ""
+                series.append(Series(label, x, y, kind, Ink.VALUE, "●", error, no_error=reasons))
     if choices:
         names = {float(place): str(mode) for place, mode in enumerate(found, 1)}
         span = 0.4, len(found) + 0.6

@@ -136,9 +136,8 @@ def _statistic(
     """Return a column of the runs that vary the total `name`, in the ink with this `number`."""
     runs = varied(name, RANGES[name], base)
     values, errors = lab.values(runs, column), lab.values(runs, f"{column}_se")
-    return Series(
-        label, np.array(RANGES[name]), values, "points", INKS_IN_TURN[number], error=errors
-    )
+    x, ink, reasons = np.array(RANGES[name]), INKS_IN_TURN[number], lab.no_errors(runs, column)
+    return Series(label, x, values, "points", ink, error=errors, no_error=reasons)
 
 
 def _mean_period(lab: Lab) -> list[Chart]:

@@ -14,6 +14,7 @@ from engine.parameters import Parameters
 from engine.run_setup import Setup
 from engine.simulation import Simulation
 from engine.statistics.histogram import Histogram
+from engine.statistics.summary import why_no_error
 from engine.theory.distribution_map import predict
 
 BURN_IN = 1000.0
@@ -79,6 +80,10 @@ class Lab:
     def values(self, runs: Iterable[Parameters], name: str) -> Floats:
         """Return the statistic `name` of the run with each parameter set, with NaN for none."""
         return np.array([self.value(parameters, name) for parameters in runs])
+
+    def no_errors(self, runs: Iterable[Parameters], name: str) -> list[str]:
+        """Return, for the run with each parameter set, why the statistic `name` has no error."""
+        return [why_no_error(self._results[parameters].row, name) for parameters in runs]
 
 
 def _legs(run: Simulation) -> Iterator[None]:

@@ -5,7 +5,7 @@ import copy
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.arrays import Floats
 from engine.dynamics.rates import Rates
 from engine.errors import InputError
 from engine.parameters import Parameters
@@ -13,7 +13,7 @@ from engine.population.spread import Spread, scaled
 from engine.protocol import LONGEST_RUN, Change
 from engine.run_setup import Setup
 from engine.simulation import Simulation
-from mindetui.session.frame import REGIMES, FieldView
+from mindetui.session.frame import REGIMES, UNDECIDED, FieldView
 from mindetui.session.session import Session, Work
 
 CELLS = 24
@@ -97,7 +97,9 @@ class LiveField:
         lengths = np.array([(s.left_d, s.left_e, s.right_d, s.right_e) for s in states])
         lengths[self._turned] = lengths[self._turned][:, [2, 3, 0, 1]]
         sizes = np.array([(one.length, 2 * one.radius) for one in own])
-        regimes = np.array([REGIMES.index(cell.regime) for cell in self.cells])
+        regimes = np.array(
+            [UNDECIDED if c.undecided_for else REGIMES.index(c.regime) for c in self.cells]
+        )
         last = int(self._time // self._step)
         first = max(last + 1 - SHARES_KEPT, 0)
         return FieldView(
@@ -113,7 +115,7 @@ class LiveField:
             regimes=regimes,
             step=self._step,
             first=first,
-            shares=self._shares_at(np.arange(first, last + 1.0) * self._step, regimes),
+            shares=self._shares_at(np.arange(first, last + 1.0) * self._step),
         )
 
     @property
@@ -121,12 +123,13 @@ class LiveField:
         """The time in s of the cell that is ahead, as one is while the others catch up."""
         return max(cell.time for cell in self.cells)
 
-    def _shares_at(self, times: Floats, regimes: Indices) -> Floats:
-        """Return the share of cells that oscillated at each time, given their `regimes` now."""
+    def _shares_at(self, times: Floats) -> Floats:
+        """Return the share of cells that oscillated at each time, and have moved since."""
         count = np.zeros(len(times))
-        for transitions, regime in zip(self._transitions, regimes, strict=True):
-            around = np.array([*(ended for _, ended in transitions), regime])
-            count += around[np.searchsorted([t for t, _ in transitions], times, "right")] == 0
+        for transitions, cell in zip(self._transitions, self.cells, strict=True):
+            around = np.array([*(ended for _, ended in transitions), REGIMES.index(cell.regime)])
+            regimes = around[np.searchsorted([t for t, _ in transitions], times, "right")]
+            count += (regimes == 0) & (times <= cell.time - cell.undecided_for)
         return count / CELLS
 
     def _run_until(self, time: float) -> Work:

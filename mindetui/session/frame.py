@@ -25,6 +25,9 @@ TOUR_STOPS = 6
 REGIMES = ("oscillating", "cytosolic", "frozen")
 """The names of the regimes, in the order of the engine's `Regime`."""
 
+UNDECIDED = len(REGIMES)
+"""In place of a regime: the cell stands still, but not yet for long enough to change its regime."""
+
 REGIME_BEGUN_BY = {"recovery": "oscillating", "collapse": "cytosolic", "freeze": "frozen"}
 
 Result = TypeVar("Result")
@@ -171,6 +174,7 @@ class FieldView:
     free: Floats
     """The share of each cell's MinD that is in the cytosol."""
     regimes: Indices
+    """Each cell's index into `REGIMES`, or `UNDECIDED`."""
     step: float
     first: int
     shares: Floats
@@ -194,7 +198,7 @@ class Frame:
     regime: str
     regime_since: float
     stalled: bool
-    """Whether the cell still counts as oscillating, but has had no capping for a long time."""
+    """Whether `regime` rests on a silence that the episode rule has not yet decided."""
     picture: Picture
     outlook: Outlook
     earliest: float

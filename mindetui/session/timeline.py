@@ -31,14 +31,16 @@ class Timeline:
 
     @property
     def stalled(self) -> bool:
-        """Whether the cell counts as oscillating, but has had no capping for about two periods.
+        """Whether the cell has stood still, or gone uncapped, for a time that its regime denies.
 
-        The episode rule waits longer than that before it calls a cell frozen or cytosolic.
+        That takes a period scale. The episode rule waits longer before it changes the regime.
         """
         now = self.simulation.time
         last = max([self.earliest, *self.history.cappings_until(now, 1)["time"]])
         long = now - last > self.history.rates.period_scale
-        return bool(long) and self.simulation.regime == "oscillating"
+        return bool(
+            self.simulation.undecided_for or (long and self.simulation.regime == "oscillating")
+        )
 
     @property
     def transitions(self) -> tuple[Floats, Indices]:

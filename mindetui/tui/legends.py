@@ -9,6 +9,7 @@ _MARKS = {
     "oscillating": ("●", Ink.OSCILLATING),
     "cytosolic": ("×", Ink.CYTOSOLIC),
     "frozen": ("■", Ink.FROZEN),
+    "undecided": ("○", Ink.TEXT),
     "change": ("◆", Ink.TEXT),
 }
 

@@ -43,7 +43,7 @@ def test_short_replicates_pool_to_the_values_of_a_long_run(short_runs):
 
 def test_dwell_means_use_episodes_that_outlast_a_run():
     rows = replicate("standard", 1e5, replicates=300, seed=1, jobs=1)
-    mean, error = pooled(rows, "oscillating_dwell_mean")
+    mean, error, _ = pooled(rows, "oscillating_dwell_mean")
     assert mean == pytest.approx(176_000, abs=3 * error)
     assert error < 0.1 * mean
     assert all("oscillating_dwell_mean" in row["withheld"] for row in rows)
@@ -139,7 +139,7 @@ def test_rows_of_the_first_release_pool_alike(short_runs):
     old = [{k: v for k, v in row.items() if k not in NEW_COLUMNS} for row in short_runs]
     for name in ("oscillating_exits", "cytosolic_exits", "periods", "cytosolic_dwell_mean"):
         assert pooled(old, name) == pytest.approx(pooled(short_runs, name))
-    mean, error = pooled(short_runs, "oscillating_period_mean")
+    mean, error, _ = pooled(short_runs, "oscillating_period_mean")
     assert pooled(old, "oscillating_period_mean")[0] == pytest.approx(mean, abs=error / 10)
 
 
@@ -203,3 +203,26 @@ def test_a_freeze_is_an_exit():
     found = cell.statistics()
     assert (found.collapses, found.oscillating_exits) == (0, 1)
     assert found.oscillating_dwell_mean == pytest.approx(cell.regime_since)
+
+
+@pytest.mark.parametrize("dose", [2, 0.6])
+def test_under_a_protocol_the_scatter_of_replicates_is_the_error(dose):
+    protocol = {500: {"k_cap": dose}, 1000: {"k_cap": 0.15}}
+    names = ("amplitude_mean", "oscillating_period_mean", "oscillating_fraction")
+    pools = [
+        vars(replicate("standard", 1300, replicates=400, protocol=protocol, seed=seed).statistics)
+        for seed in range(30)
+    ]
+    for name in names:
+        values, errors = (
+            np.array([one[name + end] for one in pools], float) for end in ("", "_se")
+        )
+        assert np.isfinite(errors).all()
+        # The standard deviation of 30 values is known to 13%.
+        assert 0.6 < values.std(ddof=1) / errors.mean() < 1.4
+
+
+@pytest.mark.parametrize("replicates", [3, 10])
+def test_under_a_protocol_nobody_is_told_to_run_longer(replicates):
+    rows = replicate("standard", 600, replicates=replicates, protocol="300:k_cap=0.3", seed=1)
+    assert all(why.startswith("too few replicates") for why in rows.statistics.reasons().values())

@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
+from engine.population.course import STATES, answers
 from engine.population.field import Field
 from mindetui.charts.field import Rows, field_chart, spread_text, stage_text
 from mindetui.charts.heat_map import axis_label
@@ -22,9 +23,9 @@ def print_field(console: Console, field: Field) -> None:
     print_chart(console, field_chart(field))
     last = field.course[-1]
     shares = [
-        f"{regime} {with_error(last[f'{regime}_fraction'], last[f'{regime}_fraction_se'])}"
-        for regime in ("oscillating", "cytosolic", "frozen")
-        if regime == "oscillating" or last[f"{regime}_fraction"]
+        f"{state} {with_error(last[f'{state}_fraction'], last[f'{state}_fraction_se'])}"
+        for state in STATES
+        if state == "oscillating" or last[f"{state}_fraction"]
     ]
     console.print(f"Shares at {seconds(last['time'])}: {', '.join(shares)}")
     if field.responses:
@@ -41,15 +42,19 @@ def _print_responses(console: Console, field: Field) -> None:
             return "no clear response"
         return with_error(one["half_time"], one["half_time_se"]) + " (a)" * (not one["settled"])
 
-    rows = field.responses
+    rows: list[dict[str, Any]] = [
+        {**row, **one, "state": state}
+        for row in field.responses
+        for state, one in answers(row).items()
+    ]
     columns = {
         "At": [seconds(one["time"]) for one in rows],
         "Change": [one["change"].replace(",", ", ") for one in rows],
-        "Share oscillating": [f"{one['before']:.3f} to {one['after']:.3f}" for one in rows],
-        "Half of the response after (s)": list(map(half_time, rows)),
+        "Share": [f"{one['state']} {one['before']:.3f} to {one['after']:.3f}" for one in rows],
+        "Half response after (s)": list(map(half_time, rows)),
     }
     _print_columns(console, columns)
-    if any(one["settled"] is False for one in field.responses):
+    if any(one["settled"] is False for one in rows):
         console.print("(a) The share was still changing, so the full response takes longer.")
 
 

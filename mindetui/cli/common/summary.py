@@ -45,14 +45,18 @@ def print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, An
         elif name in reasons:
             mark = footnotes.setdefault(reasons[name], ascii_lowercase[len(footnotes)])
             text = f"{with_error(value, 0.0) if reasons[name] == NOT_RANDOM else text} ({mark})"
+        if name == "oscillating_fraction" and found.caveats():
+            text += ", undecided"
         lines.add_row(MEASURES[name].label, text, brief(sd) if sd and sd > 1e-9 * value else "")
     console.print(lines)
+    for caveat in found.caveats():
+        console.print(f"\n{caveat}")
 
     notes = [f"({mark}) No error: {reason}." for reason, mark in footnotes.items()]
     if any(values[f"{name}_se"] for name in MEASURES):
         source = "the scatter of replicates" if len(rows) >= FEWEST_FOR_SCATTER else "batch means"
         notes.append(f"Errors are from {source}.")
-    if reasons.get("oscillating_dwell_mean") == FEW_EPISODES:
+    if reasons.get("oscillating_dwell_mean") == FEW_EPISODES and not setup.protocol:
         notes.append("The episode figures are rough. `mindetui dwell` measures rare episodes.")
     if setup.protocol:
         notes.append("The figures span all stages of the protocol after the burn-in.")

@@ -66,7 +66,9 @@ def _status(frame: Frame) -> Ranked:
     share = frame.digest.statistics.oscillating_fraction
     of_time = f"oscillates {percent(share or 0)} {'since ◆' if changed else 'of the time'} "
     if frame.stalled:
-        return [(0, [(now, Ink.FAINT), ("○ no recent capping", Ink.TEXT)]), *clock]
+        glyph, ink = mark("undecided")
+        undecided: Words = [(now, Ink.FAINT), (f"{glyph} undecided", ink | BOLD)]
+        return [(0, undecided), (3, [("no recent capping", Ink.FAINT)]), *clock]
     return [
         (6, [] if share is None else [(of_time, Ink.FAINT)]),
         (0, regime),

@@ -19,6 +19,8 @@ from mindetui.tui.panels.panel import Panel, arrow_of, draw_heading
 from mindetui.tui.panels.view import View
 from mindetui.words.numbers import brief
 
+NAMES = (*REGIMES, "undecided")
+
 
 class Slots(NamedTuple):
     """The places of the cells: `across` in a row, each `wide` by `high`, for a rod and a mark."""
@@ -90,11 +92,11 @@ class FieldPanel(Panel):
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         if (field := frame.field) is None:
             return
-        self._cells, counts = len(field.regimes), np.bincount(field.regimes, minlength=3)
+        self._cells, counts = len(field.regimes), np.bincount(field.regimes, minlength=len(NAMES))
         key = [
             [mark(name), (f" {count} {name}", Ink.FAINT)]
-            for name, count in zip(REGIMES, counts, strict=True)
-            if count or name != "frozen"
+            for name, count in zip(NAMES, counts, strict=True)
+            if count or name in ("oscillating", "cytosolic")
         ]
         note = f"{counts[0] / self._cells:.0%} of {self._cells} cells oscillate"
         if field.start_progress < 1:
@@ -153,7 +155,7 @@ def _draw_cells(slide: Canvas, slots: Slots, field: FieldView, chosen: int) -> N
     slide.paint(pixels)
     for place, x, y, width, rows in drawn:
         outline(slide.part(x, y, width, rows))
-        glyph, ink = mark(REGIMES[field.regimes[place]])
+        glyph, ink = mark(NAMES[field.regimes[place]])
         slide.write(x, y + rows, [(glyph.center(width), ink | REVERSE * (place == chosen))])
 
 

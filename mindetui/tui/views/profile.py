@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def occupancy(session: "Session", moment: float) -> tuple[Floats, Floats] | None:
-    """Return positions in µm, and the shares of time that MinD and MinE cover them: (2, n)."""
+    """Return positions in µm, and how many MinD and MinE polymers cover them on average: (2, n)."""
     if compiling.waited_for(compiling.simulator) is not None:
         return None
     shares = session.profile.occupancy()
@@ -34,7 +34,7 @@ class ProfilePanel(Panel):
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         half, waited = canvas.width // 2, compiling.waited_for(compiling.simulator)
-        note = "share of time"
+        note = "mean number of polymers"
         left = self.head(canvas.part(0, 0, half), "MinD by position (µm)", note)
         right = draw_heading(canvas.part(canvas.width - half, 0), "MinE by position (µm)", note)
         if waited is not None:
