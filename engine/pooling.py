@@ -51,7 +51,7 @@ def pooled(rows: Rows, name: str) -> tuple[float | None, float | None, str]:
     if not rows:
         return None, None, ""
     if name in COUNTS:
-        counts = np.array([row.get(name) for row in rows], dtype=float)
+        counts = _ReplicateColumns(rows).column(name)
         if np.count_nonzero(counts) < FEWEST_FOR_SCATTER:
             return float(counts.mean()), None, f"counted in under {FEWEST_FOR_SCATTER} replicates"
         scatter = float(counts.std(ddof=1)) / math.sqrt(len(rows))
