@@ -51,7 +51,7 @@ def with_threads(count):
     )
 
 
-@pytest.mark.parametrize("count", [0, 3])
+@pytest.mark.parametrize("count", [0, 1, 2, 3])
 def test_the_explorer_gives_the_terminal_back_and_says_why(count):
     with Terminal(program=with_threads(count)) as terminal:
         assert terminal.exit_code() == 1

@@ -100,9 +100,11 @@ class LinkDriver(LinuxDriver):
             super().disable_input()
 
     def close(self) -> None:
+        self.stop_application_mode()  # Textual does not if its input thread could not start
         with self._changed:
             self._changed.wait_for(lambda: not (self._wire.urgent or self._sending), DRAIN_TIME)
-        super().close()
+        with contextlib.suppress(RuntimeError):  # Textual's writer thread could not start
+            super().close()
 
     # Input
 

@@ -182,7 +182,7 @@ def test_a_fields_picture_shows_its_own_numbers():
     found = cations()
     course, share, period, *_ = picture_of(found).panels
     table, (*regimes, halves) = pd.DataFrame(found.course), course.series
-    assert [one.label for one in regimes] == ["oscillating", "cytosolic", "frozen"]
+    assert [one.label for one in regimes] == ["oscillating", "cytosolic", "frozen", "stalled"]
     for one in regimes:
         assert one.y.tolist() == table[f"{one.label}_fraction"].tolist()
         assert one.error.tolist() == table[f"{one.label}_fraction_se"].tolist()
