@@ -115,7 +115,9 @@ class Moments:
         if self._data.beats is not None or not follows_power_law(parameters):
             return None, False
         lengths, groups = self._data.length_groups(MAP_LENGTHS, parameters.length)
-        predictions = [predict(parameters.replace(length=length), MESH) for length in lengths]
+        predictions = [
+            predict(parameters.replace(length=length), MESH, check=False) for length in lengths
+        ]
         if not all(prediction.distributions for prediction in predictions):
             return None, False
         moments = []

@@ -90,7 +90,7 @@ class Prediction:
 
 
 def predict(
-    parameters: ParametersLike = None, mesh: int | None = None, *, check: bool = False
+    parameters: ParametersLike = None, mesh: int | None = None, *, check: bool = True
 ) -> Prediction:
     """Compute the distributions of amplitude (µm) and period (s) in a regular oscillation.
 

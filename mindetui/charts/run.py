@@ -185,7 +185,7 @@ def _theory_for(parameters: Parameters) -> Theory:
         return {}
     if not follows_power_law(parameters):
         return {}
-    prediction = predict(parameters)
+    prediction = predict(parameters, check=False)
     return prediction.distributions if prediction.holds_within_episodes else {}
 
 

@@ -45,7 +45,7 @@ class Lab:
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
-        self.predict = functools.cache(predict)
+        self.predict = functools.cache(functools.partial(predict, check=False))
         self.dwells: dict[Parameters, Dwell] = {}
         self._results: dict[Parameters, LongRun] = {}
 

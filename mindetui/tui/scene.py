@@ -36,7 +36,7 @@ class Theory:
 
         if not follows_power_law(parameters):
             return None
-        return cls(parameters, fitting_map(parameters), predict(parameters))
+        return cls(parameters, fitting_map(parameters), predict(parameters, check=False))
 
     @property
     def random(self) -> bool:

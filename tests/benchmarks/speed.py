@@ -110,7 +110,7 @@ def many_short_runs():
 
 
 def theory():
-    took = min(seconds(predict, Parameters()) for _ in range(5))
+    took = min(seconds(lambda: predict(check=False)) for _ in range(5))
     start = time.perf_counter()
     usual, finest = predict(Parameters()).row(), predict(Parameters(), FINEST_MESH).row()
     means = [name for name in usual if name.endswith("_mean")]

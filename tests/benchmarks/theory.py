@@ -58,7 +58,7 @@ def within_promise(errors):
 def main(count=100, seed=2):
     counts, quiet = Counter(), []
     for parameters in draws(seed, count):
-        prediction = predict(parameters, check=True)
+        prediction = predict(parameters)
         errors = true_errors(prediction, cappings=2e6)
         said = "warned" if prediction.warnings else "no warning"
         counts[said, "within" if within_promise(errors) else "off"] += 1

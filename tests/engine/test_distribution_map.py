@@ -16,7 +16,7 @@ REFERENCE = reference("distribution_map.csv")
 @pytest.mark.parametrize("changed", REFERENCE)
 def test_reference_values(changed):
     """From the same chain, sampled with 2e6 particles."""
-    prediction = predict(parameters_with(changed))
+    prediction = predict(parameters_with(changed), check=False)
     assert prediction.converged
     for row in REFERENCE[changed]:
         tolerance = 0.03 if row["statistic"].endswith("sd") else 0.005
@@ -36,7 +36,8 @@ def test_distance_to_a_long_simulation():
 
 def test_error_falls_with_the_square_of_the_mesh():
     means = [
-        predict(Parameters(), mesh).distributions["period"].mean for mesh in (200, 400, 800, 1600)
+        predict(Parameters(), mesh, check=False).distributions["period"].mean
+        for mesh in (200, 400, 800, 1600)
     ]
     steps = np.abs(np.diff(means))
     assert np.all(steps[1:] < steps[:-1] / 3)
@@ -73,7 +74,7 @@ def test_warnings(changed, words):
 
 
 def test_no_warning_where_it_holds():
-    prediction = predict(Parameters(), check=True)
+    prediction = predict(Parameters())
     assert prediction.warnings == ()
     assert prediction.row() == predict(Parameters(), check=False).row()
 
@@ -88,7 +89,7 @@ def stated_error(prediction, name):
     [("k_on_e=265", "amplitude_sd", -40), ("c_e_total=0.8", "period_mean", -37)],
 )
 def test_a_warning_says_how_large_the_error_is(changed, name, percent):
-    prediction = predict(parameters_with(changed), check=True)
+    prediction = predict(parameters_with(changed))
     assert stated_error(prediction, name) == pytest.approx(percent, abs=2)
     assert not prediction.holds_within_episodes
 
@@ -96,7 +97,7 @@ def test_a_warning_says_how_large_the_error_is(changed, name, percent):
 def test_on_random_parameters_the_error_is_small_or_stated():
     warned = []
     for parameters in draws(seed=1, count=10):
-        prediction = predict(parameters, check=True)
+        prediction = predict(parameters)
         errors = true_errors(prediction, cappings=2e5)
         warned.append(bool(prediction.warnings))
         assert prediction.warnings or within_promise(errors)

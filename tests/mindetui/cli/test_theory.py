@@ -35,11 +35,18 @@ def test_predict(cli):
     result = cli("predict --out p.csv --curves c.csv")
     assert float(rows_of("p.csv")[0]["paper_period_sd"]) == pytest.approx(9.531, rel=0.03)
     assert "Converged" in result.out
+    assert "Error against" in result.out
     assert "Warning" not in result.out
     x, y = np.array(
         [(r["x"], r["y"]) for r in rows_of("c.csv") if r["panel"] == "Amplitude"], float
     ).T
     assert np.trapezoid(y, x) == pytest.approx(1, abs=1e-3)
+
+
+def test_predict_warns_of_a_spread_that_it_understates(cli):
+    assert re.search(
+        r"amplitude sd -[34]\d", cli("predict --set k_on_e=265 --out -").rows[0]["warnings"]
+    )
 
 
 def test_predict_where_nothing_is_regular(cli):
