@@ -6,6 +6,7 @@ import re
 
 _WIDE = 0xFEE0  # what Unicode adds to an ASCII character for its wide form
 _PLAIN = {ord(one) + _WIDE: one for one in "0123456789.+-"} | {ord("−"): "-"}
+_THOUSANDS = re.compile(r"\s*[0-9]{1,3}(_[0-9]{3})+(\.[0-9]*)?\s*")
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -20,11 +21,14 @@ def to_number(text: str) -> float:
     """Return the number that a text such as `1.5` or `-2e3` spells, or NaN if it spells none.
 
     Python's `float` would also read `1_5` as 15, and an Arabic zero that looks like a point as 0.
-    Here the digits are 0 to 9, or the wide forms of these that East Asian keyboards type.
+    Here the digits are 0 to 9, or the wide forms of these that East Asian keyboards type, and `_`
+    only sets off thousands.
     """
     text = plain_digits(text)
+    if not text.isascii() or ("_" in text and not _THOUSANDS.fullmatch(text)):
+        return math.nan
     try:
-        return float(text) if text.isascii() and "_" not in text else math.nan
+        return float(text)
     except ValueError:
         return math.nan
 

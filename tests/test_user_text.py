@@ -12,10 +12,12 @@ import typer
 
 from mindetui import InputError, Parameters, read_measurements
 from mindetui.cli import app
+from mindetui.cli.common.console import results, table
 from mindetui.files.journal import Journal
 from mindetui.files.parameter_file import read_parameters
 from mindetui.files.protocol_file import read_protocol
 from mindetui.files.session_file import read_session
+from mindetui.words.numbers import failure
 from tests.mindetui.files.random_tables import simulated
 
 RELEASED = Path(__file__).parent / "mindetui" / "files" / "released"
@@ -86,6 +88,7 @@ def test_every_numeric_option_refuses_what_only_python_takes_for_a_number(cli):
         "sweep --duration 100 --vary k_cap=1,{}",
         "sweep --duration 100 --vary k_cap=1:{}:2",
         "field --cells 2 --duration 100 --spread k_cap=0.{}",
+        "sweep --duration 100 --vary k_cap=1:2:{}",
         "fit m.csv --free k_cap --bounds k_cap=0.1:{}",
         "compare m.csv --unit period={}",
     ],
@@ -168,3 +171,36 @@ def test_errors_spell_control_characters_out(line, cli):
     message = cli(line.format(f"a{control}b"), code=2).err
     assert not has_controls(message)
     assert f"a{ascii(control)[1:-1]}b" in message
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "compare {}.csv",
+        "run --headless --duration 100 --out {}.json --figure {}.svg",
+        "sweep --duration 100 --vary k_cap=1,2 --jobs 1 --out {}.json",
+        "params --out {}.toml",
+    ],
+)
+def test_so_do_messages_that_name_a_file(line, cli):
+    name = "a\x1b[2Jb"
+    write_table(f"{name}.csv")
+    done = cli(line.replace("{}", name))
+    assert not has_controls(done.out + done.err)
+
+
+def test_so_do_the_console_and_the_errors_of_the_system(capsys):
+    lines = table("a\x1bb")
+    lines.add_row("c\x9bd")
+    results().print(lines, "e\x1bf", failure(OSError(28, "No space", "g\x1bh")))
+    assert re.findall(r"\w\\x..\w", capsys.readouterr().out) == [
+        r"a\x1bb",
+        r"c\x9bd",
+        r"e\x1bf",
+        r"g\x1bh",
+    ]
+
+
+def test_an_underscore_sets_off_thousands(cli):
+    (row,) = cli("run --headless --duration 1_000 --seed 12_345_678 --out -").rows
+    assert (float(row["duration"]), row["seed"]) == (1000, "12345678")

@@ -12,6 +12,7 @@ from engine.run_setup import Setup
 
 if TYPE_CHECKING:
     from engine.sweeps.work import Work
+from engine.user_text import to_integer
 
 MOST_RUNS = 1_000_000
 
@@ -47,13 +48,13 @@ class Axis:
         if len(parts) == 1:
             values = tuple(check_value(name, value) for value in text.split(","))
             return cls(name, values)
-        if len(parts) not in (3, 4) or not parts[2].strip().isdecimal() or SPECS[name].choices:
+        if len(parts) not in (3, 4) or to_integer(parts[2]) is None or SPECS[name].choices:
             raise InputError(
                 f"{name}={text} is not a list or a range. Write A,B,C or START:STOP:COUNT with a "
                 "whole COUNT; add :log for even ratios."
             )
         start, stop = (float(check_value(name, part)) for part in parts[:2])
-        count = check_integer(f"The count for {name}", int(parts[2][:20]), 1, MOST_RUNS)
+        count = check_integer(f"The count for {name}", parts[2], 1, MOST_RUNS)
         log = len(parts) == 4 and match_name(parts[3], ("linear", "log"), "spacing") == "log"
         if log and not start * stop:
             raise InputError(

@@ -11,6 +11,7 @@ from rich.segment import Segment
 from rich.style import Style
 
 from engine.arrays import Indices
+from engine.user_text import printable
 from mindetui.charts.inks import REVERSE, Ink, Palette, strength_of
 
 Line = list[Segment]
@@ -76,7 +77,8 @@ class Canvas:
     def write(self, x: int, y: int, words: Words) -> None:
         """Write `words` in row `y` from column `x` on, keeping the ground that is there."""
         if 0 <= y < self.height and x >= 0:
-            for text, ink in words:
+            for given, ink in words:
+                text = printable(given)
                 at = y, slice(x, x + len(text))
                 self.glyphs[at] = list(text[: max(self.width - x, 0)])
                 self.inks[at] = ink

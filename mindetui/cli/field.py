@@ -18,19 +18,9 @@ EXAMPLES = options.examples(
 )
 
 
-def _count(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a number. Write it like 500 or 1e6.") from None
-    return int(number) if number.is_integer() else number
-
-
 def field(
     *,
-    cells: Annotated[
-        float, option(None, "How many cells; at most 1e7.", metavar="N", parser=_count)
-    ] = 1000,
+    cells: Annotated[int, option(None, "How many cells; at most 1e7.", metavar="N")] = 1000,
     duration: Annotated[float, option(None, "Simulated time.", metavar="SECONDS")] = 2000.0,
     spread: Annotated[
         list[str] | None,

@@ -14,13 +14,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from engine.user_text import printable
 from mindetui.system.posix import stop_signals
 
 
 def tell(message: str) -> None:
     """Print a message on standard error. It is lost if the terminal is gone."""
     with contextlib.suppress(OSError):
-        sys.stderr.write(message + "\n")
+        sys.stderr.write(printable(message) + "\n")
 
 
 @dataclass

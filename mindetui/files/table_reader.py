@@ -19,8 +19,8 @@ LONGEST_ROW = 10**7
 """The longest row that is read, in characters. A protocol can make a row long."""
 
 _WORDS = {"": None, "na": None, "nan": None, "true": True, "false": False}
-_INTEGER = re.compile(r"[+-]?\d{1,30}")
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_INTEGER = re.compile(r"[+-]?\d{1,30}", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 def read_table(path: Path, kind: str | None = None) -> Iterator[dict[str, Any]]:

@@ -9,6 +9,7 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
+from engine.user_text import printable
 from mindetui.tui.in_order import Typed, key_of
 from mindetui.tui.line_editor import LineEditor
 
@@ -95,7 +96,7 @@ class CommandLine(Dialog):
 
     def __init__(self, title: str, command: str) -> None:
         super().__init__()
-        self._title, self._command = title, command
+        self._title, self._command = title, printable(command)
 
     def compose(self) -> ComposeResult:
         lines = [""]

@@ -5,6 +5,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.widgets import Static
 
+from engine.user_text import printable
 from mindetui.tui.panels.caption import Caption
 from mindetui.tui.panels.cell import CellPanel
 from mindetui.tui.panels.cytosol import CytosolPanel
@@ -85,7 +86,7 @@ class MainScreen(Screen[None]):
     def show_notice(self, notice: str | None) -> None:
         """Show a notice over the tabs, or with None take it away."""
         if notice or self._notice.display:
-            self._notice.update(notice or "")
+            self._notice.update(printable(notice or ""))
             self._notice.display = bool(notice)
 
     def show_view(self, name: str) -> None:

@@ -3,6 +3,7 @@
 import math
 
 from engine.digits import brief, significant, with_error
+from engine.user_text import printable
 
 __all__ = [
     "brief",
@@ -75,4 +76,4 @@ def failure(error: OSError) -> str:
     """Say in one sentence which file could not be read or written, and why."""
     name = "standard output" if error.filename == "-" else error.filename
     place = f"{name}: " if name else ""
-    return f"{place}{error.strerror or error}."
+    return printable(f"{place}{error.strerror or error}.")

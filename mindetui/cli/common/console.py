@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -22,6 +23,7 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
+from engine.user_text import printable
 from mindetui.files.atomic import STDOUT
 from mindetui.files.stops import stop_requests as stop_requests
 from mindetui.files.stops import tell as tell
@@ -36,11 +38,20 @@ FIRST_LOG_GAP, LONGEST_LOG_GAP = 30.0, 900.0
 """The first and the longest wait for a line of progress in a log, in seconds. Each wait doubles."""
 
 
+class _TextConsole(Console):
+    """A console that spells out the control characters in all that it prints."""
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str(printable(text), **options)
+
+
 def results(outputs: Iterable[Path | None] = ()) -> Console:
     """Return the console for results: standard output, or standard error if an output is `-`."""
     stderr = STDOUT in outputs
     system = colour_system(colours_shown()) if Console(stderr=stderr).color_system else None
-    return Console(stderr=stderr, color_system=system, markup=False, emoji=False, highlight=False)
+    return _TextConsole(
+        stderr=stderr, color_system=system, markup=False, emoji=False, highlight=False
+    )
 
 
 def complain(error: OSError) -> None:

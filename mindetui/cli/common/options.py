@@ -13,19 +13,8 @@ from engine.protocol import Change
 from mindetui.system.invocation import command
 
 
-def _seconds(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise typer.BadParameter(
-            f"{text!r} is not a number. Give seconds, as in 0.5 or 1e6."
-        ) from None
-
-
 def option(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
     """Declare a typer option that `--help` lists with `text` under the heading `panel`."""
-    if settings.get("metavar") == "SECONDS":
-        settings["parser"] = _seconds
     return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
 
 

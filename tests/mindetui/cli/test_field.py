@@ -51,7 +51,7 @@ def test_no_file_depends_on_the_number_of_cores(cli, folder):
         ("--spread k_cap=-1", "negative"),
         ("--spread capping=0.1", "is a mode"),
         ("--cells 1e9", "10000000"),
-        ("--cells many", "not a number"),
+        ("--cells many", "not a whole number"),
         ("--step 0.001", "100,000"),
         ("--step 5000", "longer than the duration"),
         ("--course cells.csv", "cells.csv"),

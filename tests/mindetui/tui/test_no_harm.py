@@ -45,3 +45,10 @@ async def test_text_in_the_form_is_text_even_when_it_all_arrives_at_once(pilot, 
     await monkey.catch_up(pilot)
     assert app.scene.parameters == preset("noisy")
     assert not list(Path().iterdir())
+
+
+@scenario(duration=300)
+async def test_a_notice_spells_control_characters_out(pilot, app):
+    app.panels.show_notice("Saved a\x1b[2Jb")
+    await until(pilot, lambda: "Saved" in text(app))
+    assert r"Saved a\x1b[2Jb" in text(app)
