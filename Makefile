@@ -25,7 +25,7 @@ check: .venv/.for-development
 	$(BIN)/lint-imports --no-cache
 
 lowest: $(LOWEST)/.for-tests
-	$(LOWEST)/bin/pytest tests/smoke.py tests/mindetui/terminal/test_keyboard.py $(ARGS)
+	$(LOWEST)/bin/pytest tests/smoke.py tests/mindetui/explorer/terminal/test_keyboard.py $(ARGS)
 
 benchmarks: .venv/.for-development
 	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name; done

@@ -5,33 +5,34 @@
     >>> run.trace["left_d"].shape
     (10001,)
 
+Read `model` for the physics, `solvers.exact` for the simulator, and `theory` for the two maps.
 The names in `__all__` are the public API. Most load on first use, as NumPy is slow to import.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import InputError
-from engine.long_calls import interrupted_result, load
-from engine.parameters import Parameters
-from engine.presets import PRESETS, preset
-from engine.protocol import Change
-from engine.run_setup import EpisodeRule, Setup
-from engine.table import Table
+from engine.model.parameters import Parameters
+from engine.model.presets import PRESETS, preset
+from engine.runs.protocol import Change
+from engine.runs.setup import EpisodeRule, Setup
+from engine.runtime.long_calls import interrupted_result, load
+from engine.support.errors import InputError
+from engine.support.table import Table
 from engine.version import __version__
 
 if TYPE_CHECKING:
     from engine.bistability.measurement import dwell
     from engine.bistability.result import Dwell
-    from engine.dynamics.states import State
     from engine.fitting.comparison import Comparison, compare
     from engine.fitting.estimation import Fit, fit
     from engine.fitting.measurements import Measurements, Microscope
+    from engine.model.states import State
     from engine.population.field import Field, field
-    from engine.recording import Recording, simulate
-    from engine.replicates import Replicates, pool, replicate
-    from engine.run_state import Stretch
-    from engine.sbml import to_sbml
-    from engine.simulation import Simulation
+    from engine.runs.recording import Recording, simulate
+    from engine.runs.replicates import Replicates, pool, replicate
+    from engine.runs.simulation import Simulation
+    from engine.runs.state import Stretch
+    from engine.solvers.sbml import to_sbml
     from engine.statistics.episodes import Transition
     from engine.statistics.histogram import Histogram
     from engine.statistics.summary import Statistics
@@ -84,20 +85,20 @@ __all__ = [
 ]
 
 _LAZY = {
-    "Simulation": "simulation",
-    "Stretch": "run_state",
-    "State": "dynamics.states",
+    "Simulation": "runs.simulation",
+    "Stretch": "runs.state",
+    "State": "model.states",
     "Transition": "statistics.episodes",
     "Statistics": "statistics.summary",
     "Histogram": "statistics.histogram",
-    "simulate": "recording",
-    "Recording": "recording",
-    "replicate": "replicates",
-    "pool": "replicates",
-    "Replicates": "replicates",
+    "simulate": "runs.recording",
+    "Recording": "runs.recording",
+    "replicate": "runs.replicates",
+    "pool": "runs.replicates",
+    "Replicates": "runs.replicates",
     "field": "population.field",
     "Field": "population.field",
-    "to_sbml": "sbml",
+    "to_sbml": "solvers.sbml",
     "dwell": "bistability.measurement",
     "Dwell": "bistability.result",
     "compare": "fitting.comparison",

@@ -14,8 +14,8 @@ import engine
 # A name of this package's own goes into `_HOMES`, and as `from HOME import NAME as NAME` below.
 _HOMES: dict[str, str] = {
     **dict.fromkeys(engine.__all__, "engine"),
-    "plot": "mindetui.charts.figure",
-    "read_measurements": "mindetui.files.measurements",
+    "plot": "mindetui.charts.figures.figure",
+    "read_measurements": "mindetui.measurements",
     "sweep": "mindetui.jobs.sweep_call",
 }
 _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "sweep")
@@ -23,11 +23,11 @@ _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "swe
 
 if TYPE_CHECKING:
     from engine import *  # noqa: F403
-    from mindetui.charts.figure import plot as plot
-    from mindetui.files.measurements import read_measurements as read_measurements
+    from mindetui.charts.figures.figure import plot as plot
     from mindetui.jobs.sweep_call import sweep as sweep
+    from mindetui.measurements import read_measurements as read_measurements
 else:
-    from engine.long_calls import load
+    from engine.runtime.long_calls import load
 
     __all__ = sorted(_HOMES)
 

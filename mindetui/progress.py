@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from engine.compiled import is_compiling
-from engine.long_calls import listening
+from engine.runtime.compiled import is_compiling
+from engine.runtime.long_calls import listening
 from mindetui.words.numbers import clock_time
 
 FIRST_WAIT, REFRESH = 0.7, 0.25

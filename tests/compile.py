@@ -2,9 +2,9 @@
 
 from engine import Setup
 from engine.bistability import measurement
-from engine.population import batch
-from engine.simulation import warm_up
-from mindetui.session.session import Session
+from engine.runs import batch
+from engine.runs.simulation import warm_up
+from mindetui.explorer.session.session import Session
 
 
 def main():

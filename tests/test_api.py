@@ -18,7 +18,7 @@ import pytest
 
 import engine
 import mindetui
-from engine.parameters import Parameters
+from engine.model.parameters import Parameters
 from mindetui import Change, InputError, Setup, Simulation, preset, replicate, simulate
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from engine import PRESETS
-from engine.parameters import SPECS
-from mindetui.tui.keys import ALL_KEYS
+from engine.model.parameters import SPECS
+from mindetui.explorer.keys import ALL_KEYS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}

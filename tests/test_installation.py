@@ -59,13 +59,13 @@ def test_runs_with_nowhere_to_cache_and_writes_nothing_into_the_installation(ins
 
 def test_a_change_to_a_called_function_is_never_missed(installed, folder):
     probe = (
-        "from engine import Simulation; from engine.dynamics.trajectory import Trajectory;"
+        "from engine import Simulation; from engine.solvers.trajectory import Trajectory;"
         "path = Trajectory(Simulation().setup); path.time = 1.0; print(path.now()['left_e'][0])"
     )
     cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
     before = float(python(probe, installed, **cache))
     assert list((folder / "cache").rglob("*.nbc"))
-    source = installed / "engine" / "dynamics" / "cytosol.py"
+    source = installed / "engine" / "model" / "cytosol.py"
     source.write_text(source.read_text().replace("return limit * t +", "return 2 * limit * t +"))
     assert float(python(probe, installed, **cache)) > before + 0.01
 
@@ -78,5 +78,5 @@ def test_help_loads_no_heavy_library(installed):
 
 
 def test_the_first_frame_waits_for_no_heavy_library(installed):
-    code = "import sys, mindetui.cli.common.launch, mindetui.tui.app; print(*sys.modules)"
+    code = "import sys, mindetui.cli.common.launch, mindetui.explorer.app; print(*sys.modules)"
     assert not {"numba", "scipy", "plotext"} & set(python(code, installed).split())

@@ -18,7 +18,7 @@ from mindetui.files.parameter_file import read_parameters
 from mindetui.files.protocol_file import read_protocol
 from mindetui.files.session_file import read_session
 from mindetui.words.numbers import failure
-from tests.mindetui.files.random_tables import simulated
+from tests.mindetui.measurements.random_tables import simulated
 
 RELEASED = Path(__file__).parent / "mindetui" / "files" / "released"
 NO_NUMBERS = ["1_5", "1\u06605", "\u0967\u096b"]  # with an Arabic zero, and in Devanagari

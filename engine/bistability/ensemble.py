@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Record, Records, dtype_of
 from engine.bistability.tilting import factor_at
 from engine.bistability.walkers import WALKER, Boundary, Dynamics, beat, enter, leave
-from engine.compiled import compiled, kernel
-from engine.dynamics.cell import RIGHT, cell_after, is_uncapped
-from engine.dynamics.chance import Stream, uniform
-from engine.dynamics.rates import Rates
+from engine.model.cell import RIGHT, cell_after, is_uncapped
+from engine.model.rates import Rates
+from engine.runtime.compiled import compiled, kernel
+from engine.solvers.random import Stream, uniform
 from engine.statistics.episodes import Levels, Regime
+from engine.support.arrays import Record, Records, dtype_of
 
 BIN = np.dtype(
     [

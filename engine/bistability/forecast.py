@@ -8,15 +8,13 @@ import math
 
 import numpy as np
 
-from engine.arrays import Records, as_record
-from engine.compiled import compiled, kernel
-from engine.digits import significant
-from engine.dynamics.cell import EVENT
-from engine.dynamics.chance import Stream, stream_from_data
-from engine.dynamics.exact import extend
-from engine.dynamics.rates import Rates
-from engine.dynamics.states import states_at
-from engine.run_setup import EpisodeRule
+from engine.model.cell import EVENT
+from engine.model.rates import Rates
+from engine.model.states import states_at
+from engine.runs.setup import EpisodeRule
+from engine.runtime.compiled import compiled, kernel
+from engine.solvers.exact import extend
+from engine.solvers.random import Stream, stream_from_data
 from engine.statistics.episodes import (
     BEAT,
     LONGEST_STREAK,
@@ -26,6 +24,8 @@ from engine.statistics.episodes import (
     Regime,
     classify,
 )
+from engine.support.arrays import Records, as_record
+from engine.support.digits import significant
 
 FUTURES = 300
 FEWEST_FUTURES = 25

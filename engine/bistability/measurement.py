@@ -10,15 +10,15 @@ from engine.bistability.plan import Effort, Method, Plan
 from engine.bistability.readings import RAREST_ENTRY, Evidence, Reading
 from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
-from engine.cores import cores_for
-from engine.crew import Crew
-from engine.dynamics.chance import new_stream
-from engine.errors import check_number
-from engine.long_calls import interruptible, raise_if_interrupted, report_progress
-from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
-from engine.run_setup import EpisodeRule, Setup, SetupLike, as_setup, row_value
+from engine.model.parameters import Parameters
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.setup import EpisodeRule, Setup, SetupLike, as_setup, row_value
+from engine.runtime.cores import cores_for
+from engine.runtime.long_calls import interruptible, raise_if_interrupted, report_progress
+from engine.runtime.threads import ThreadRunner
+from engine.solvers.random import new_stream
 from engine.statistics.episodes import Regime
+from engine.support.errors import check_number
 
 EFFORT = Effort(trial_beats=200_000, trial_episodes=32, walkers=1000, beats=16, episodes=256)
 REPEATS = 16
@@ -79,7 +79,7 @@ def dwell(
 
     wanted = expected = FIRST_ROUNDS
     while True:
-        for _ in Crew(repeats, steps, jobs).work(stop):
+        for _ in ThreadRunner(repeats, steps, jobs).work(stop):
             share = sum(len(one.tallies) for one in repeats) / (REPEATS * expected)
             progress(share)
             report_progress(share)

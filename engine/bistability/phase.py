@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats, Records
 from engine.bistability.plan import Effort, Method, Plan, Route
 from engine.bistability.readings import Reading, long_run_shares, shortest_mean
 from engine.bistability.repeat import Repeat
-from engine.dynamics import exact
-from engine.dynamics.cell import EVENT
-from engine.dynamics.chance import Stream, new_stream
-from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
-from engine.run_setup import EpisodeRule
+from engine.model.cell import EVENT
+from engine.model.parameters import Parameters
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.setup import EpisodeRule
+from engine.solvers import exact
+from engine.solvers.random import Stream, new_stream
 from engine.statistics.episodes import EpisodeTracker, Regime
+from engine.support.arrays import Floats, Records
 
 EFFORTS = (
     Effort(trial_beats=3500, trial_episodes=32, walkers=0, beats=0, episodes=0),

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Records, as_record
 from engine.bistability.tilting import UNTILTED, ladder
 from engine.bistability.walkers import EPISODE, WALKER, Boundary, Dynamics, follow
-from engine.dynamics.chance import Stream
-from engine.dynamics.hazard import peak_hazard
-from engine.dynamics.rates import Rates
-from engine.dynamics.trajectory import first_event
-from engine.parameters import Parameters
-from engine.run_setup import EpisodeRule
+from engine.model.hazard import peak_hazard
+from engine.model.parameters import Parameters
+from engine.model.rates import Rates
+from engine.runs.setup import EpisodeRule
+from engine.solvers.random import Stream
+from engine.solvers.trajectory import first_event
 from engine.statistics.episodes import Levels, Regime
+from engine.support.arrays import Floats, Records, as_record
 
 TILTS = {
     Regime.OSCILLATING: ((0.1, 0.25), (0.1, 0.4)),

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
-from engine.arrays import Floats, Indices, Records
 from engine.bistability.plan import Method, Plan
 from engine.bistability.repeat import Repeat, exit_rates, time_shares
 from engine.statistics.episodes import Regime
+from engine.support.arrays import Floats, Indices, Records
 
 CONFIDENCE = 0.95
 """The confidence with which a bound holds."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Records
 from engine.bistability.ensemble import Ensemble, evolve
 from engine.bistability.plan import Method, Plan
 from engine.bistability.walkers import EPISODE, Boundary, follow
-from engine.dynamics.chance import Stream, uniforms
+from engine.solvers.random import Stream, uniforms
 from engine.statistics.episodes import Regime
+from engine.support.arrays import Floats, Records
 
 TALLY = np.dtype([("time", "f8"), ("flux", "f8", 3), ("entered", "?")])
 """One regime's round: the time spent, the weight that left for each `Regime`, and whether its

@@ -4,12 +4,12 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
-from engine.arrays import Floats
 from engine.bistability.readings import Reading
-from engine.digits import brief
-from engine.parameters import Parameters
-from engine.run_setup import EpisodeRule
-from engine.table import html_listing, listing
+from engine.model.parameters import Parameters
+from engine.runs.setup import EpisodeRule
+from engine.support.arrays import Floats
+from engine.support.digits import brief
+from engine.support.table import html_listing, listing
 from engine.version import __version__
 
 KINDS = {"=": "estimate", ">": "lower bound", "<": "upper bound", "?": "unknown"}

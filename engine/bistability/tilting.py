@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from engine.arrays import Records
-from engine.compiled import compiled
-from engine.dynamics.hazard import Trigger, hazard
+from engine.model.hazard import Trigger, hazard
+from engine.runtime.compiled import compiled
+from engine.support.arrays import Records
 
 RUNG = np.dtype([("factor", "f8"), ("share", "f8")])
 

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Record, Records
 from engine.bistability.tilting import likelihood_ratio
-from engine.compiled import compiled, kernel
-from engine.dynamics.cell import EVENT, LEFT, RIGHT, Kind, Phase, cell_after, is_uncapped, record
-from engine.dynamics.chance import Stream, uniform
-from engine.dynamics.exact import next_event, outcome
-from engine.dynamics.flow import count, free_min_d, free_min_e
-from engine.dynamics.rates import Rates
-from engine.dynamics.waits import integrated_hazard
+from engine.model.cell import EVENT, LEFT, RIGHT, Kind, Phase, cell_after, is_uncapped, record
+from engine.model.flow import count, free_min_d, free_min_e
+from engine.model.rates import Rates
+from engine.runtime.compiled import compiled, kernel
+from engine.solvers.exact import next_event, outcome
+from engine.solvers.random import Stream, uniform
+from engine.solvers.waits import integrated_hazard
 from engine.statistics.episodes import SWITCH, TRACKER, Levels, completes_streak, has_stopped
+from engine.support.arrays import Floats, Record, Records
 
 WALKER = np.dtype(
     [

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.errors import InputError, as_mapping, is_empty
+from engine.support.arrays import Floats, Indices
+from engine.support.errors import InputError, as_mapping, is_empty
 
 _SPELLINGS = {
     "period": r"periods?( s)?",

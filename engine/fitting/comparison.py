@@ -5,17 +5,17 @@ from types import EllipsisType
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.cores import cores_for
-from engine.digits import brief
-from engine.errors import as_row, check_integer
 from engine.fitting.measurements import QUANTITIES, UNITS, Measurements, Microscope, check_arguments
 from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
-from engine.long_calls import interruptible
-from engine.parameters import SPECS, Parameters
-from engine.presets import ParametersLike, as_parameters
-from engine.run_setup import draw_seed
-from engine.table import html_listing, listing
+from engine.model.parameters import SPECS, Parameters
+from engine.model.presets import ParametersLike, as_parameters
+from engine.runs.setup import draw_seed
+from engine.runtime.cores import cores_for
+from engine.runtime.long_calls import interruptible
+from engine.support.arrays import Floats, Indices
+from engine.support.digits import brief
+from engine.support.errors import as_row, check_integer
+from engine.support.table import html_listing, listing
 from engine.version import __version__
 
 DRAWS = 999

@@ -8,19 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.digits import brief
-from engine.errors import InputError, as_row, is_empty
 from engine.fitting.comparison import Comparison, check_effort, compare
 from engine.fitting.measurements import Measurements, Microscope, check_arguments
 from engine.fitting.moments import Moments
 from engine.fitting.search import Search
 from engine.fitting.space import Space
 from engine.fitting.synthetic import NoOscillationError
-from engine.long_calls import interruptible, raise_if_interrupted, report_progress, thread_pool
-from engine.parameters import SPECS, Parameters, assignments
-from engine.presets import ParametersLike, as_parameters
-from engine.table import html_listing, listing
+from engine.model.parameters import SPECS, Parameters, assignments
+from engine.model.presets import ParametersLike, as_parameters
+from engine.runtime.long_calls import (
+    interruptible,
+    raise_if_interrupted,
+    report_progress,
+    thread_pool,
+)
+from engine.support.arrays import Floats
+from engine.support.digits import brief
+from engine.support.errors import InputError, as_row, is_empty
+from engine.support.table import html_listing, listing
 from engine.version import __version__
 
 FEWEST_VALUES = 20

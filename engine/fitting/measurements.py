@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.digits import brief
-from engine.errors import InputError, check_integer, check_number, match_name
 from engine.fitting.columns import cell_numbers, named_columns, numbers
-from engine.parameters import SPECS
-from engine.table import html_listing, listing
+from engine.model.parameters import SPECS
+from engine.support.arrays import Floats, Indices
+from engine.support.digits import brief
+from engine.support.errors import InputError, check_integer, check_number, match_name
+from engine.support.table import html_listing, listing
 
 QUANTITIES = ("period", "amplitude")
 UNITS = {"period": "s", "amplitude": "µm"}

@@ -8,11 +8,11 @@ which removes most of the spread that the lengths cause.
 import numpy as np
 from scipy import linalg, ndimage
 
-from engine.arrays import Floats
-from engine.dynamics.hazard import follows_power_law
 from engine.fitting.measurements import Measurements, Microscope
 from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
-from engine.parameters import Parameters
+from engine.model.hazard import follows_power_law
+from engine.model.parameters import Parameters
+from engine.support.arrays import Floats
 from engine.theory.distribution_map import predict
 
 BANDS = np.array([0.04, 0.15, 0.35, 0.65, 0.85, 0.96])

@@ -8,10 +8,10 @@ from concurrent.futures import Executor
 import numpy as np
 from scipy import optimize, stats
 
-from engine.arrays import Floats
-from engine.errors import InputError
 from engine.fitting.moments import Moments
 from engine.fitting.space import Space
+from engine.support.arrays import Floats
+from engine.support.errors import InputError
 
 STEP = 0.015
 """The step of finite differences, in strides: long enough to rise above a simulation's noise."""

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.digits import significant
-from engine.errors import InputError, check_number, match_name
-from engine.parameters import SPECS, Parameters
+from engine.model.parameters import SPECS, Parameters
+from engine.support.arrays import Floats
+from engine.support.digits import significant
+from engine.support.errors import InputError, check_number, match_name
 
 TIME_SCALE = "time_scale"
 RATES = ("k_off", "k_on_d", "k_on_e", "k_nuc", "k_cap")

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats, Indices, Records
-from engine.dynamics.rates import Rates
-from engine.errors import InputError
 from engine.fitting.measurements import QUANTITIES, Measurements, Microscope
-from engine.long_calls import thread_pool
-from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
-from engine.simulation import Simulation
+from engine.model.parameters import Parameters
+from engine.model.rates import Rates
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.simulation import Simulation
+from engine.runtime.long_calls import thread_pool
+from engine.support.arrays import Floats, Indices, Records
+from engine.support.errors import InputError
 
 LENGTH_GROUPS = 24
 COUNT_GROUPS = 12

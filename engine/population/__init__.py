@@ -1,1 +1,1 @@
-"""Many independent cells: replicates, and a field of cells that may differ."""
+"""A field of many cells under one protocol, and how it responds."""

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Indices, Records
-from engine.parameters import assignments
-from engine.protocol import Change
+from engine.model.parameters import assignments
+from engine.runs.protocol import Change
 from engine.statistics.episodes import Regime
-from engine.table import Table
+from engine.support.arrays import Floats, Indices, Records
+from engine.support.table import Table
 
 GROUPS, RESAMPLINGS = 32, 400
 """The error of a half time is from resampling so many groups of cells so many times."""

@@ -5,12 +5,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from engine.arrays import Floats, Records
 from engine.population.course import share_error
-from engine.population.spread import Spread
-from engine.run_setup import Setup
-from engine.statistics.doubts import FEWEST_EVENTS
-from engine.table import Table
+from engine.runs.setup import Setup
+from engine.runs.spread import Spread
+from engine.statistics.reliability import FEWEST_EVENTS
+from engine.support.arrays import Floats, Records
+from engine.support.table import Table
 
 MOST_CLASSES, CELLS_PER_CLASS = 12, 40
 SMALLEST_TAIL = 0.01

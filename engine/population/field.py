@@ -8,11 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import multiples
-from engine.cores import cores_for
-from engine.errors import InputError, check_integer, check_number
-from engine.long_calls import interruptible, raise_if_interrupted, report_progress
-from engine.population.batch import Batch, can_batch, run_in_batches
 from engine.population.course import (
     Responses,
     TimeCourse,
@@ -22,12 +17,17 @@ from engine.population.course import (
     usual_step,
 )
 from engine.population.dependence import Dependence, described_stages
-from engine.population.spread import DrawnCell, Spread
-from engine.protocol import LONGEST_RUN
-from engine.run_setup import Setup, SetupLike, as_setup, row_value
-from engine.simulation import Row
+from engine.runs.batch import Batch, can_batch, run_in_batches
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.setup import Setup, SetupLike, as_setup, row_value
+from engine.runs.simulation import Row
+from engine.runs.spread import DrawnCell, Spread
+from engine.runtime.cores import cores_for
+from engine.runtime.long_calls import interruptible, raise_if_interrupted, report_progress
 from engine.statistics.episodes import QUIET_PERIODS, first_regime
-from engine.table import Table, html_listing, listing
+from engine.support.arrays import multiples
+from engine.support.errors import InputError, check_integer, check_number
+from engine.support.table import Table, html_listing, listing
 from engine.version import __version__
 
 USUAL_CELLS, USUAL_DURATION = 1000, 2000.0

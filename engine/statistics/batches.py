@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Record
-from engine.compiled import compiled
+from engine.runtime.compiled import compiled
+from engine.support.arrays import Floats, Record
 
 BATCHES = 64
 FEWEST_BATCHES = 5

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Records
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 from engine.statistics.batches import ratio_error
-from engine.statistics.doubts import NO_SCATTER, Circumstances, Columns, Reasons, doubts, widening
 from engine.statistics.episodes import EpisodeTracker, Regime
+from engine.statistics.reliability import (
+    NO_SCATTER,
+    Circumstances,
+    Columns,
+    Reasons,
+    reasons_to_withhold,
+    widening,
+)
 from engine.statistics.summary import (
     COLUMNS,
     COUNTS,
@@ -23,6 +29,7 @@ from engine.statistics.summary import (
     withheld_text,
 )
 from engine.statistics.tally import Tally
+from engine.support.arrays import Floats, Records
 
 
 def summarise(tally: Tally, episodes: EpisodeTracker, time: float, rates: Rates) -> Statistics:
@@ -72,7 +79,7 @@ def columns_of(totals: Records, circumstances: Circumstances) -> dict[str, list[
         values[name] = np.where(exits > 0, times[name] / exits, np.nan)
         errors[name] = values[name] * errors[name] / whole_mean
     errors = {name: one * widening(name, values) for name, one in errors.items()}
-    return finished(values, errors, doubts(values, circumstances))
+    return finished(values, errors, reasons_to_withhold(values, circumstances))
 
 
 def regime_times(span: Floats | float, values: Columns) -> Columns:

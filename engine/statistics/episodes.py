@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Record, Records, as_record
-from engine.compiled import compiled, kernel
-from engine.dynamics.cell import Kind, is_uncapped
-from engine.dynamics.rates import Rates
-from engine.run_setup import EpisodeRule
+from engine.model.cell import Kind, is_uncapped
+from engine.model.rates import Rates
+from engine.runs.setup import EpisodeRule
+from engine.runtime.compiled import compiled, kernel
+from engine.support.arrays import Record, Records, as_record
 
 QUIET_PERIODS = 5
 """A cell with no event for this many times `Rates.period_scale` has stopped."""

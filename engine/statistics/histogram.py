@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Record
-from engine.compiled import compiled
+from engine.runtime.compiled import compiled
 from engine.statistics.batches import merge_neighbours
+from engine.support.arrays import Floats, Record
 
 BINS = 2048
 FILE_BINS = 256

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Records
-from engine.dynamics.rates import Rates
-from engine.dynamics.states import states_at
+from engine.model.rates import Rates
+from engine.model.states import states_at
+from engine.support.arrays import Floats, Records
 
 POSITIONS = 200
 

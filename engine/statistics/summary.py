@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Annotated, Any
 
 from engine.statistics.tally import Quantity
-from engine.table import cell, html_listing, listing
+from engine.support.table import cell, html_listing, listing
 
 
 class Average(Enum):

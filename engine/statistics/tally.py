@@ -6,11 +6,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from engine.arrays import Data, Record, Records, copy_of, pack, unpack
-from engine.compiled import compiled, kernel
+from engine.runtime.compiled import compiled, kernel
 from engine.statistics.batches import FIRST_SPAN, SERIES, SUMS, add_sample, add_span, sum_up
 from engine.statistics.episodes import EpisodeTracker, Regime, undecided_silence
 from engine.statistics.histogram import BINNED, FIRST_PER_UNIT, Histogram, add_value
+from engine.support.arrays import Data, Record, Records, copy_of, pack, unpack
 
 
 class Quantity(IntEnum):

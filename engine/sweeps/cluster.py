@@ -10,8 +10,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import cast
 
-from engine.errors import InputError
-from engine.shell import install_command
+from engine.support.errors import InputError
+from engine.support.shell import install_command
 from engine.sweeps.work import Rows, Task
 from engine.sweeps.workers import Workers
 from engine.version import __version__

@@ -8,10 +8,10 @@ from typing import Any
 
 from engine.bistability.measurement import USUAL, check_request, dwell, warm_up
 from engine.bistability.result import KINDS, settings_of
-from engine.errors import InputError
-from engine.run_setup import Setup
-from engine.simulation import Row
-from engine.statistics.doubts import NO_SCATTER
+from engine.runs.setup import Setup
+from engine.runs.simulation import Row
+from engine.statistics.reliability import NO_SCATTER
+from engine.support.errors import InputError
 from engine.sweeps.work import PointValue, Runs
 from engine.version import __version__
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError, check_integer, exact_text, match_name
-from engine.parameters import SPECS, Value, assignments, check_value
-from engine.run_setup import Setup
+from engine.model.parameters import SPECS, Value, assignments, check_value
+from engine.runs.setup import Setup
+from engine.support.errors import InputError, check_integer, exact_text, match_name
 
 if TYPE_CHECKING:
     from engine.sweeps.work import Work
-from engine.user_text import to_integer
+from engine.support.user_text import to_integer
 
 MOST_RUNS = 1_000_000
 

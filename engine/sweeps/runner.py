@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import InputError
-from engine.simulation import Row
+from engine.runs.simulation import Row
+from engine.support.errors import InputError
 from engine.sweeps.grid import Sweep
 from engine.sweeps.work import Rows, Task
 from engine.sweeps.workers import Workers

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-from engine.pooling import pooled
-from engine.population.batch import Batch, worth_batching
-from engine.run_setup import Setup
-from engine.simulation import Row, Simulation, warm_up
+from engine.runs.batch import Batch, worth_batching
+from engine.runs.setup import Setup
+from engine.runs.simulation import Row, Simulation, warm_up
+from engine.statistics.pooling import pooled
 from engine.statistics.summary import BOOKKEEPING, COLUMNS
 
 Rows = list[Row]

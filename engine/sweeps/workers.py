@@ -10,7 +10,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
-from engine.long_calls import NO_THREAD
+from engine.runtime.long_calls import NO_THREAD
 from engine.sweeps.work import Rows, Task
 
 # Ctrl-C reaches the whole process group, and it is for the parent to say what it means.

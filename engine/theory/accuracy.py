@@ -8,10 +8,10 @@ import itertools
 import math
 from collections.abc import Mapping
 
-from engine.dynamics.rates import Rates
-from engine.parameters import Parameters
-from engine.protocol import LONGEST_RUN
-from engine.simulation import Simulation
+from engine.model.parameters import Parameters
+from engine.model.rates import Rates
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.simulation import Simulation
 from engine.theory.caveats import Caveat
 from engine.theory.distribution import Distribution
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, as_floats
-from engine.dynamics.hazard import require_power_law
-from engine.dynamics.rates import Rates
-from engine.errors import check_integer, check_number
-from engine.parameters import Parameters
-from engine.presets import ParametersLike, as_parameters
-from engine.table import html_listing, listing
+from engine.model.hazard import require_power_law
+from engine.model.parameters import Parameters
+from engine.model.presets import ParametersLike, as_parameters
+from engine.model.rates import Rates
+from engine.support.arrays import Floats, as_floats
+from engine.support.errors import check_integer, check_number
+from engine.support.table import html_listing, listing
 from engine.theory.half_period import LONGEST, Rundown, grown_length
 from engine.version import __version__
 

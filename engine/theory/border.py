@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import InputError
-from engine.parameters import Parameters
+from engine.model.parameters import Parameters
+from engine.support.arrays import Floats
+from engine.support.errors import InputError
 from engine.sweeps.grid import Axis
 from engine.theory.amplitude_map import fitting_map
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 from engine.theory.distribution import Distribution
 from engine.theory.half_period import Rundown
 

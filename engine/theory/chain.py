@@ -12,8 +12,8 @@ This needs no inverse of the growth law, and so none of the paper's Lambert W fu
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
+from engine.support.arrays import Floats, Indices
 from engine.theory.half_period import Rundown, grown_length
 
 CERTAIN = 200.0

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, as_floats
-from engine.digits import brief
+from engine.support.arrays import Floats, as_floats
+from engine.support.digits import brief
 
 if TYPE_CHECKING:
     from engine.statistics.histogram import Histogram

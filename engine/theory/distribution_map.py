@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.dynamics.hazard import require_power_law
-from engine.dynamics.rates import Rates
-from engine.errors import check_integer
-from engine.parameters import Parameters
-from engine.presets import ParametersLike, as_parameters
-from engine.run_setup import row_value
-from engine.table import html_listing, listing
+from engine.model.hazard import require_power_law
+from engine.model.parameters import Parameters
+from engine.model.presets import ParametersLike, as_parameters
+from engine.model.rates import Rates
+from engine.runs.setup import row_value
+from engine.support.errors import check_integer
+from engine.support.table import html_listing, listing
 from engine.theory.accuracy import check_by_simulation
 from engine.theory.caveats import Caveat, caveats
 from engine.theory.chain import Chain

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, as_floats
-from engine.dynamics.hazard import Trigger, require_power_law
-from engine.dynamics.rates import Rates
-from engine.errors import InputError, check_number
-from engine.presets import ParametersLike, as_parameters
-from engine.protocol import LONGEST_RUN
+from engine.model.hazard import Trigger, require_power_law
+from engine.model.presets import ParametersLike, as_parameters
+from engine.model.rates import Rates
+from engine.runs.protocol import LONGEST_RUN
+from engine.support.arrays import Floats, as_floats
+from engine.support.errors import InputError, check_number
 
 LONGEST = 1e9
 """In µm: far beyond any polymer, and short enough for the formulas not to overflow."""

@@ -8,14 +8,15 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
-from mindetui.charts.plot import Range
 from mindetui.files.tables import About, table_writer
 
 INKS_IN_TURN = (Ink.MIN_D, Ink.MIN_E, Ink.THEORY, Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN)
 """The inks for series that stand for nothing with an ink of its own, in the order of use."""
+
+Range = tuple[float, float]
 
 Style = Literal["line", "trace", "dotted", "path", "points", "joined", "bars", "area", "backdrop"]
 

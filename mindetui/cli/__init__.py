@@ -13,7 +13,9 @@ from typing import NoReturn
 
 import typer
 
-from engine.errors import InputError
+from engine.support.errors import InputError
+from mindetui.charts.terminal import glyphs
+from mindetui.charts.terminal.abilities import glyphs_shown
 from mindetui.cli import (
     compare,
     dwell,
@@ -33,8 +35,6 @@ from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
 from mindetui.files import stops
 from mindetui.system import invocation, posix
 from mindetui.system.limits import exceeded_limit
-from mindetui.terminal import glyphs
-from mindetui.terminal.abilities import glyphs_shown
 from mindetui.words.numbers import failure
 
 app = typer.Typer(

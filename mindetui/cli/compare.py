@@ -1,6 +1,6 @@
 """The command `mindetui compare`, which tests measurements against the model."""
 
-from engine.cores import cores_for
+from engine.runtime.cores import cores_for
 from mindetui.cli.common import measured, options
 from mindetui.cli.common.figure import FigureFile
 
@@ -24,8 +24,8 @@ def compare(
 ) -> None:
     """Test measured periods or zone lengths against the model."""
     from engine.fitting.measurements import Microscope
-    from engine.run_setup import Setup
-    from mindetui.charts.figure import check_figure, write_figure
+    from engine.runs.setup import Setup
+    from mindetui.charts.figures.figure import check_figure, write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results
     from mindetui.files.outputs import check_outputs
 

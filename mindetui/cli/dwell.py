@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.cores import cores_for
-from engine.run_setup import EpisodeRule
+from engine.runs.setup import EpisodeRule
+from engine.runtime.cores import cores_for
 from mindetui.cli.common import options
 from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
@@ -51,9 +51,9 @@ def dwell(
     """Find how long oscillating and cytosolic episodes last."""
     from engine.bistability import measurement
     from mindetui.charts.chart import write_curves
-    from mindetui.charts.dwell import dwell_charts
-    from mindetui.charts.figure import check_figure, write_figure
-    from mindetui.charts.printing import print_chart
+    from mindetui.charts.figures.figure import check_figure, write_figure
+    from mindetui.charts.pictures.dwell import dwell_charts
+    from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common import console
     from mindetui.files.outputs import check_outputs
     from mindetui.files.stops import policy

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from engine.version import __version__
 from mindetui.cli.common import measured, options
 from mindetui.cli.common.screen import DisplayOptions

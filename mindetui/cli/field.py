@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from engine.cores import cores_for
+from engine.runtime.cores import cores_for
 from mindetui.cli.common import options
 from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
@@ -50,9 +50,9 @@ def field(
     episodes: options.EpisodeOptions,
 ) -> None:
     """Follow the share of many cells that oscillates through time."""
-    from engine.population.batch import warm_up
     from engine.population.field import FieldRun
-    from mindetui.charts.figure import check_figure
+    from engine.runs.batch import warm_up
+    from mindetui.charts.figures.figure import check_figure
     from mindetui.cli.common import console
     from mindetui.cli.common.field_report import print_field
     from mindetui.files.file_set import FileSet

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from engine.cores import cores_for
-from engine.errors import InputError
+from engine.runtime.cores import cores_for
+from engine.support.errors import InputError
 from mindetui.cli.common import measured, options
 from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
@@ -41,9 +41,9 @@ def fit(
     """Estimate parameters from measurements, with 95% intervals."""
     from engine.fitting.measurements import Microscope
     from engine.fitting.space import Space
-    from engine.parameters import SPECS
-    from engine.run_setup import Setup
-    from mindetui.charts.figure import check_figure, write_figure
+    from engine.model.parameters import SPECS
+    from engine.runs.setup import Setup
+    from mindetui.charts.figures.figure import check_figure, write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.files.parameter_file import ENDINGS, write_parameters

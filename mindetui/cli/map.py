@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from engine.errors import check_integer, check_number
+from engine.support.errors import check_integer, check_number
 from mindetui.cli.common import options
 from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
@@ -31,9 +31,9 @@ def show_map(
     """Draw the deterministic map and find its fixed points."""
     from engine.theory.amplitude_map import deterministic_map, limiting_map
     from mindetui.charts.chart import write_curves
-    from mindetui.charts.figure import check_figure, write_figure
-    from mindetui.charts.printing import print_chart
-    from mindetui.charts.theory import map_chart, map_picture
+    from mindetui.charts.figures.figure import check_figure, write_figure
+    from mindetui.charts.pictures.theory import map_chart, map_picture
+    from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import results, table
     from mindetui.files.outputs import check_outputs
     from mindetui.files.tables import write_table

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from engine.errors import exact_text
-from engine.parameters import SPECS, Parameters, assignments
-from engine.presets import PRESETS
+from engine.model.parameters import SPECS, Parameters, assignments
+from engine.model.presets import PRESETS
+from engine.support.errors import exact_text
 from mindetui.cli.common import options
 
 EXAMPLES = options.examples(

@@ -38,9 +38,9 @@ def predict(
     """Compute the distributions of amplitude and period from theory."""
     from engine.theory import distribution_map
     from mindetui.charts.chart import write_curves
-    from mindetui.charts.figure import check_figure, write_figure
-    from mindetui.charts.printing import print_chart
-    from mindetui.charts.theory import prediction_charts
+    from mindetui.charts.figures.figure import check_figure, write_figure
+    from mindetui.charts.pictures.theory import prediction_charts
+    from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import progress_bar, results
     from mindetui.files.outputs import check_outputs
     from mindetui.files.tables import write_table

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.cores import cores_for
-from engine.errors import InputError, match_name
-from engine.run_setup import Setup
+from engine.runs.setup import Setup
+from engine.runtime.cores import cores_for
+from engine.support.errors import InputError, match_name
 from mindetui.cli.common import options
 from mindetui.cli.common.options import option
 
@@ -40,9 +40,9 @@ def reproduce(
 ) -> None:
     """Recompute the paper's figures, check its claims, and compare with experiments."""
     from engine.bistability.measurement import warm_up
-    from mindetui.charts import figure
     from mindetui.charts.chart import ResultPicture, write_curves
-    from mindetui.charts.printing import print_chart
+    from mindetui.charts.figures import figure
+    from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, table, tell
     from mindetui.files.tables import write_table
     from mindetui.paper import claims, experiments

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from engine.cores import cores_for
-from engine.errors import InputError
+from engine.runtime.cores import cores_for
+from engine.support.errors import InputError
 from mindetui.cli.common import measured, options
 from mindetui.cli.common.figure import FigureFile, StretchShown
 from mindetui.cli.common.options import option

@@ -17,7 +17,7 @@ def sbml(
     model: options.Model,
 ) -> None:
     """Write the model as SBML, for libroadrunner or COPASI."""
-    from engine.sbml import to_sbml
+    from engine.solvers.sbml import to_sbml
     from mindetui.files.atomic import write_text
     from mindetui.files.outputs import check_outputs
 

@@ -69,9 +69,9 @@ def sweep(
     episodes: options.EpisodeOptions,
 ) -> None:
     """Run a grid of parameters, on this machine or a cluster."""
-    from engine.errors import match_name
+    from engine.support.errors import match_name
     from engine.sweeps.grid import Axis, Sweep
-    from mindetui.charts.figure import check_figure
+    from mindetui.charts.figures.figure import check_figure
     from mindetui.cli.common.console import FAILED, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
@@ -125,9 +125,9 @@ def _run(job: "SweepJob") -> None:
 
 def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path | None) -> None:
     """Print a chart of each statistic, and write them all to `figure` if one is wanted."""
-    from mindetui.charts.figure import write_figure
-    from mindetui.charts.printing import print_chart
-    from mindetui.charts.sweep import sweep_plot
+    from mindetui.charts.figures.figure import write_figure
+    from mindetui.charts.pictures.sweep import sweep_plot
+    from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import results
     from mindetui.words.numbers import counted
 

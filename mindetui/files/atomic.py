@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.shell import install_command
+from engine.support.shell import install_command
 from mindetui.files import owners, stops
 from mindetui.system.locks import try_lock
 from mindetui.system.posix import copy_owner, is_posix

@@ -18,8 +18,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import InputError
-from engine.parameters import with_implied
+from engine.model.parameters import with_implied
+from engine.support.errors import InputError
 from engine.sweeps.grid import MOST_RUNS
 from engine.version import __version__
 from mindetui.files.lock import locked

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from mindetui.files.atomic import write_text
 from mindetui.files.session_file import Saved, read_session
 from mindetui.system.folders import state_folder

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from mindetui.files import owners
 from mindetui.files.atomic import hidden_beside, is_stream
 from mindetui.system.locks import try_lock

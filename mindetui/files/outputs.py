@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from mindetui.files.atomic import (
     STDOUT,
     ending,

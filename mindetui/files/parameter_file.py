@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.parameters import SPECS, Parameters, Value, check_values, with_implied
+from engine.model.parameters import SPECS, Parameters, Value, check_values, with_implied
+from engine.support.errors import InputError
 from mindetui.files.atomic import write_text
 from mindetui.files.text import read_document
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.protocol import Change
+from engine.runs.protocol import Change
+from engine.support.errors import InputError
 from mindetui.files.atomic import write_text
 from mindetui.files.text import pop_any_case, read_document
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from engine.errors import InputError
-from engine.run_setup import Setup
+from engine.runs.setup import Setup
+from engine.support.errors import InputError
 from engine.version import __version__
 from mindetui.files.atomic import write_text
 from mindetui.files.text import check_version, decode, read_bytes

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from engine.user_text import printable
+from engine.support.user_text import printable
 from mindetui.system.posix import stop_signals
 
 

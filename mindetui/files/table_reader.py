@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from mindetui.files.atomic import ending, missing_library
 from mindetui.files.text import SEPARATORS, guess_separator, marked_encoding
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.parameters import Parameters
+from engine.model.parameters import Parameters
 from engine.version import __version__
 from mindetui.files.atomic import draft_for, ending, writing
 from mindetui.files.owners import owning

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
-from engine.user_text import to_integer
+from engine.support.errors import InputError
+from engine.support.user_text import to_integer
 
 LARGEST_DOCUMENT = 10**7
 """The largest parameter or protocol file that is read, in bytes."""

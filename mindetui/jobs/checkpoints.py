@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
-from engine.simulation import Simulation
+from engine.runs.simulation import Simulation
+from engine.support.errors import InputError
 from mindetui.files.atomic import ending, fingerprint, real, same_file
 from mindetui.files.file_set import FileSet
 from mindetui.files.lock import locked

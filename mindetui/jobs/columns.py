@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Records
-from engine.dynamics.states import CAPPING, TRACE
-from engine.simulation import Simulation
+from engine.model.states import CAPPING, TRACE
+from engine.runs.simulation import Simulation
 from engine.statistics.episodes import TRANSITION
 from engine.statistics.profile import Profile
+from engine.support.arrays import Records
 
 HISTOGRAM_BINS = 256
 

@@ -44,7 +44,7 @@ def write_field(field: Field, files: FileSet, course: Path | None, figure: Path 
         with files.attempt(course):
             write_table(course, field.course, field.row())
     if figure:
-        from mindetui.charts.figure import write_figure
+        from mindetui.charts.figures.figure import write_figure
 
         with files.attempt(figure):
             write_figure(figure, field)

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.crew import Crew
-from engine.population.batch import worth_batching
-from engine.recording import Tracer, stream_for
-from engine.replicates import short_replicates
-from engine.simulation import Row, Simulation
+from engine.runs.batch import worth_batching
+from engine.runs.recording import Tracer, stream_for
+from engine.runs.replicates import short_replicates
+from engine.runs.simulation import Row, Simulation
+from engine.runtime.threads import ThreadRunner
 from engine.statistics.profile import Profile
-from mindetui.charts.figure import write_figure
+from mindetui.charts.figures.figure import write_figure
 from mindetui.files.file_set import FileSet
 from mindetui.files.session_file import RunState, time_of
 from mindetui.files.stops import policy
@@ -159,7 +159,7 @@ class Headless:
         job = self._job
         # Rows of event files come in order of replicate, so those runs take turns.
         threads = 1 if self._events.paths else job.jobs
-        crew = Crew(map(self._begin, range(job.replicates)), self._steps, threads)
+        crew = ThreadRunner(map(self._begin, range(job.replicates)), self._steps, threads)
         waiting: dict[int, _Replicate] = {}  # they are done, but an earlier one is not
         reached = {number: time_of(state) for number, state in self._starts.items()}
         total, due = sum(reached.values()), 0.0

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from engine.errors import InputError
-from engine.run_setup import Setup, check_trace
+from engine.runs.setup import Setup, check_trace
+from engine.support.errors import InputError
 from mindetui.files.atomic import ending
 from mindetui.files.outputs import Outputs
 from mindetui.files.session_file import Saved

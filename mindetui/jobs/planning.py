@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError, check_integer, check_number
-from mindetui.charts.figure import check_figure
-from mindetui.charts.stretch import check_stretch
+from engine.support.errors import InputError, check_integer, check_number
+from mindetui.charts.figures.figure import check_figure
+from mindetui.charts.pictures.stretch import check_stretch
 from mindetui.files.atomic import same_file
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.checkpoints import claimed

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine.errors import InputError, check_number
-from engine.parameters import assignments
-from engine.protocol import LONGEST_RUN
-from engine.run_setup import Setup, as_setup
+from engine.model.parameters import assignments
+from engine.runs.protocol import LONGEST_RUN
+from engine.runs.setup import Setup, as_setup
+from engine.support.errors import InputError, check_number
 from engine.version import __version__
 from mindetui.files.repetition import OTHER_MACHINE, difference
 from mindetui.files.table_reader import read_table

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
-from engine.run_setup import EpisodeRule, Setup
+from engine.runs.setup import EpisodeRule, Setup
+from engine.support.errors import InputError
 from mindetui.files.session_file import Saved, read_session
 from mindetui.jobs.repeating import Original
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.cores import cores_for
-from engine.errors import InputError, check_number
-from engine.protocol import LONGEST_RUN
+from engine.runs.protocol import LONGEST_RUN
+from engine.runtime.cores import cores_for
+from engine.support.errors import InputError, check_number
 from engine.sweeps.cluster import Cluster
 from engine.sweeps.grid import Sweep
 from engine.sweeps.runner import SweepPlan, make_plan, run_sweep

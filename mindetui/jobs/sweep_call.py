@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError, as_mapping
-from engine.long_calls import interrupted, interruptible, report_progress
-from engine.run_setup import Setup, SetupLike, as_setup, row_value
+from engine.runs.setup import Setup, SetupLike, as_setup, row_value
+from engine.runtime.long_calls import interrupted, interruptible, report_progress
+from engine.support.errors import InputError, as_mapping
+from engine.support.table import Table
 from engine.sweeps.grid import Axis, Sweep
-from engine.table import Table
 from mindetui.files.outputs import check_outputs
 from mindetui.jobs.sweep import Resources, choose_work, open_sweep
 

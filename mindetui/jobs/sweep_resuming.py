@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError, check_integer, exact_text
-from engine.parameters import with_implied
-from engine.run_setup import LAST_REPLICATE
+from engine.model.parameters import with_implied
+from engine.runs.setup import LAST_REPLICATE
+from engine.support.errors import InputError, check_integer, exact_text
 from engine.sweeps.grid import Sweep
 from mindetui.files.journal import Journal
 from mindetui.files.table_reader import read_table

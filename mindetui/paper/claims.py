@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.parameters import Parameters
-from engine.presets import preset
-from engine.recording import simulate
+from engine.model.parameters import Parameters
+from engine.model.presets import preset
+from engine.runs.recording import simulate
 from engine.theory.amplitude_map import deterministic_map
 from mindetui.paper.lab import MIN_D, MIN_E, PAIRS, STANDARD, Lab, varied
 

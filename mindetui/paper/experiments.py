@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from engine.dynamics.rates import MOLECULES_PER_UM3
-from engine.parameters import Parameters
-from engine.presets import preset
+from engine.model.parameters import Parameters
+from engine.model.presets import preset
+from engine.model.rates import MOLECULES_PER_UM3
 from mindetui.paper.lab import STANDARD, Lab, varied
 
 HEADINGS = ("Quantity", "Measured", "Source", "Model")

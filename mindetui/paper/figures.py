@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.dynamics.rates import Rates
-from engine.parameters import Parameters
-from engine.presets import preset
-from engine.recording import simulate
+from engine.model.parameters import Parameters
+from engine.model.presets import preset
+from engine.model.rates import Rates
+from engine.runs.recording import simulate
+from engine.support.arrays import Floats
 from engine.theory.amplitude_map import deterministic_map, limiting_map
 from engine.theory.half_period import capping_density, nucleation_density
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.labels import AMPLITUDE, NEXT_AMPLITUDE, REGIMES, TIME, density_labels
-from mindetui.charts.theory import density_curve, diagonal, map_curve
+from mindetui.charts.pictures.labels import AMPLITUDE, NEXT_AMPLITUDE, REGIMES, TIME, density_labels
+from mindetui.charts.pictures.theory import density_curve, diagonal, map_curve
 from mindetui.paper.lab import MIN_D, MIN_E, PAIRS, STANDARD, Lab, varied
 
 TOTALS = {"c_d_total": "MinD", "c_e_total": "MinE"}

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.bistability.measurement import dwell
 from engine.bistability.result import Dwell
-from engine.crew import Crew
-from engine.parameters import Parameters
-from engine.run_setup import Setup
-from engine.simulation import Simulation
+from engine.model.parameters import Parameters
+from engine.runs.setup import Setup
+from engine.runs.simulation import Simulation
+from engine.runtime.threads import ThreadRunner
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import why_no_error
+from engine.support.arrays import Floats
 from engine.theory.distribution_map import predict
 
 BURN_IN = 1000.0
@@ -55,7 +55,7 @@ class Lab:
         """Make a long run of each parameter set on `jobs` threads, and `report` the share done."""
         wanted = list(dict.fromkeys(needed))
         runs = (Simulation(Setup(one, self.seed, burn_in=BURN_IN)) for one in wanted)
-        for run, done in Crew(runs, _legs, jobs).work(lambda: False):
+        for run, done in ThreadRunner(runs, _legs, jobs).work(lambda: False):
             if done:
                 self._results[run.parameters] = LongRun(dict(run.row()), run.histograms())
                 report(len(self._results) / len(wanted))

@@ -5,7 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from engine.shell import shell_line
+from engine.support.shell import shell_line
 
 NAME = "mindetui"
 

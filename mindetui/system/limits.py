@@ -2,7 +2,7 @@
 
 import math
 
-from engine.long_calls import NO_THREAD
+from engine.runtime.long_calls import NO_THREAD
 from mindetui.system.posix import address_space_limit
 
 _OUT_OF_MEMORY = ["MemoryError", "Cannot allocate memory", "failed to map segment", "zero-fill"]

@@ -1,9 +1,9 @@
-"""Times, counts and estimates as people read them. All rounding is that of `engine.digits`."""
+"""Times, counts and estimates as people read them. `engine.support.digits` rounds them."""
 
 import math
 
-from engine.digits import brief, significant, with_error
-from engine.user_text import printable
+from engine.support.digits import brief, significant, with_error
+from engine.support.user_text import printable
 
 __all__ = [
     "brief",

@@ -3,10 +3,10 @@
 import dataclasses
 from pathlib import Path
 
-from engine.errors import exact_text
-from engine.parameters import Parameters, assignments
-from engine.presets import nearest_preset, preset
-from engine.run_setup import EpisodeRule, Setup
+from engine.model.parameters import Parameters, assignments
+from engine.model.presets import nearest_preset, preset
+from engine.runs.setup import EpisodeRule, Setup
+from engine.support.errors import exact_text
 from mindetui.system.invocation import command
 
 

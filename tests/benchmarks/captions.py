@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from tests.mindetui.tui import claims
+from tests.mindetui.explorer import claims
 
 
 def main(sets=1000):

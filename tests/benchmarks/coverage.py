@@ -14,8 +14,8 @@ import numpy as np
 from scipy import stats
 
 from engine import PRESETS, InputError, Parameters, Simulation, replicate
-from engine.pooling import pool_rows
-from engine.protocol import LONGEST_RUN
+from engine.runs.protocol import LONGEST_RUN
+from engine.statistics.pooling import pool_rows
 from engine.statistics.summary import MEASURES
 
 RANGES = {

@@ -19,7 +19,7 @@ from pathlib import Path
 import hypothesis
 from hypothesis.stateful import run_state_machine_as_test
 
-from engine.simulation import warm_up
+from engine.runs.simulation import warm_up
 from mindetui.cli import main as command
 from tests.mindetui.jobs.test_cutting import QUICK, CutRun, CutSweep
 from tests.processes import running, wait_until

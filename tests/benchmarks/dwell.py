@@ -11,7 +11,7 @@ import numpy as np
 
 from engine import Parameters, Simulation, dwell
 from engine.bistability import measurement, phase
-from engine.simulation import warm_up
+from engine.runs.simulation import warm_up
 
 REFERENCE = [
     ({}, "oscillating", 1.76e5, 0.014),

@@ -22,7 +22,7 @@ import numpy as np
 import psutil
 
 from engine import preset
-from mindetui.terminal.wire import END_FRAME
+from mindetui.explorer.terminal.wire import END_FRAME
 from tests.benchmarks.speed import CASES, ours, seconds
 from tests.processes import PROGRAM, Terminal, rows_of
 

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from engine import Setup, preset
-from engine.simulation import warm_up
+from engine.runs.simulation import warm_up
 from mindetui.files.file_set import FileSet
 from mindetui.files.outputs import Outputs
 from mindetui.jobs.headless import Headless

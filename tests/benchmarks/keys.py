@@ -7,7 +7,7 @@ import contextlib
 import sys
 import tempfile
 
-from tests.mindetui.tui import monkey
+from tests.mindetui.explorer import monkey
 
 
 def main(seeds=20, first=100):

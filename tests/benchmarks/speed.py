@@ -16,15 +16,15 @@ import numpy as np
 import psutil
 
 from engine import EpisodeRule, Parameters, Simulation, field, predict, preset, replicate
-from engine.arrays import as_record
 from engine.bistability import forecast
-from engine.dynamics.cell import EVENT
-from engine.dynamics.chance import new_stream
-from engine.dynamics.exact import extend
-from engine.dynamics.rates import Rates
-from engine.dynamics.trajectory import first_event
-from engine.simulation import warm_up
+from engine.model.cell import EVENT
+from engine.model.rates import Rates
+from engine.runs.simulation import warm_up
+from engine.solvers.exact import extend
+from engine.solvers.random import new_stream
+from engine.solvers.trajectory import first_event
 from engine.statistics.episodes import Regime
+from engine.support.arrays import as_record
 from engine.theory.distribution_map import FINEST_MESH
 from mindetui import sweep
 from tests.engine import roadrunner_runs

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from mindetui import InputError, read_measurements
-from tests.mindetui.files.random_tables import PRESETS, RandomTable, clean_table, converse
+from tests.mindetui.measurements.random_tables import PRESETS, RandomTable, clean_table, converse
 
 TABLES = 1000
 FIRST_SEED = 4000  # the tables before it served to improve the reader

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import Parameters
-from engine.cores import allotted_cores
 from engine.fitting.comparison import compare
 from engine.fitting.estimation import fit
 from engine.fitting.measurements import Microscope
 from engine.fitting.space import RATES
+from engine.runtime.cores import allotted_cores
 from tests.engine.simulated_data import means_per_cell, measurements
 
 STANDARD = Parameters()

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from engine import Parameters
-from engine.dynamics.cell import Kind
+from engine.model.cell import Kind
 
 
 def reference(name):

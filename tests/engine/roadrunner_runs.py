@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import roadrunner
 
-from engine.sbml import to_sbml
+from engine.solvers.sbml import to_sbml
 
 
 def load(parameters, start="oscillating"):

@@ -16,7 +16,7 @@ from engine import (
     preset,
     simulate,
 )
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 from tests.engine.helpers import parameters_with
 
 VARIED = ("c_d_total", "c_e_total", "k_off", "k_on_d", "k_on_e", "c_d_threshold", "length", "d")

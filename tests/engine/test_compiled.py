@@ -13,10 +13,10 @@ import pytest
 from numba.core import compiler
 from numba.core.codegen import JITCPUCodegen
 
-from engine.compiled import cache, is_interpreted, kernels, sources
+from engine.runtime.compiled import cache, is_interpreted, kernels, sources
 
 SOURCE = """
-from engine.compiled import compiled, kernel
+from engine.runtime.compiled import compiled, kernel
 @compiled
 def twice(x):
     return 2 * x
@@ -29,13 +29,13 @@ def double(x):
 @pytest.fixture
 def define(folder, monkeypatch):
     """Define and call the kernel as a new process would."""
-    for package in ("dynamics", "bistability"):
+    for package in ("model", "bistability"):
         (folder / package).mkdir()
         (folder / package / "tiny.py").write_text(SOURCE)
     monkeypatch.setattr(sources, "ENGINE", folder)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
 
-    def defined(package="dynamics", x=21):
+    def defined(package="model", x=21):
         sources.cache_folder.cache_clear()
         double = runpy.run_path(str(folder / package / "tiny.py"), run_name=__name__)["double"]
         assert double(x) == 2 * x
@@ -84,7 +84,7 @@ def test_a_change_recompiles_just_what_may_call_it(start, folder):
     assert [start(), start("bistability")] == [False, False]
     (folder / "bistability" / "called.py").write_text("a = 1")
     assert [start(), start("bistability")] == [True, False]
-    (folder / "dynamics" / "called.py").write_text("a = 1")
+    (folder / "model" / "called.py").write_text("a = 1")
     assert [start(), start("bistability")] == [False, False]
 
 
@@ -99,7 +99,9 @@ def without_private_options(function=None, njit=numba.njit, **options):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda patch: patch.setitem(sys.modules, "engine.compiled.cache", None),  # an import fails
+        lambda patch: patch.setitem(
+            sys.modules, "engine.runtime.compiled.cache", None
+        ),  # an import fails
         lambda patch: patch.setattr(compiler.CompileResult, "_rebuild", refuse),
         lambda patch: patch.setattr(cache.DiskCache, "load_overload", lambda self: None),
         lambda patch: patch.setattr(cache.DiskCache, "save_overload", lambda self: None),

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from engine.cores import SCHEDULER_VARIABLES, allotted_cores
+from engine.runtime.cores import SCHEDULER_VARIABLES, allotted_cores
 
 V1 = "5:memory:/job\n4:cpu,cpuacct:/job"
 

@@ -17,10 +17,10 @@ from engine.bistability.phase import survey
 from engine.bistability.plan import Effort, Plan
 from engine.bistability.readings import Evidence
 from engine.bistability.repeat import TALLY, time_shares
-from engine.dynamics.chance import new_stream
-from engine.dynamics.cytosol import FreeProtein
-from engine.dynamics.hazard import Trigger
-from engine.dynamics.waits import integrated_hazard
+from engine.model.cytosol import FreeProtein
+from engine.model.hazard import Trigger
+from engine.solvers.random import new_stream
+from engine.solvers.waits import integrated_hazard
 from engine.statistics.episodes import Regime
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Change, InputError, Parameters, Setup, Simulation, preset, simulate
-from engine.dynamics.cell import Kind
+from engine.model.cell import Kind
 from tests.engine.helpers import events_until, mean_and_error, parameters_with
 
 CASES = {

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from engine import InputError, Parameters, to_sbml
-from engine.compiled.plain import interpret
-from engine.dynamics import hazard as law
-from engine.dynamics import waits
-from engine.dynamics.chance import new_stream
-from engine.dynamics.cytosol import FreeProtein, concentration, exposure, time_until_exposure
+from engine.model import hazard as law
+from engine.model.cytosol import FreeProtein, concentration, exposure, time_until_exposure
+from engine.runtime.compiled.plain import interpret
+from engine.solvers import waits
+from engine.solvers.random import new_stream
 
 COURSES = [
     FreeProtein(1.0, 0.0, 0.0),

@@ -10,7 +10,7 @@ from scipy import stats
 
 from engine import PRESETS, InputError, Parameters, Setup, Simulation, field, replicate, simulate
 from engine.population import field as field_module
-from engine.population.spread import Spread
+from engine.runs.spread import Spread
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs, Task
 

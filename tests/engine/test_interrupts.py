@@ -124,7 +124,7 @@ def test_an_interrupted_search_for_a_transition_finds_it_when_repeated():
 @pytest.fixture
 def stop_once_under_way():
     """Press Ctrl-C as soon as a long call reports that some of its work is done."""
-    from engine.long_calls import interrupted, listening
+    from engine.runtime.long_calls import interrupted, listening
 
     def listen(share):
         if share > 0.01 and not interrupted():

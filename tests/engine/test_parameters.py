@@ -3,7 +3,7 @@ import math
 import pytest
 
 from engine import PRESETS, Change, EpisodeRule, InputError, Parameters, Setup, preset
-from engine.parameters import SPECS, check_value, nudged
+from engine.model.parameters import SPECS, check_value, nudged
 
 NUMERIC = [name for name, spec in SPECS.items() if not spec.choices]
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Parameters, Simulation, pool, replicate, simulate
-from engine.pooling import BIASED, FEW_REPLICATES, pool_rows, pooled
-from engine.statistics import doubts
+from engine.statistics import reliability
+from engine.statistics.pooling import BIASED, FEW_REPLICATES, pool_rows, pooled
 from tests.benchmarks.coverage import tally
 from tests.engine.helpers import reference
 
@@ -163,14 +163,14 @@ def test_rows_that_are_not_replicates_are_refused(short_runs):
 @pytest.mark.parametrize(
     ("name", "duration", "replicates", "statistic", "reason"),
     [
-        ("standard", 500, 1, "oscillating_period_mean", doubts.FEW_SAMPLES),
-        ("standard", 1e5, 1, "amplitude_mean", doubts.RARE_EPISODES),
-        ("standard", 1e6, 1, "oscillating_fraction", doubts.FEW_EPISODES),
-        ("low-mine", 1e6, 1, "skipped_beat_fraction", doubts.FEW_SKIPS),
-        ("frozen", 2e7, 1, "amplitude_mean", doubts.NO_SCATTER),
+        ("standard", 500, 1, "oscillating_period_mean", reliability.FEW_SAMPLES),
+        ("standard", 1e5, 1, "amplitude_mean", reliability.RARE_EPISODES),
+        ("standard", 1e6, 1, "oscillating_fraction", reliability.FEW_EPISODES),
+        ("low-mine", 1e6, 1, "skipped_beat_fraction", reliability.FEW_SKIPS),
+        ("frozen", 2e7, 1, "amplitude_mean", reliability.NO_SCATTER),
         ("standard", 2e5, 4, "amplitude_mean", FEW_REPLICATES),
         ("episodes", 5e3, 400, "oscillating_fraction", BIASED),
-        ("deterministic", 1e4, 8, "period_mean", doubts.NOT_RANDOM),
+        ("deterministic", 1e4, 8, "period_mean", reliability.NOT_RANDOM),
     ],
 )
 def test_an_error_is_withheld_with_the_reason(name, duration, replicates, statistic, reason):

@@ -9,9 +9,9 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from engine import Change, InputError, Parameters, Setup, Simulation
-from engine.dynamics.cell import Phase
-from engine.dynamics.states import states_at
-from engine.parameters import SPECS
+from engine.model.cell import Phase
+from engine.model.parameters import SPECS
+from engine.model.states import states_at
 
 
 def values_for(name, wild):

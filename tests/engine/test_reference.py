@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Parameters, Simulation, preset
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 from tests.engine.helpers import mean_and_error, parameters_with, reference
 
 REFERENCE = reference("simulation.csv")

@@ -7,8 +7,8 @@ import pytest
 
 import engine
 from engine import Change, InputError, Parameters, Simulation, preset, simulate
-from engine.dynamics.cell import Kind, Phase
-from engine.dynamics.rates import Rates
+from engine.model.cell import Kind, Phase
+from engine.model.rates import Rates
 from tests.engine.helpers import events_until
 
 RATES = Rates.of(Parameters())

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine import Simulation, field, pool, replicate, simulate
-from engine.dynamics.cell import Kind, Phase
-from engine.dynamics.rates import Rates
+from engine.model.cell import Kind, Phase
+from engine.model.rates import Rates
 
 CATIONS = {1000: {"k_cap": 1e-6}, 1600: {"k_cap": 0.15}}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Change, EpisodeRule, Parameters, Simulation, preset, simulate
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 
 
 def transitions_by_definition(cappings, rule, reach):

@@ -5,7 +5,7 @@ import functools
 import pytest
 
 import engine
-from engine.dynamics import hazard
+from engine.model import hazard
 
 
 @pytest.mark.parametrize("call", [engine.deterministic_map, engine.limiting_map, engine.predict])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.shell import install_command
+from engine.support.shell import install_command
 
 
 @pytest.mark.parametrize(

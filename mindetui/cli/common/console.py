@@ -23,11 +23,11 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
-from engine.user_text import printable
+from engine.support.user_text import printable
+from mindetui.charts.terminal.abilities import colour_system, colours_shown
 from mindetui.files.atomic import STDOUT
 from mindetui.files.stops import stop_requests as stop_requests
 from mindetui.files.stops import tell as tell
-from mindetui.terminal.abilities import colour_system, colours_shown
 from mindetui.words.numbers import clock_time, failure
 
 FAILED, INTERRUPTED = 1, 130
@@ -111,7 +111,7 @@ def _log(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
 
 def _is_compiling() -> bool:
     """Say whether machine code is being made. A command that has not loaded numba need not."""
-    ask = getattr(sys.modules.get("engine.compiled"), "is_compiling", None)
+    ask = getattr(sys.modules.get("engine.runtime.compiled"), "is_compiling", None)
     return bool(ask and ask())
 
 
@@ -145,7 +145,7 @@ def compile_kernels(
     It returns early with False once `stop` is set. A terminal shows that it is compiling, and a
     pipe gets nothing.
     """
-    from engine.simulation import warm_up
+    from engine.runs.simulation import warm_up
 
     def prepare() -> None:
         if method:

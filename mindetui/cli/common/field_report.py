@@ -8,10 +8,10 @@ from rich.console import Console
 
 from engine.population.course import STATES, answers
 from engine.population.field import Field
-from mindetui.charts.field import Rows, field_chart, spread_text, stage_text
 from mindetui.charts.heat_map import axis_label
-from mindetui.charts.printing import print_chart
-from mindetui.charts.run import setup_label
+from mindetui.charts.pictures.field import Rows, field_chart, spread_text, stage_text
+from mindetui.charts.pictures.run import setup_label
+from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
 from mindetui.words.numbers import brief, counted, seconds, with_error
 

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 import typer
 
-from engine.user_text import to_integer, to_number
+from engine.support.user_text import to_integer, to_number
 
 
 def _number(given: object) -> float:
@@ -31,7 +31,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Wrap `command` so that typer sees the fields of each dataclass argument as options.
 
     The wrapper puts the values back into their dataclasses before it calls `command`. Every option
-    that is an `int` or a `float` is read by the rules of `engine.user_text`.
+    that is an `int` or a `float` is read by the rules of `engine.support.user_text`.
     """
     arguments = inspect.signature(command).parameters
     groups: dict[str, Any] = {

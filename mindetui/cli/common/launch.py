@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from engine.errors import InputError
-from engine.population.spread import Spread
+from engine.runs.spread import Spread
+from engine.support.errors import InputError
 from mindetui.cli.common.console import FAILED, INTERRUPTED, complain, tell
+from mindetui.explorer.terminal.display import Display, terminal_problem
 from mindetui.files import last_session
 from mindetui.files.session_file import Saved
 from mindetui.files.stops import policy
 from mindetui.jobs.job import Job
 from mindetui.system.invocation import command
 from mindetui.system.limits import exceeded_limit
-from mindetui.terminal.display import Display, terminal_problem
 from mindetui.words.setups import resume_command
 
 if TYPE_CHECKING:
     from engine.fitting.measurements import Measurements
-    from mindetui.session.session import Session
+    from mindetui.explorer.session.session import Session
 
 
 def run_explorer(
@@ -43,7 +43,7 @@ def run_explorer(
             f"The explorer needs a terminal, and {problem}. For numbers without one, use "
             f"'{command('run', '--headless', '--out', 'stats.csv')}'. Over SSH, add -t."
         )
-    from mindetui.tui.app import Explorer
+    from mindetui.explorer.app import Explorer
 
     offer = last_session.find_offer()
     app = Explorer(job, display, data, under_way, None if job.saved else offer, differences)
@@ -57,7 +57,7 @@ def run_explorer(
         last_session.withdraw(offer)
         tell(f"The session that was cut off is still in {offer.path}")
     if session is not None:
-        from mindetui.session.exports import rescue
+        from mindetui.explorer.session.exports import rescue
 
         checkpoint = job.outputs.checkpoint
         try:

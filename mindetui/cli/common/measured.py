@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.errors import InputError
+from engine.support.errors import InputError
 from mindetui.cli.common.options import option
 from mindetui.system.invocation import command
 
@@ -101,7 +101,7 @@ class TableFlags:
 
     def read_all(self, path: Path, length: float | None) -> "list[Measurements]":
         """Read the measurements of each condition of `--by`, or else of the one that there is."""
-        from mindetui.files.measurements import read_measurements
+        from mindetui.measurements import read_measurements
 
         found = read_measurements(path, **vars(self) | {"by": self.by or ()}, length=length)
         return list(found.values())
@@ -119,7 +119,7 @@ def introduce(console: "Console", parts: "list[Measurements]") -> None:
 
 def _outright(data: "Measurements") -> str:
     """Return the line with the options that give this reading of a table outright."""
-    from mindetui.files.measurements.options import as_flags
+    from mindetui.measurements.options import as_flags
 
     return f"Options for this reading: {as_flags(data.options)}"
 

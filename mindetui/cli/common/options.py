@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from engine.errors import InputError, match_name
-from engine.parameters import SPECS, Parameters, check_value
-from engine.presets import PRESETS, preset
-from engine.protocol import Change
+from engine.model.parameters import SPECS, Parameters, check_value
+from engine.model.presets import PRESETS, preset
+from engine.runs.protocol import Change
+from engine.support.errors import InputError, match_name
 from mindetui.system.invocation import command
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from mindetui.cli.common.options import EXPLORER, option
-from mindetui.terminal.display import LOW_BUDGET, Display
+from mindetui.explorer.terminal.display import LOW_BUDGET, Display
 
 
 @dataclass(frozen=True)

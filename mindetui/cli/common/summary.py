@@ -6,11 +6,11 @@ from typing import Any
 
 from rich.console import Console
 
-from engine.digits import brief, with_error
-from engine.pooling import FEWEST_FOR_SCATTER, pool_rows
-from engine.run_setup import Setup
-from engine.statistics.doubts import FEW_EPISODES, NOT_RANDOM
+from engine.runs.setup import Setup
+from engine.statistics.pooling import FEWEST_FOR_SCATTER, pool_rows
+from engine.statistics.reliability import FEW_EPISODES, NOT_RANDOM
 from engine.statistics.summary import MEASURES
+from engine.support.digits import brief, with_error
 from mindetui.cli.common.console import table
 from mindetui.words.numbers import counted, seconds
 from mindetui.words.setups import describe

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
-from engine.digits import brief
 from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit, unit_of
 from engine.fitting.measurements import UNITS
-from engine.parameters import Parameters
+from engine.model.parameters import Parameters
+from engine.support.digits import brief
 from engine.version import __version__
-from mindetui.charts.comparison import comparison_chart
-from mindetui.charts.printing import print_chart
+from mindetui.charts.pictures.comparison import comparison_chart
+from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
 from mindetui.files.tables import write_result, write_table
 

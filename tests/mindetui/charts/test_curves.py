@@ -7,12 +7,13 @@ import pytest
 from rich.console import Console
 
 from engine.sweeps.grid import Axis
-from mindetui.charts.canvas import Canvas
 from mindetui.charts.chart import Chart, Series
-from mindetui.charts.drawing import draw_chart
 from mindetui.charts.heat_map import HeatMap
 from mindetui.charts.inks import Ink, Palette
-from mindetui.charts.printing import print_chart
+from mindetui.charts.terminal.canvas import Canvas
+from mindetui.charts.terminal.drawing import draw_chart
+from mindetui.charts.terminal.printing import print_chart
+from mindetui.charts.terminal.shading import draw_heat_map, shading_of
 from tests.mindetui.charts.test_pictures import per_cell, seen, ticks
 
 PRINTED = Palette("terminal", colours=16)
@@ -58,8 +59,8 @@ def test_each_box_of_a_heat_map_has_the_shade_that_the_key_gives_its_value(seed)
     values = {at: rng.random() for at in np.ndindex(columns, rows)} | {(0, 0): 0.0, (1, 1): 1.0}
     del values[0, 1]
     picture = HeatMap("", x, y, values)
-    plot = picture.draw(Canvas(100, 32, PRINTED))
-    key = picture.shading.key(PRINTED)
+    plot = draw_heat_map(Canvas(100, 32, PRINTED), picture)
+    key = shading_of(picture).key(PRINTED)
     assert [line[1][0] for line in key[:2]] == [" under 0.2", " 0.2 to 0.4"]
     samples = [line[0][0][0] for line in key]
     assert len(set(samples)) == 5

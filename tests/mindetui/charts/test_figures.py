@@ -18,11 +18,11 @@ from matplotlib.figure import Figure
 import mindetui
 from engine.fitting.estimation import Fit
 from mindetui import InputError, Simulation, simulate
-from mindetui.charts import replay
-from mindetui.charts.figure import plot, write_figure
+from mindetui.charts.figures.figure import plot, write_figure
+from mindetui.charts.figures.panels import COLOURS
 from mindetui.charts.inks import Ink
-from mindetui.charts.panels import COLOURS
-from mindetui.charts.results import picture_of
+from mindetui.charts.pictures import replay
+from mindetui.charts.pictures.results import picture_of
 
 
 def advanced(parameters, duration, **options):

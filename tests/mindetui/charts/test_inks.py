@@ -7,9 +7,9 @@ import pytest
 from rich.color import ColorSystem
 
 from mindetui.charts.inks import LOOKS, STEPS, Ink, Palette, colour_of, tint
-from mindetui.charts.phases import shade
-from mindetui.charts.polymers import COVER, EPISODE_GROUNDS
-from mindetui.terminal.abilities import TRUE_COLOUR
+from mindetui.charts.terminal.abilities import TRUE_COLOUR
+from mindetui.charts.terminal.phases import shade
+from mindetui.charts.terminal.polymers import COVER, EPISODE_GROUNDS
 
 pytestmark = pytest.mark.parametrize("theme", ["dark", "light"])
 

@@ -6,8 +6,8 @@ from rich.console import Console
 
 import mindetui
 from mindetui.charts.chart import Chart, Series
-from mindetui.charts.printing import print_chart
-from mindetui.charts.results import picture_of
+from mindetui.charts.pictures.results import picture_of
+from mindetui.charts.terminal.printing import print_chart
 
 RESULTS = {
     "sweep": lambda: mindetui.sweep("standard", {"k_cap": [0.1, 0.4, 0.5, 2]}, 3e5, seed=1),

@@ -8,12 +8,12 @@ from engine import deterministic_map, preset
 from engine.bistability.readings import Reading
 from engine.sweeps.grid import Axis
 from engine.theory.border import border
-from mindetui.charts import phases
-from mindetui.charts.canvas import Canvas
-from mindetui.charts.heat_map import resample
 from mindetui.charts.inks import Ink, Palette
-from mindetui.session import compiling
-from mindetui.session.diagram import COLUMNS, ROWS, Diagram, axis_around
+from mindetui.charts.terminal import phases
+from mindetui.charts.terminal.canvas import Canvas
+from mindetui.charts.terminal.shading import resample
+from mindetui.explorer.session import compiling
+from mindetui.explorer.session.diagram import COLUMNS, ROWS, Diagram, axis_around
 from tests.mindetui.charts.test_pictures import seen
 from tests.processes import wait_until
 

@@ -11,16 +11,16 @@ from rich.segment import Segment
 
 from engine.statistics.histogram import Histogram
 from engine.theory.distribution import Distribution
-from mindetui.charts.canvas import Canvas
 from mindetui.charts.chart import Chart, Series
-from mindetui.charts.drawing import draw_chart
-from mindetui.charts.histogram import draw_histogram
 from mindetui.charts.inks import REVERSE, Ink, Palette, tint
-from mindetui.charts.plot import GUTTER
-from mindetui.charts.polymers import draw_rod, polymer_inks, rod_width
-from mindetui.terminal.glyphs import to_ascii, to_console
-from mindetui.tui.legends import mark
-from mindetui.tui.panels.overview import draw_strip
+from mindetui.charts.terminal.canvas import Canvas
+from mindetui.charts.terminal.drawing import draw_chart
+from mindetui.charts.terminal.glyphs import to_ascii, to_console
+from mindetui.charts.terminal.histogram import draw_histogram
+from mindetui.charts.terminal.plot import GUTTER
+from mindetui.charts.terminal.polymers import draw_rod, polymer_inks, rod_width
+from mindetui.explorer.legends import mark
+from mindetui.explorer.panels.overview import draw_strip
 
 EIGHTHS = " ▁▂▃▄▅▆▇█"
 FINE, PLAIN = Palette(), Palette("terminal", colours=0)

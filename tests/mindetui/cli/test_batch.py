@@ -147,7 +147,9 @@ def test_a_log_gets_lines_from_long_work_only(monkeypatch):
 @pytest.mark.parametrize("cached", [True, False])
 def test_compiling_shows_on_a_terminal_only(monkeypatch, capsys, terminal, cached):
     asked = threading.Semaphore(0)
-    monkeypatch.setattr("engine.compiled.is_compiling", lambda: asked.release() or not cached)
+    monkeypatch.setattr(
+        "engine.runtime.compiled.is_compiling", lambda: asked.release() or not cached
+    )
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(console, "FIRST_LOG_GAP", 0.001)

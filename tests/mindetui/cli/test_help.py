@@ -5,7 +5,7 @@ import re
 import typer
 
 from mindetui.cli import app
-from mindetui.terminal.display import Display
+from mindetui.explorer.terminal.display import Display
 
 
 def test_the_help_fits_45_lines_with_every_command(cli):

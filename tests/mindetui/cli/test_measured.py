@@ -8,7 +8,7 @@ import pytest
 import mindetui
 from mindetui.cli.common.measured import TableFlags
 from tests.engine.simulated_data import means_per_cell
-from tests.mindetui.files.random_tables import simulated
+from tests.mindetui.measurements.random_tables import simulated
 from tests.processes import rows_of
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "simulated-cells.csv"

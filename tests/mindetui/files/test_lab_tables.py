@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 
 import mindetui
 from mindetui import InputError, read_measurements
-from tests.mindetui.files.random_tables import simulated
+from tests.mindetui.measurements.random_tables import simulated
 
 pytestmark = pytest.mark.usefixtures("folder")
 

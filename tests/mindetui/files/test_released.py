@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pytest
 
+from mindetui.explorer.session.session import Session
 from mindetui.files.session_file import read_session
 from mindetui.files.table_reader import read_table
-from mindetui.session.session import Session
 from tests.processes import rows_of
 
 RELEASED = Path(__file__).with_name("released")

@@ -22,7 +22,7 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.simulation import Simulation, warm_up
+from engine.runs.simulation import Simulation, warm_up
 from mindetui.cli import main
 
 FILE_STEPS = {"open", "os.rename", "os.remove", "os.rmdir", "os.truncate"}
@@ -31,7 +31,7 @@ SMALL_BLOCKS = {"parquet": ("GROUP", 50), "deflate": ("BLOCK", 700), "parts": ("
 LAZY_MODULES = [
     *(f"mindetui.jobs.{name}" for name in ("headless", "planning", "sweep")),
     *(f"mindetui.cli.common.{name}" for name in ("batch", "launch")),
-    *(f"mindetui.charts.{name}" for name in ("printing", "sweep")),
+    *(f"mindetui.charts.{name}" for name in ("terminal.printing", "pictures.sweep")),
     *(f"mindetui.files.{name}" for name in ("parameter_file", "protocol_file", *SMALL_BLOCKS)),
     *("pandas", "pyarrow.pandas_compat", "pyarrow.compute"),
 ]

@@ -6,7 +6,7 @@ import mindetui
 from engine.bistability import measurement
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
-from mindetui.charts.sweep import sweep_plot
+from mindetui.charts.pictures.sweep import sweep_plot
 from mindetui.files.table_reader import read_table
 
 LINE = "sweep --dwell --vary c_e_total=1.7,1.75 --precision 0.3 --window 600 --seed 1 --out s.csv"

@@ -10,7 +10,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from engine.dynamics.rates import Rates
+from engine.model.rates import Rates
 from mindetui.files import parts
 from mindetui.files.outputs import TABLE_ENDINGS
 from mindetui.files.session_file import read_session

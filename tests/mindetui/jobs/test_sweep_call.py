@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import mindetui
-from engine import long_calls
+from engine.runtime import long_calls
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs
-from mindetui.charts.sweep import sweep_plot
+from mindetui.charts.pictures.sweep import sweep_plot
 from mindetui.files.journal import Journal
 from mindetui.jobs.sweep import Resources, open_sweep
 from tests.processes import running, wait_until
@@ -104,7 +104,7 @@ class Instant(Runs):
 
 
 def test_rows_do_not_stay_in_memory(folder, monkeypatch):
-    monkeypatch.setattr("mindetui.charts.sweep.MOST_POOLED", 10)
+    monkeypatch.setattr("mindetui.charts.pictures.sweep.MOST_POOLED", 10)
 
     def peak(replicates):
         base, out = mindetui.Setup(seed=1), Path(f"{replicates}.csv")

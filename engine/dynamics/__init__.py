@@ -1,1 +1,0 @@
-"""From parameters to events: the exact method and the Euler method."""

@@ -1,0 +1,1 @@
+"""The physics, stated once: the parameters, the hazards, and how polymers grow and shrink."""

@@ -1,0 +1,1 @@
+"""From a setup to its results: one simulation, and many runs at once."""

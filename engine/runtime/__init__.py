@@ -1,0 +1,1 @@
+"""What the science needs of the machine: numba, cores, threads and interrupts."""

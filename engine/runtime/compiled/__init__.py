@@ -1,0 +1,15 @@
+"""Marking the functions that numba compiles. They also run as plain Python, with the same bits.
+
+`kernels` decides which of the two happens, `machine_code` and `cache` deal with numba, and `plain`
+runs a kernel without it. Importing this package loads neither numba nor NumPy.
+"""
+
+from engine.runtime.compiled.kernels import (
+    compile_in_background,
+    compiled,
+    is_compiling,
+    is_interpreted,
+    kernel,
+)
+
+__all__ = ["compile_in_background", "compiled", "is_compiling", "is_interpreted", "kernel"]

@@ -1,0 +1,144 @@
+"""The decorators for compiled code, and the choice between machine code and plain Python."""
+
+import atexit
+import contextlib
+import contextvars
+import functools
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, cast
+
+from engine.runtime.compiled.sources import package_of
+from engine.runtime.long_calls import BackgroundCall
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_unregistered: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
+"""What compiled code calls and what to compile for it, where numba has not been told yet."""
+
+_ready: dict[Callable[..., Any], Callable[..., Any]] = {}
+"""For each kernel that has been called, the form of it that runs."""
+_building = threading.Lock()
+_compiling: set[object] = set()
+"""The kernels that were not in the cache, and whose machine code is being made now."""
+
+_background: list[threading.Event] = []
+"""For each `compile_in_background`, the event that marks its end."""
+_delegate = contextvars.ContextVar[Callable[[], None] | None]("delegate", default=None)
+"""Set in a background thread: what fills the cache from another process."""
+
+
+def compiled(function: Function) -> Function:
+    """Mark a function that compiled code may call. Called from Python, it runs as Python."""
+    package_of(function)
+    _unregistered.append((function, function))
+    return function
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that is compiled when Python first calls it, and then cached on disk.
+
+    A kernel releases the GIL, cannot allocate arrays, and takes positional arguments only.
+    """
+    package_of(function)
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        if function not in _ready:
+            if is_interpreted(call):
+                return _interpret(function, *args)
+            # In a thread, since an interrupt inside numba would leave it broken. The thread of an
+            # interrupted call goes on, and its work is there for the next call.
+            BackgroundCall(lambda: _prepare(function, args), daemon=True).run()
+        return _ready[function](*args)
+
+    _unregistered.append((call, function))
+    return cast(Function, call)
+
+
+def is_interpreted(kernel: Any) -> bool:
+    """Return whether a call of `kernel` would now run as plain Python."""
+    if (form := _ready.get(kernel.__wrapped__)) is not None:
+        return isinstance(form, functools.partial)
+    return _delegate.get() is None and not all(done.is_set() for done in _background)
+
+
+def is_compiling() -> bool:
+    """Return whether machine code is being made now, because the disk cache did not have it."""
+    return bool(_compiling)
+
+
+def compile_in_background(warm_up: Callable[[], object]) -> threading.Event:
+    """Get ready the kernels that `warm_up` calls, and return an event that is set when they are.
+
+    Until then every kernel that has no machine code yet runs as plain Python, about a thousand
+    times slower. What the cache lacks is compiled by another process, which leaves this one
+    responsive; so `warm_up` must be a module's top-level function. Requests are done in turn.
+    """
+    earlier, done = list(_background), threading.Event()
+
+    def work() -> None:
+        try:
+            for one in earlier:
+                one.wait()
+            _delegate.set(functools.cache(lambda: _run_in_child(warm_up)))
+            warm_up()
+        finally:
+            done.set()
+
+    _background.append(done)
+    threading.Thread(target=work, name="mindetui-compiler", daemon=True).start()
+    return done
+
+
+def _prepare(function: Callable[..., Any], args: Sequence[object]) -> None:
+    """Put into `_ready` the fastest form of `function` that works on this machine."""
+    delegate = _delegate.get()
+
+    def on_miss() -> None:
+        _compiling.add(function)
+        if delegate:
+            delegate()
+
+    with _building:
+        if function in _ready:
+            return
+        try:
+            from engine.runtime.compiled import machine_code
+
+            while _unregistered:
+                machine_code.register(*_unregistered.pop())
+            built = machine_code.build(function, args, on_miss)
+        except Exception as error:
+            message = f"numba failed, so {function.__name__} runs as slow, plain Python: {error}"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            built = None
+        finally:
+            _compiling.discard(function)
+        _ready[function] = built or functools.partial(_interpret, function)
+
+
+def _interpret(function: Callable[..., Any], *args: object) -> Any:
+    from engine.runtime.compiled.plain import interpret
+
+    return interpret(function, args)
+
+
+def _run_in_child(function: Callable[[], object]) -> None:
+    """Call a top-level function in a new process, which is ended if this one exits first."""
+    program = (
+        "import sys; sys.path[:] = sys.argv[1:]; "
+        f"from {function.__module__} import {function.__name__} as work; work()"
+    )
+    with contextlib.suppress(OSError):
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-c", program, *map(str, sys.path)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        atexit.register(child.kill)
+        child.wait()

@@ -1,5 +1,0 @@
-"""The model as SBML Level 3."""
-
-from engine.sbml.model import to_sbml
-
-__all__ = ["to_sbml"]

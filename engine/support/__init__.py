@@ -1,0 +1,1 @@
+"""Arrays, checks of input, numbers as text, and tables of rows."""

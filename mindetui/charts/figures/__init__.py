@@ -1,0 +1,1 @@
+"""Drawing with matplotlib, for figure files and notebooks."""

@@ -1,0 +1,43 @@
+"""Measuring and breaking the text of a figure, so that it fits the room that it has."""
+
+import re
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from engine.support.user_text import printable
+
+SIZE = 7.0
+"""The size of all text in a figure, in points."""
+
+LINE = 1.25 * SIZE
+"""The points from one line of text to the next."""
+
+_BREAK = re.compile(r"(?<![±=]) (?![±=]|(?:s|µm|µM)\b)")
+"""A space at which a line may break: not within a value with its name, error and unit."""
+
+
+def inches(text: str, bold: bool = False) -> float:
+    """Return the width of the widest line of `text` in a figure, in inches."""
+    font = FontProperties(size=SIZE, weight="bold" if bold else "normal")
+    measure = text_to_path.get_text_width_height_descent
+    return max(float(measure(line, font, False)[0]) for line in printable(text).split("\n")) / 72
+
+
+def wrap(text: str, room: float, bold: bool = False) -> list[str]:
+    """Break `text` into lines of at most `room` inches. A word that is longer is cut short."""
+    lines: list[str] = []
+    for paragraph in printable(text).splitlines():
+        lines.append("")
+        for word in _BREAK.split(paragraph):
+            while len(word) > 2 and inches(word, bold) > room:
+                word = word[: min(len(word) - 2, 100)] + "…"
+            if lines[-1] and inches(f"{lines[-1]} {word}", bold) > room:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return lines
+
+
+def literal(text: str) -> str:
+    """Return `text` without control characters, or any part that matplotlib takes for math."""
+    return printable(text).replace("$", r"\$")

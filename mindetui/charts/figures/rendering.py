@@ -1,0 +1,158 @@
+"""Laying out a picture as a matplotlib figure that is fit for a journal."""
+
+import io
+import itertools
+import string
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mindetui.charts.chart import Chart, Panel, ResultPicture
+from mindetui.charts.figures import headings, panels
+from mindetui.charts.figures.lettering import LINE, SIZE, literal, wrap
+from mindetui.charts.heat_map import HeatMap
+
+COLUMN = 3.4
+"""The width of a journal's column in inches, which is 86 mm."""
+
+HEIGHTS = {"usual": 1.35, "tall": 1.7, "strip": 0.75, "square": 2.7, "half": 1.0, "heat map": 1.9}
+"""The height of the axes in inches, by the shape of a panel."""
+
+BELOW_AXES = 0.45
+"""The inches that ticks, an axis label and the gap to the next panel take."""
+
+BESIDE_AXES = 0.55
+"""The inches that ticks and an axis label take at the left of a panel."""
+
+_STYLE: Any = {
+    "font.size": SIZE,
+    "axes.titlesize": SIZE,
+    "axes.linewidth": 0.6,
+    "axes.labelpad": 2.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 7),
+}
+
+# Type 42 fonts keep the text of a PDF editable, as journals ask.
+_SAVING: Any = {
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+    "svg.hashsalt": "min",
+}
+
+
+class JournalFigure(Figure):
+    """A figure that keeps its text as text in files, and that a notebook shows without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """Save as `Figure.savefig` does, at 600 dpi unless `dpi` is given, ignoring `rcParams`."""
+        with matplotlib.style.context(["default", _SAVING]):
+            super().savefig(fname, **{"dpi": 600, **options})
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=self.dpi)
+        return image.getvalue()
+
+
+def render(picture: ResultPicture) -> Figure:
+    """Return a picture as a figure with lettered panels, as high as its panels and words need."""
+    width, slots = COLUMN * picture.columns, 2 * picture.columns
+    with matplotlib.style.context(["default", _STYLE]):
+        picture = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
+        rows = _rows(picture.panels, slots)
+        figure = JournalFigure(figsize=(width, 1), dpi=200, layout="constrained")
+        heights = [max(HEIGHTS[_shape(panel)] for panel in row) for row in rows]
+        heights = [1.4 * height for height in heights] if picture.columns > 1 else heights
+        grid = figure.add_gridspec(len(rows), slots, height_ratios=heights)
+        inches = sum(heights) + BELOW_AXES * len(rows)
+        letters = iter(_letters(len(picture.panels)))
+        for number, row in enumerate(rows):
+            edges = list(itertools.accumulate(map(_half_columns, row), initial=0))
+            every = [figure.add_subplot(grid[number, a:b]) for a, b in itertools.pairwise(edges)]
+            inches += _draw_row(every, row, [next(letters) for _ in row]) / 72
+            if number + 1 < len(rows) and _share_x(row, rows[number + 1]):
+                every[0].set_xlabel("")
+                inches -= LINE / 72
+        inches += _write_around(figure, picture, width - 0.2) * LINE / 72
+        figure.set_size_inches(width, inches)
+        figure.align_ylabels()
+    return figure
+
+
+def _shape(panel: Panel) -> str:
+    return panel.shape if isinstance(panel, Chart) else "heat map"
+
+
+def _half_columns(panel: Panel) -> int:
+    return 1 if _shape(panel) == "half" else 2
+
+
+def _rows(every: Sequence[Panel], slots: int) -> list[list[Panel]]:
+    """Break the panels into rows of at most so many half columns."""
+    rows: list[list[Panel]] = [[]]
+    for panel in every:
+        if sum(map(_half_columns, rows[-1])) + _half_columns(panel) > slots:
+            rows.append([])
+        rows[-1].append(panel)
+    return rows
+
+
+def _letters(count: int) -> list[str]:
+    """Return `(a) `, `(b) ` and so on for so many panels. A single panel has no letter."""
+    names = [string.ascii_lowercase[i % 26] * (i // 26 + 1) for i in range(count)]
+    return [f"({name}) " if count > 1 else "" for name in names]
+
+
+def _share_x(upper: list[Panel], lower: list[Panel]) -> bool:
+    """Say whether two rows are single charts over the same range, so that one label serves both."""
+    match upper, lower:
+        case [Chart() as one], [Chart() as other]:
+            same = one.x_label == other.x_label and one.x_range == other.x_range
+            return same and one.x_range is not None
+    return False
+
+
+def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
+    """Draw panels side by side, and return the height in points of the words above them.
+
+    Two panels of half a column have one legend, since neither has room for its own.
+    """
+    rooms = [COLUMN * _half_columns(panel) / 2 - BESIDE_AXES for panel in row]
+    titles = [letter + panel.title for letter, panel in zip(letters, row, strict=True)]
+    legends: list[dict[str, Any]] = []
+    above = 0.0
+    for axes, panel, room in zip(every, row, rooms, strict=True):
+        if isinstance(panel, HeatMap):
+            panels.draw_heat_map(axes, panel, room)
+            legends.append({})
+        else:
+            legends.append(panels.draw_chart(axes, panel, room))
+            above = max(above, headings.label_marks(axes, panel.marks, room))
+    if list(map(_half_columns, row)) == [1, 1]:
+        above += headings.write_legend(
+            every[0], legends[0] | legends[1], COLUMN - BESIDE_AXES, above
+        )
+    else:
+        above += max(
+            headings.write_legend(axes, one, room, above, headings.fits_beside(title, one, room))
+            for axes, one, room, title in zip(every, legends, rooms, titles, strict=True)
+        )
+    return max(map(headings.write_title, every, titles, rooms, itertools.repeat(above)))
+
+
+def _write_around(figure: Figure, picture: ResultPicture, room: float) -> float:
+    """Write a picture's title and notes, and return the number of lines that they take."""
+    title, notes = wrap(picture.title, room, bold=True), wrap(" ".join(picture.notes), room)
+    place: dict[str, Any] = {"x": 0.05 / figure.get_figwidth(), "ha": "left", "fontsize": SIZE}
+    if title:
+        figure.suptitle(literal("\n".join(title)), weight="bold", **place)
+    if notes:
+        figure.supxlabel(literal("\n".join(notes)), color="#444444", **place)
+    return len(title) + len(notes) + bool(title) + bool(notes)

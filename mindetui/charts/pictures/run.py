@@ -1,0 +1,231 @@
+"""The picture of a run: a kymograph, the free concentrations, and histograms under the theory."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.model.hazard import follows_power_law
+from engine.model.parameters import Parameters
+from engine.runs.protocol import Change
+from engine.runs.replicates import pool
+from engine.runs.setup import Setup
+from engine.statistics.histogram import Histogram
+from engine.statistics.summary import Statistics
+from engine.support.arrays import Floats, Records
+from engine.support.errors import InputError
+from engine.theory.amplitude_map import deterministic_map
+from engine.theory.distribution import Distribution
+from engine.theory.distribution_map import predict
+from mindetui.charts.chart import Chart, Range, ResultPicture, Series
+from mindetui.charts.inks import Ink
+from mindetui.charts.pictures.labels import REGIMES, TIME, density_labels
+from mindetui.charts.pictures.replay import Replay, choose_stretch, replay
+from mindetui.charts.pictures.statistics import (
+    bar_width,
+    histogram_bars,
+    replicates_chart,
+    visible_range,
+)
+from mindetui.words.numbers import brief, counted, seconds
+from mindetui.words.setups import describe
+
+POSITION, FREE = "position (µm)", "conc. (µM)"
+
+Theory = Mapping[str, Distribution | float]
+"""By `amplitude` and `period`: the predicted distribution, or without noise the only value."""
+
+
+def run_picture(
+    setup: Setup,
+    duration: float,
+    statistics: Statistics,
+    histograms: Mapping[str, Histogram],
+    stretch: Range | None = None,
+) -> ResultPicture:
+    """Return the picture of a run of `duration` s, whose kymograph shows `stretch`, also in s."""
+    charts, notes = _stretch_charts(setup, duration, statistics, stretch)
+    counting = f"from {seconds(setup.burn_in)} to " if setup.burn_in else "in "
+    if not histograms["amplitude"].total:
+        notes.append(
+            f"There are no histograms, since nothing was capped {counting}{seconds(duration)}."
+        )
+    else:
+        theory, doubt = _theory(setup, duration, histograms["oscillating_amplitude"].total)
+        charts += [_histogram_chart(one, histograms, theory) for one in ("amplitude", "period")]
+        cappings = counted(statistics.cappings, "capping")
+        notes.append(
+            f"The histograms hold {cappings} {counting}{seconds(duration)}. {doubt}".strip()
+        )
+    notes += statistics.caveats()
+    replicate = f", replicate {setup.replicate}" if setup.replicate else ""
+    return ResultPicture(f"Run: {setup_label(setup)}{replicate}", tuple(charts), tuple(notes))
+
+
+def replicates_picture(
+    rows: Sequence[Mapping[str, Any]], stretch: Range | None = None
+) -> ResultPicture:
+    """Return a stretch of the first of some replicates, and how their rows scatter."""
+    together, setup = pool(rows), Setup.from_columns(rows[0])
+    charts, notes = _stretch_charts(setup, rows[0]["duration"], pool(rows[:1]), stretch)
+    charts[0] = dataclasses.replace(charts[0], title=f"Replicate {setup.replicate}")
+    period = "oscillating_period_mean" if together.oscillating_period_mean else "period_mean"
+    switches = 0 < (together.oscillating_fraction or 0) < 0.995
+    for column in (period, "oscillating_fraction" if switches else "amplitude_mean"):
+        charts.append(replicates_chart(column, rows, getattr(together, column)))
+    errors = "Bars are one standard error. " * any(chart.has_errors for chart in charts)
+    notes += f"{errors}Dotted lines are all replicates pooled.", *together.caveats()
+    title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"
+    return ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes))
+
+
+def change_marks(protocol: Sequence[Change], limits: Range) -> dict[float, str]:
+    """Return the marks for a chart of those changes that lie within `limits`, in s."""
+    values: dict[float, dict[str, float | str]] = {}
+    for change in protocol:
+        if limits[0] <= change.time <= limits[1]:
+            values.setdefault(change.time, {}).update(change.values)
+    return {
+        time: ", ".join(f"{name} = {brief(value, 4)}" for name, value in new.items()) or "branch"
+        for time, new in values.items()
+    }
+
+
+def kymograph_series(trace: Records, length: float, rings: bool = True) -> list[Series]:
+    """Return the areas that MinD and MinE cover in a cell of `length` µm, from `TRACE` records."""
+    time, series = trace["time"], []
+    for label, ink in (("MinD", Ink.MIN_D), ("MinE", Ink.MIN_E))[: 1 + rings]:
+        for side, pole, direction in (("left", 0.0, 1), ("right", length, -1)):
+            tip = pole + direction * trace[f"{side}_d"]
+            ring = tip - direction * trace[f"{side}_e"]
+            base = ring if ink == Ink.MIN_E else np.full(len(time), pole)
+            series.append(Series(label, time, tip, "area", ink, base=base))
+    return series
+
+
+def free_series(trace: Records, lowest: Records | None = None) -> tuple[Series, ...]:
+    """Return free MinD and MinE against time: as curves, or as bands down to `lowest`."""
+    proteins = ("MinD", "c_d", Ink.MIN_D), ("MinE", "c_e", Ink.MIN_E)
+    if lowest is None:
+        return tuple(
+            Series(label, trace["time"], trace[c], "trace", ink) for label, c, ink in proteins
+        )
+    return tuple(
+        Series(label, trace["time"], trace[c], "area", ink, base=lowest[c])
+        for label, c, ink in proteins
+    )
+
+
+def setup_label(setup: Setup) -> str:
+    """Name a setup by its parameters, its seed, and its start and method where they are unusual."""
+    parts = [describe(setup.parameters)]
+    if setup.start != Setup.start:
+        parts.append(f"start {brief(setup.start)}{'' if isinstance(setup.start, str) else ' µm'}")
+    if setup.method != Setup.method:
+        parts.append(f"{setup.method.title()} steps of {seconds(setup.dt)}")
+    return ", ".join([*parts, f"seed {setup.seed}"])
+
+
+def _stretch_charts(
+    setup: Setup, duration: float, statistics: Statistics, stretch: Range | None
+) -> tuple[list[Chart], list[str]]:
+    """Return the kymograph and the chart of free MinD and MinE, and notes on them."""
+    if not duration:
+        raise InputError("The run has not begun, so there is nothing to draw. Advance it first.")
+    stretch = stretch or choose_stretch(setup, duration, statistics)
+    found, length = replay(setup, duration, stretch), setup.parameters.length
+    polymers = kymograph_series(found.highest, length, rings=found.lowest is None)
+    series = (*_episode_backdrops(found, length), *polymers)
+    marks = change_marks(setup.protocol, stretch)
+    free = free_series(found.highest, found.lowest)
+    top = 1.05 * max(found.highest["c_d"].max(), found.highest["c_e"].max(), 1e-3)
+    unnamed = dict.fromkeys(marks, "")
+    charts = [
+        Chart("Kymograph", TIME, POSITION, series, stretch, (0, length), marks=marks),
+        Chart("Free protein", TIME, FREE, free, stretch, (0, top), marks=unnamed, shape="strip"),
+    ]
+    if found.lowest is None:
+        return charts, []
+    step = seconds(np.diff(found.highest["time"][:2])[0])
+    return charts, [
+        f"Beats are too many to draw, so each {step} shows how far MinD reaches, and the range of "
+        "free MinD and MinE."
+    ]
+
+
+def _episode_backdrops(found: Replay, length: float) -> list[Series]:
+    """Return a pale area for the cytosolic episodes, and one for the frozen ones."""
+    series = []
+    for regime in ("cytosolic", "frozen"):
+        spans = [(a, a, b, b) for a, b, name in found.episodes if name == regime]
+        if spans:
+            heights = np.tile([0, length, length, 0], len(spans))
+            series.append(Series(regime, np.ravel(spans), heights, "backdrop", REGIMES[regime]))
+    return series
+
+
+def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, str]:
+    """Return what theory says of a run's histograms, or else nothing and a sentence on why not."""
+    if any(change.values and setup.burn_in < change.time < duration for change in setup.protocol):
+        return {}, "They span changes of parameters, so no theory is drawn."
+    if not oscillating:
+        return {}, "No theory is drawn, since the cell did not oscillate."
+    theory = _theory_for(setup.parameters_at(setup.burn_in))
+    return theory, "" if theory else "No theory is drawn, since it does not hold here."
+
+
+def _theory_for(parameters: Parameters) -> Theory:
+    """Return the theory for these parameters, or an empty one where none holds."""
+    if parameters.nucleation == parameters.capping == "threshold":
+        found = deterministic_map(parameters)
+        if found.holds and found.stable_amplitude and found.period:
+            return {"amplitude": found.stable_amplitude, "period": found.period}
+        return {}
+    if not follows_power_law(parameters):
+        return {}
+    prediction = predict(parameters, check=False)
+    return prediction.distributions if prediction.holds_within_episodes else {}
+
+
+def _histogram_chart(quantity: str, histograms: Mapping[str, Histogram], theory: Theory) -> Chart:
+    """Return the histogram of all beats, with the oscillating ones in front and theory over them.
+
+    The many short beats of a collapsed cell would flatten the rest, so with them the scale is log.
+    """
+    every, oscillating = histograms[quantity], histograms[f"oscillating_{quantity}"]
+    x_label, y_label = density_labels(quantity)
+    labels = quantity.title(), x_label, y_label.removeprefix("probability ")
+    if not every.total:
+        return Chart(*labels, (), shape="half")
+    predicted = theory.get(quantity)
+    ends = [*visible_range(oscillating)] if 0 < oscillating.total < every.total else []
+    if isinstance(predicted, Distribution):
+        ends += predicted.quantile([0.005, 0.995]).tolist()
+    limits = visible_range(every, *ends)
+    # The bins of both are one width times powers of two, so their bars can share their edges.
+    width = bar_width(limits, oscillating.total or every.total)
+    width = max(round(width / every.width), 1) * every.width
+    whole = histogram_bars(every, width, every.total, "not oscillating", Ink.CYTOSOLIC)
+    series, marks, heights = [whole] * (oscillating.total < every.total), {}, None
+    if oscillating.total:
+        series.append(front := histogram_bars(oscillating, width, every.total, "oscillating"))
+        if whole.y.max() > 3 * front.y.max():
+            heights = _log_range(whole.y, front.y)
+        elif len(series) > 1 and oscillating.total > 0.995 * every.total:  # too few to be seen
+            series[0] = dataclasses.replace(whole, label="")
+    if isinstance(predicted, Distribution):
+        x = np.linspace(*limits, 240)
+        inside = predicted.cdf(x + width / 2) - predicted.cdf(x - width / 2)
+        expected = inside / width * oscillating.total / every.total
+        series.append(Series("theory", x, expected, ink=Ink.THEORY))
+    elif predicted:
+        marks[predicted] = "theory"
+    return Chart(
+        *labels, tuple(series), limits, heights, log_y=bool(heights), marks=marks, shape="half"
+    )
+
+
+def _log_range(every: Floats, oscillating: Floats) -> Range:
+    """Return a range from the highest bar down to a fiftieth of the highest oscillating one."""
+    return max(oscillating.max() / 50, every[every > 0].min() / 2), 1.5 * every.max()

@@ -1,0 +1,1 @@
+"""Drawing in characters, for the explorer and for printed output."""

@@ -1,0 +1,1 @@
+"""The explorer. Its screen draws the frames that `session` makes, and simulates nothing."""

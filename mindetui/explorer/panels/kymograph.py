@@ -1,0 +1,130 @@
+"""Position along the cell against time."""
+
+import math
+
+import numpy as np
+
+from engine.support.digits import round_step
+from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
+from mindetui.charts.terminal.canvas import LEVELS, Canvas, fitting, joined, width_of
+from mindetui.charts.terminal.plot import GUTTER, draw_ruler, draw_tick
+from mindetui.charts.terminal.polymers import COVER, EPISODE_GROUNDS, cover_inks, polymer_inks
+from mindetui.explorer.legends import introduction, mark, swatch
+from mindetui.explorer.panels.panel import Panel, draw_heading
+from mindetui.explorer.session.frame import REGIMES, Frame, Picture
+from mindetui.words.numbers import brief, seconds
+
+TALL = 14
+"""In a panel of at least this many rows, the marks of the log have a row of their own."""
+
+
+def picture_rows(height: int) -> tuple[int, int]:
+    """Return the first row and the number of rows of the picture, in a panel of `height` rows."""
+    top = 2 if height >= TALL else 1
+    return top, max(height - top - 1, 1)
+
+
+class KymographPanel(Panel):
+    """Shows the polymers against time, with the left pole at the bottom and marks on top."""
+
+    def on_resize(self) -> None:
+        if self.size.area:
+            columns = max(self.size.width - self.margin - GUTTER, 1)
+            self.scene.send(lambda controls: controls.viewport.resize(columns))
+
+    def draw(self, canvas: Canvas) -> None:
+        if self.scene.frame:
+            super().draw(canvas)
+            return
+        width = min(canvas.width - 2, 70)
+        waiting = "Starting…"
+        lines = [*introduction(canvas.palette, width), [], [(waiting, Ink.FAINT)]]
+        canvas.part((canvas.width - width) // 2, (canvas.height - len(lines)) // 2).write_lines(
+            lines
+        )
+
+    def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
+        picture, (top, rows) = frame.picture, picture_rows(canvas.height)
+        self._head(canvas, picture)
+        area = canvas.part(GUTTER, top, picture.window.columns, rows)
+        if area.width < picture.window.columns or area.height < rows:
+            return  # the worker has not heard of the new size yet
+        ground = EPISODE_GROUNDS[np.maximum(picture.regimes, 0)]
+        inks_for = cover_inks if picture.averaged else polymer_inks
+        area.paint(inks_for(picture.lengths, LEVELS * rows, ground))
+
+        length = frame.parameters.length
+        for share, label in ((0, "0"), (0.5, "mid"), (1, f"{brief(length)} µm")):
+            label = label if len(label) < GUTTER else brief(length)
+            draw_tick(canvas.part(0, top, GUTTER, rows), share * rows, label)
+        ticks = time_ticks(picture.first, area.width, picture.window.step)
+        draw_ruler(canvas.part(GUTTER, top + rows, area.width, 1), ticks)
+        _draw_marks(area, canvas.part(GUTTER, 1, area.width, 1) if top > 1 else None, frame)
+
+    def _head(self, canvas: Canvas, picture: Picture) -> None:
+        palette, focus = canvas.palette, picture.window.focus
+        key = [swatch(palette, Ink.MIN_D, "MinD"), swatch(palette, Ink.MIN_E, "MinE")]
+        if picture.averaged:
+            inks = [tint(Ink.MIN_D, strength) for strength in COVER.values()]
+            shades = [swatch(palette, ink, "")[0] for ink in inks]
+            key = [[("MinD seldom ", Ink.FAINT), *shades, (" mostly", Ink.FAINT)]]
+        stopped = 2 if (picture.regimes == 2).any() else 1
+        shaded = palette.fine and palette.colours > 256
+        ground = tint(REGIME_INKS[stopped], 0.4) if shaded else EPISODE_GROUNDS[stopped]
+        keys = joined([*key, swatch(palette, ground, REGIMES[stopped])]), joined(key)
+        if focus is None:
+            draw_heading(canvas, "Kymograph", "position against time", *keys)
+        else:
+            draw_heading(canvas, f"Looking back at {seconds(focus)}", "", *keys)
+
+
+def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
+    """Mark the log's entries in the row `above` the picture, or without one, across `area`."""
+    picture, middle = frame.picture, area.height // 2
+    start = picture.first * picture.window.step
+    entries = [entry for entry in frame.log if entry.time >= start]
+    entries.sort(key=lambda entry: entry.kind == "change")
+    kinds = {picture.column_of(entry.time): entry.kind for entry in entries}
+    shown = sorted(column for column in kinds if column < area.width)
+    for column, following in zip(shown, [*shown[1:], area.width + 1], strict=False):
+        kind, (glyph, ink) = kinds[column], mark(kinds[column])
+        named = len(kind) + 2 < following - column and not picture.averaged
+        if kind == "change":
+            _draw_upright(area, column, Ink.FAINT)
+        if above and (kind == "change" or len(shown) < area.width / 4):
+            above.write(column, 0, [(f"{glyph} {kind}" if named else glyph, ink)])
+        elif named and kind == "collapse":
+            area.write(column + 1, middle, [(kind, ink)])
+    for cause in frame.outlook.causes:
+        column = picture.column_of(cause.time)
+        if above and 0 <= column < area.width:
+            blank = len(text := "".join(above.glyphs[0, : column + 1])) - len(text.rstrip())
+            early = cause.amplitude < frame.setup.rule.recovery_level * frame.rates.reach
+            name = "early capping" if early else "this capping"
+            label = fitting(blank - 1, [(f"{name} ▼", Ink.TEXT)], [("▼", Ink.TEXT)])
+            above.write(column + 1 - width_of(label), 0, label)
+    draw_focus(area, picture)
+
+
+def draw_focus(area: Canvas, picture: Picture) -> None:
+    """If the user is looking back, draw a line through `area` at the moment in view."""
+    if (focus := picture.window.focus) is not None:
+        _draw_upright(area, picture.column_of(focus), Ink.TEXT | BOLD)
+
+
+def _draw_upright(area: Canvas, column: int, ink: int) -> None:
+    """Draw a vertical line, but only through cells of one ink, so that it hides no edge."""
+    if 0 <= column < area.width:
+        area.mark(column, np.flatnonzero(np.isin(area.glyphs[:, column], [" ", "·"])), "│", ink)
+
+
+def time_ticks(first: int, columns: int, step: float) -> dict[int, str]:
+    """Return by column the labels of a time axis that starts at `first` columns of `step` s."""
+    spacing = round_step(step * (len(f"{(first + columns) * step:,.0f}") + 7))
+    while (spacing / step + 1e-6) % 1 > 1e-3:
+        spacing = round_step(1.5 * spacing)
+    every, decimals = round(spacing / step), max(-math.floor(math.log10(spacing)), 0)
+    return {
+        column: f"{(first + column) * step:,.{decimals}f} s"
+        for column in range(-first % every, columns, every)
+    }

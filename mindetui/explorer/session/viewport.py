@@ -1,0 +1,96 @@
+"""Choosing the part of the run that the kymograph shows: zooming, panning and looking back."""
+
+import math
+
+from mindetui.explorer.session.frame import FOCUS_AT, LogEntry, Window
+from mindetui.explorer.session.ladders import STEPS, beat_step, next_rung, step_for
+from mindetui.explorer.session.player import Player
+from mindetui.words.numbers import seconds
+
+
+class Viewport:
+    """The window on the player's session. Its zoom follows the speed, to stay readable."""
+
+    def __init__(self, player: Player) -> None:
+        self._player = player
+        self.columns, self.step = Window.columns, Window.step
+        self.focus: float | None = None
+        """The time in s that the user has gone back to, or None while following the present."""
+        self.fit_zoom()
+
+    def window(self) -> Window:
+        """Return the window for the next frame."""
+        if self.focus is not None:
+            self.focus = max(self.focus, self._player.session.earliest)
+        elif self._zoomed_for != self._player.speed:
+            self.fit_zoom()
+        return Window(self.columns, self.step, self.focus)
+
+    def fit_zoom(self) -> None:
+        """Take the zoom that suits the present speed and parameters."""
+        self._zoomed_for = self._player.speed
+        self.step = step_for(self._player.speed, self._player.session.simulation.parameters)
+
+    def resize(self, columns: int) -> None:
+        """Make the kymograph this many columns wide."""
+        self.columns = columns
+
+    def zoom(self, direction: int) -> None:
+        """Zoom one step out (`direction` 1) or in (-1), but no further out than the whole run."""
+        simulation, step = self._player.session.simulation, self.window().step
+        whole = step * self.columns > simulation.time
+        if direction < 0 or not whole or step < beat_step(simulation.parameters):
+            self.step = next_rung(STEPS, step, direction)
+
+    def pan(self, direction: int) -> None:
+        """Move the window by a quarter of its width, to later (1) or earlier (-1) times."""
+        now, span = self._player.session.simulation.time, self.window().step * self.columns
+        focus = now - (1 - FOCUS_AT) * span if self.focus is None else self.focus
+        if direction < 0 or self.focus is not None:
+            self._look_at(focus + direction * span / 4)
+
+    def step_back(self) -> None:
+        """Look back to the last capping before the moment in view."""
+        session = self._player.session
+        moment = session.simulation.time if self.focus is None else self.focus
+        before = session.history.cappings_until(math.nextafter(moment, -math.inf), 1)
+        if len(before):
+            self._look_at(float(before["time"][0]))
+
+    def step_on(self) -> None:
+        """Look at the next capping, or if the present is in view, run to the next event."""
+        if self.focus is None:
+            self._player.step()
+        else:
+            self._look_at(self._player.session.history.next_capping_time(self.focus))
+
+    def jump(self, entry: LogEntry) -> str | None:
+        """Look back to an entry of the log; for a collapse, to the capping that brought it on.
+
+        Returns a notice for the user if the entry is too old to be shown.
+        """
+        session = self._player.session
+        if (moment := entry.time) < session.earliest:
+            return (
+                f"Pictures reach back to {seconds(session.earliest)} only. For earlier times, c "
+                "shows how to repeat the run."
+            )
+        if moment <= session.simulation.time and entry.kind == "collapse":
+            cause = session.forecasts.cause_of(moment)
+            moment = cause.time if cause else moment
+        self.step = min(self.step, beat_step(session.simulation.parameters))
+        self._look_at(moment)
+        return None
+
+    def follow(self) -> None:
+        """Return to the present, and move with it."""
+        self.focus = None
+
+    def _look_at(self, moment: float | None) -> None:
+        player = self._player
+        if moment is None or moment > player.session.simulation.time:
+            self.follow()
+            return
+        self.focus = max(moment, player.session.earliest)
+        player.paused |= player.speed > 1e4  # or what is looked at would soon be forgotten
+        player.cancel()

@@ -1,0 +1,169 @@
+"""From the bytes that a terminal sends to Textual's events, whatever the bytes are.
+
+Textual's own reader dies of a byte that is not UTF-8, and types out a sequence that it does not
+know as if its letters were keys. Here it is handed whole keys and reports, one at a time.
+
+A slow link can cut a sequence anywhere, and its first byte alone is the Escape key. No waiting time
+tells the two apart on every link. So when the input stops short, the terminal is sent a roll call:
+the rest of the sequence, if there is any, must arrive before the answer. Only where a relay such
+as mosh answers in the terminal's place, or nothing answers, does a waiting time decide.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+
+from textual import events
+from textual._xterm_parser import XTermParser
+from textual.message import Message
+from textual.messages import InBandWindowResize
+
+from mindetui.explorer.terminal import kitty
+from mindetui.explorer.terminal.questions import (
+    PRESENT,
+    ROLL_CALL,
+    TrueColourConfirmed,
+    confirms_true_colour,
+)
+
+ALT_TIME = 0.05
+"""A character within this many seconds of an escape byte was typed with Alt, not after Escape."""
+
+ESCAPE_TIME = 0.6
+"""Seconds after which a lone escape byte is the key, where no roll call can tell."""
+
+PATIENCE = 5.0
+"""Seconds for which the rest of a sequence or a paste is otherwise waited for."""
+
+_ESCAPE = b"\x1b"
+_PASTE, _PASTE_END = b"\x1b[200~", b"\x1b[201~"
+_STRING = rb"(?: P[01][$+]r | P[>!]\| | \]\d+; )"
+"""How the answers begin that run on to a terminator."""
+
+_UNFINISHED = re.compile(
+    rb"\x1b(?: \[M[^\x1b]{0,2} | \[\[ | \[[ -?]* | O | P(?:[01][$+]?|[>!])? | \]\d*"
+    rb"      | %b[ -~]*\x1b? )?"
+    rb"| [\xc2-\xf4] | [\xe0-\xf4][\x80-\xbf] | [\xf0-\xf4][\x80-\xbf]{2}" % _STRING,
+    re.VERBOSE,
+)
+_TOKEN = re.compile(
+    rb"\x1b\[M(?P<mouse>[^\x1b]{3})"
+    rb"| \x1b(?: \[\[[A-E] | \[[ -?]*[@-~]? | O[ -~] | %b[ -~]*(?:\a|\x1b\\)? | (?P<alt>[ -~]) )"
+    rb"| [\xc2-\xf4][\x80-\xbf]{1,3} | ." % _STRING,
+    re.VERBOSE | re.DOTALL,
+)
+_TAIL = re.compile(rb"\[ | O[A-DFHP-S] | \\ | %b" % _STRING, re.VERBOSE)
+"""Input that nobody would type after Escape, and so belongs to an escape byte that came early."""
+
+
+class Keyboard:
+    """Turns a terminal's input into events, however the link cuts and delays it."""
+
+    def __init__(
+        self, send: Callable[[str], object] = lambda _: None, relay_wait: float | None = None
+    ) -> None:
+        """`send` writes a question to the terminal. `relay_wait` is `abilities.relay_wait()`."""
+        self.awaits_answer = False
+        """Whether a roll call is still unanswered."""
+        self._send, self._direct = send, relay_wait is None
+        self._escape_time = max(ESCAPE_TIME - (relay_wait or 0), ALT_TIME)
+        self._parser = XTermParser()
+        self._rest, self._heard = b"", 0.0
+        self._terminal_answers = False
+        self._escape_stood_alone = False
+        """Whether `_rest` begins with an escape byte that was followed by a pause."""
+        self._escape_was_last = False
+        """Whether the latest key was a lone escape byte, whose tail may yet come."""
+
+    @property
+    def deadline(self) -> float | None:
+        """The time at which unfinished input is given up, or None if nothing is unfinished."""
+        if not self._rest:
+            return None
+        typed_by_hand = (_ESCAPE, b"\x1bP") if self._escape_stood_alone else (_ESCAPE,)
+        brief = self._rest in typed_by_hand and not (self._direct and self._terminal_answers)
+        return self._heard + (self._escape_time if brief else PATIENCE)
+
+    def call_roll(self) -> None:
+        """Ask the terminal for a sign of life, unless the last such question is still open."""
+        if not self.awaits_answer:
+            self.awaits_answer = True
+            self._send(ROLL_CALL)
+
+    def feed(self, more: bytes, now: float) -> list[Message]:
+        """Take the bytes that arrived at the time `now`, and return the events that are complete.
+
+        Call it with no bytes once `deadline` has passed. Times are in seconds on any one clock.
+        """
+        if not more:
+            if self.deadline is None or now < self.deadline:
+                return []
+            if self._terminal_answers and self.awaits_answer:  # this answer was lost
+                self._terminal_answers = self.awaits_answer = False
+        if self._rest == _ESCAPE:
+            self._escape_stood_alone = now - self._heard > ALT_TIME
+        self._rest, self._heard = self._rest + more, now
+        found = list(self._take_events(more_may_come=bool(more)))
+        # During a paste, the answer could land inside the text.
+        if self._direct and self._rest and not self._rest.startswith(_PASTE):
+            self.call_roll()
+        return found
+
+    def _take_events(self, more_may_come: bool) -> Iterator[Message]:
+        """Yield the events at the start of `_rest`, and leave there what is unfinished."""
+        data, start = self._rest, 0
+        while start < len(data):
+            if self._escape_was_last and _TAIL.match(data, start):
+                data, start, self._escape_was_last = _ESCAPE + data[start:], 0, False
+            token = _TOKEN.match(data, start)
+            assert token, "any byte is a token"
+            end = token.end()
+            if token[0] == _PASTE:
+                text, closed, after = data[end:].partition(_PASTE_END)
+                if more_may_come and not closed:
+                    break
+                yield events.Paste(_printable(text.decode(errors="replace")))
+                end = len(data) - len(after)
+            elif more_may_come and _UNFINISHED.fullmatch(data, start):
+                break
+            elif token["alt"] and self._escape_stood_alone:
+                yield from self._events_of(_ESCAPE)
+                end = start + 1
+            else:
+                yield from self._events_of(_modern(*token["mouse"]) if token["mouse"] else token[0])
+            if token[0] != PRESENT:
+                self._escape_was_last = token[0] == _ESCAPE
+            start, self._escape_stood_alone = end, False
+        self._rest = data[start:]
+
+    def _events_of(self, token: bytes) -> list[Message]:
+        """Return the event for one whole character or sequence, or none if it means nothing."""
+        if token == _ESCAPE:
+            return [events.Key("escape", "\x1b")]
+        if token == PRESENT:
+            self.awaits_answer, self._terminal_answers = False, True
+            return []
+        if confirms_true_colour(token):
+            return [TrueColourConfirmed()]
+        try:
+            simple = kitty.simplified(token.decode(errors="ignore"))
+            if not simple:
+                return []
+            found = list(self._parser.feed(simple)) if isinstance(simple, str) else [simple]
+        except Exception:  # such as a key code beyond Unicode
+            found = []
+        # Several events are a sequence spelled out. Sizes are taken from the system alone.
+        if len(found) == 1 and not isinstance(found[0], events.Resize | InBandWindowResize):
+            return [*found]
+        self._parser = XTermParser()
+        return []
+
+
+def _modern(buttons: int, column: int, row: int) -> bytes:
+    """Rewrite an old terminal's mouse report, in which each number is a byte, in today's form."""
+    released = (buttons - 32) & 0b1100011 == 3
+    code = buttons - 32 - 3 * released
+    return f"\x1b[<{code};{column - 32};{row - 32}{'m' if released else 'M'}".encode()
+
+
+def _printable(text: str) -> str:
+    return "".join(one for one in text if one.isprintable() or one in "\t\r\n\xa0")

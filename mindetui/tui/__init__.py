@@ -1,1 +1,0 @@
-"""The explorer's screen. It draws frames and sends controls, and simulates nothing."""
