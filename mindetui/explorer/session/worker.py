@@ -27,7 +27,7 @@ FORECAST_SHARE = 0.1
 """The share of a processor core that forecasts may take while the run plays."""
 
 
-class Audience(Protocol):
+class Listener(Protocol):
     """Receives the worker's frames, notices and errors. Its methods run in the worker's thread."""
 
     def show(self, frame: Frame) -> None: ...
@@ -39,10 +39,10 @@ class Worker(threading.Thread):
     """The thread that imports the engine and simulates, so that the screen never waits."""
 
     def __init__(
-        self, job: Job, display: Display, audience: Audience, under_way: bool, spread: Spread | None
+        self, job: Job, display: Display, listener: Listener, under_way: bool, spread: Spread | None
     ) -> None:
         super().__init__(name="mindetui-worker", daemon=True)
-        self._job, self._display, self._audience = job, display, audience
+        self._job, self._display, self._listener = job, display, listener
         self._under_way, self._spread = under_way, spread
         self._controls: queue.SimpleQueue[Control | None] = queue.SimpleQueue()
         self._live: Controls | None = None
@@ -71,7 +71,7 @@ class Worker(threading.Thread):
             self._live = live
             self._loop(live)
         except Exception as error:
-            self._audience.fail(error)
+            self._listener.fail(error)
 
     def _loop(self, controls: "Controls") -> None:
         interval = 1 / self._display.frames_per_second
@@ -92,7 +92,7 @@ class Worker(threading.Thread):
                 answered = True
             settled = False
             if self._controls.empty():
-                self._audience.show(frame := controls.frame(answered))
+                self._listener.show(frame := controls.frame(answered))
                 busy = self._forecast(controls, interval) or frame.outlook.waited is not None
                 settled = controls.idle and not busy
 
@@ -114,4 +114,4 @@ class Worker(threading.Thread):
 
     def _report(self, notice: str | None) -> None:
         if notice:
-            self._audience.tell(notice)
+            self._listener.tell(notice)

@@ -34,18 +34,6 @@ SWITCH_INTERVAL = 0.0005
 """Seconds for which a busy thread may keep the interpreter from another. A key waits for it many
 times on its way to the screen, so Python's own 5 ms add up to a delay that is felt."""
 
-_KEYPAD = {
-    "add": ("plus", "+"),
-    "subtract": ("minus", "-"),
-    "multiply": ("asterisk", "*"),
-    "divide": ("slash", "/"),
-    "decimal": ("full_stop", "."),
-    "separator": ("comma", ","),
-    "equal": ("equals_sign", "="),
-    **{digit: (digit, digit) for digit in "0123456789"},
-}
-"""The ordinary name and the character of each keypad key, by its name in the kitty protocol."""
-
 
 class TerminalApp(App[None]):
     """A Textual app that fits its output to the terminal, and ends well on a signal or a crash."""
@@ -170,12 +158,6 @@ class TerminalApp(App[None]):
             self.exit()
 
     # Input
-
-    async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and event.key in _KEYPAD and not event.is_forwarded:
-            key, character = _KEYPAD[event.key]
-            event = events.Key(key, character).set_sender(self)
-        await super().on_event(event)
 
     def on_true_colour_confirmed(self) -> None:
         if self.settings.asks_for_true_colour:

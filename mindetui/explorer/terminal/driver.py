@@ -1,6 +1,5 @@
 """A Textual driver for slow and unreliable links."""
 
-import asyncio
 import contextlib
 import os
 import select
@@ -12,7 +11,6 @@ from textual import events
 from textual.app import App
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
-from textual.message_pump import MessagePump
 
 from mindetui.charts.terminal import glyphs
 from mindetui.charts.terminal.abilities import relay_wait, shifts_are_cheap
@@ -31,9 +29,6 @@ BURST = 0.3
 ANSWER_TIME = 0.15
 ANSWER_BURST = 16_000
 """For these seconds after a key, the output may run these bytes ahead, so that the key is felt."""
-
-DIGEST_TIME = 10.0
-"""The most seconds that a key waits for the app to handle the one before it."""
 
 LAST_ANSWER_TIME = 1.5
 """On leaving, the terminal's answers are awaited until this many seconds after the question."""
@@ -61,14 +56,11 @@ class LinkDriver(LinuxDriver):
 
     def __init__(self, app: App[Any], **options: Any) -> None:
         super().__init__(app, **options)
-        self._textual_app, self._owner = app, cast(LinkOwner, app)
+        self._owner = cast(LinkOwner, app)
         self._owner.link = self
-        self._event_loop = asyncio.get_running_loop()
         self._wire = Wire(*app.size)
         self._wire.true_colour = self._owner.settings.colours > 256
         self._changed = threading.Condition()
-        self._digested = threading.Event()
-        self._digested.set()
         self._started = self._listening = self._sending = self._broken = False
         self._paid_until = self._last_key = self._last_question = 0.0
         threading.Thread(target=self._send_for_ever, name="terminal-output", daemon=True).start()
@@ -135,30 +127,12 @@ class LinkDriver(LinuxDriver):
             self._changed.notify_all()
 
     def process_message(self, message: Message) -> None:
-        """Hand an event to the app. A key, click or paste waits until the last one is handled."""
-        if not isinstance(message, events.Key | events.MouseDown | events.Paste):
-            super().process_message(message)
-            return
-        # Keys come in bunches over a slow link or to a busy machine. Textual would hand them all
-        # to the widget in focus before the first had moved the focus, and "1.55" could become "55".
-        for _ in range(round(DIGEST_TIME / POLL_TIME)):
-            if not self._listening or self._digested.wait(POLL_TIME):
-                break
-        with self._changed:
-            self._last_key = time.monotonic()
-            self._changed.notify_all()
+        """Hand an event to the app. After a key, click or paste, the output may run ahead."""
+        if isinstance(message, events.Key | events.MouseDown | events.Paste):
+            with self._changed:
+                self._last_key = time.monotonic()
+                self._changed.notify_all()
         super().process_message(message)
-        self._digested = digested = threading.Event()
-        task = asyncio.run_coroutine_threadsafe(self._digest(), self._event_loop)
-        task.add_done_callback(lambda _: digested.set())
-
-    async def _digest(self) -> None:
-        """Wait until a key has bubbled up to the app, and then any message that it caused."""
-        app = self._textual_app
-        for _ in range(2):
-            await _caught_up(app)
-            for node in (app.focused or app.screen).ancestors_with_self:
-                await _caught_up(node)
 
     # Output
 
@@ -196,7 +170,7 @@ class LinkDriver(LinuxDriver):
             return controls
 
     def _send_for_ever(self) -> None:
-        """Write to the terminal whenever output waits and the budget allows. It has a thread."""
+        """Send queued output within the byte budget. Runs in its own thread."""
         settings = self._owner.settings
         while True:
             with self._changed:
@@ -212,12 +186,3 @@ class LinkDriver(LinuxDriver):
             with contextlib.suppress(OSError):  # the app notices a lost terminal by itself
                 while data:
                     data = data[os.write(SCREEN, data) :]
-
-
-async def _caught_up(node: MessagePump) -> None:
-    """Wait until `node` has handled the messages that it has, or has closed."""
-    reached = asyncio.Event()
-    if node.call_later(reached.set):
-        while node.is_running and not reached.is_set():
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(reached.wait(), POLL_TIME)

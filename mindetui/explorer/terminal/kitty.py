@@ -19,6 +19,9 @@ _SHIFT, _CTRL, _CAPS_LOCK, _NUM_LOCK = 1, 4, 64, 128
 _NO_KEYS = {*range(57358, 57361), *range(57428, 57455)}
 """Caps Lock, Scroll Lock and Num Lock; the media keys; and Shift, Ctrl, Alt and their like."""
 
+_KEYPAD = dict(enumerate("0123456789./*-+\r=,", 57399))
+"""The character of each key of the keypad, by its code."""
+
 _OTHER_SCRIPTS = range(0x370, 0xD800)
 """The characters from Greek on. Layouts that type these have no Latin letters for commands."""
 
@@ -37,6 +40,8 @@ def simplified(sequence: str) -> str | events.Key | None:
     code, text = int(report["code"]), report["text"]
     if code in _NO_KEYS or report["event"] == _RELEASE:
         return None
+    if code in _KEYPAD and not text:
+        return _KEYPAD[code]
     modifiers = int(report["modifiers"] or 1)
     types_text = not (modifiers - 1) & ~(_SHIFT | _CAPS_LOCK | _NUM_LOCK)
     if types_text and not text:

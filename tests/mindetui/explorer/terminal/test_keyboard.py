@@ -42,6 +42,10 @@ CASES = {
     "escape before an arrow": (b"\x1b\x1b[A", ["escape", "up"]),
     "Alt-Q": (b"\x1bq", []),
     "the keypad of a VT100": (b"\x1bOk\x1bOM", ["plus", "enter"]),
+    "kitty's keypad": (
+        b"\x1b[57413u\x1b[57412;129;45u\x1b[57406;129;55u\x1b[57408u\x1b[57414u",
+        ["plus", "minus", "7", "9", "enter"],
+    ),
     "an old mouse beyond column 95": (b"\x1b[M#\x84\x30", [("MouseUp", 99, 15)]),
     "an old mouse that spells é": (b"\x1b[M \xc3\xa9", [("MouseDown", 162, 136)]),
     "an old wheel": (b"\x1b[Ma!!", [("MouseScrollDown", 0, 0)]),

@@ -12,7 +12,6 @@ from tests.processes import PAUSED, Terminal, rows_of, running, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
 
-KITTY_KEYPAD = "\x1b[57413u\x1b[57412;129;45u\x1b[57406;129;55u\x1b[57408u"
 COLOURLESS = {0, 1, 2, 4, 7, 39, 49}
 
 
@@ -36,27 +35,15 @@ def test_opens_on_episodes_runs_and_quits():
         assert terminal.restored
 
 
-def test_keys_that_pile_up_behind_a_slow_one_follow_the_focus_that_it_moves():
-    code = """
-import time
-from textual.widgets import Input
-from mindetui.explorer.terminal.app import Display, TerminalApp
-
-class Slow(TerminalApp):
-    AUTO_FOCUS, BINDINGS = None, [("p", "edit")]
-    def compose(self):
-        yield Input(placeholder="ready")
-    def action_edit(self):
-        time.sleep(0.6)
-        self.query_one(Input).focus()
-
-Slow(Display()).take_over()
-"""
-    with Terminal(program=[sys.executable, "-c", code]) as terminal:
-        terminal.expect("ready")
-        terminal.type("p1.55")
-        terminal.type(KITTY_KEYPAD)
-        terminal.expect("1.55+-79")
+def test_keys_and_clicks_that_pile_up_follow_the_focus_that_they_move():
+    with Terminal(PAUSED) as terminal:
+        terminal.expect("Reached")
+        lines = terminal.text.splitlines()
+        y = next(y for y, line in enumerate(lines) if "c_e_total" in line)
+        place = f"0;{lines[y].index('c_e_total') + 1};{y + 1}"
+        terminal.type(f"\x1b[<{place}M\x1b[<{place}m1.55\r\x1b[27up1.65\r")
+        terminal.expect("c_e_total=1.55")
+        terminal.expect("c_e_total=1.65")
 
 
 def test_the_cell_moves_and_keys_are_answered_before_anything_is_compiled(cli, folder):
