@@ -11,7 +11,7 @@ import numpy as np
 from engine.support.arrays import Floats
 from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
-from mindetui.files.tables import About, table_writer
+from mindetui.files.tables import About, open_table
 
 INKS_IN_TURN = (Ink.MIN_D, Ink.MIN_E, Ink.THEORY, Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN)
 """The inks for series that stand for nothing with an ink of its own, in the order of use."""
@@ -138,12 +138,12 @@ class ResultPicture:
 def write_curves(path: Path, charts: Iterable[Chart], about: About | None = None) -> None:
     """Write a table with a row for every point of the charts. `about` is the file's metadata."""
     columns = ("panel", "series", "x_quantity", "y_quantity", "x", "y", "y_se")
-    with table_writer(path, columns, about) as add:
+    with open_table(path, columns, about) as table:
         for chart in charts:
             for one in chart.series:
                 names = chart.title, one.label, chart.x_label, chart.y_label
                 errors = [math.nan] * len(one.x) if one.error is None else one.error
-                add(
+                table.add(
                     (*names, *map(_finite, point))
                     for point in zip(one.x, one.y, errors, strict=True)
                 )

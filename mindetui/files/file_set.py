@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mindetui.files.tables import About, Rows, open_table
+from mindetui.files.tables import About, open_table
+from mindetui.files.text_tables import Rows, TextWriter
 
 if TYPE_CHECKING:
     from mindetui.files.parquet import ParquetWriter
-    from mindetui.files.text_tables import TextWriter
 
 
 class FileSet:

@@ -1,25 +1,22 @@
 """Writing tables as CSV, compressed CSV, JSON or Parquet, by the file's ending."""
 
 import contextlib
+import itertools
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.model.parameters import Parameters
-from engine.version import __version__
 from mindetui.files.atomic import draft_for, ending, writing
 from mindetui.files.owners import owning
 from mindetui.files.repetition import check_repetition
 from mindetui.files.stops import policy, tell
-from mindetui.files.text_tables import Rows as Rows
 from mindetui.files.text_tables import TextWriter, add_column
 from mindetui.system.posix import copy_owner
 
 if TYPE_CHECKING:
     from mindetui.files.parquet import ParquetWriter
 
-AddRows = Callable[[Rows], None]
 About = Mapping[str, object]
 """The settings that a table came from, which a Parquet file keeps in its metadata."""
 
@@ -68,23 +65,6 @@ def _add_covers(path: Path, draft: Path) -> None:
         tell(f"Warning: the new {path} does not say that it is partial: {error.strerror}.")
 
 
-@contextlib.contextmanager
-def table_writer(
-    path: Path, columns: Sequence[str], about: About | None = None
-) -> Iterator[AddRows]:
-    """Yield a function that appends rows to a new table, which is written as by `open_table`."""
-
-    def add(rows: Rows) -> None:
-        try:
-            table.add(rows)
-        except OSError as error:  # name it here, or an enclosing writer would claim the failure
-            error.filename = str(path)
-            raise
-
-    with open_table(path, columns, about) as table:
-        yield add
-
-
 def write_table(
     path: Path, rows: Iterable[Mapping[str, object]], about: About | None = None
 ) -> None:
@@ -92,13 +72,6 @@ def write_table(
     rest = iter(rows)
     first = next(rest)
     columns = list(first)
-    with table_writer(path, columns, about) as add:
-        add([list(first.values())])
-        for row in rest:
-            add([[row[name] for name in columns]])
-
-
-def write_result(path: Path, parameters: Parameters, figures: Mapping[str, object]) -> None:
-    """Write one row of figures, with the parameters and the version that they came from."""
-    values = parameters.as_dict()
-    write_table(path, [{**values, "version": __version__, **figures}], values)
+    with open_table(path, columns, about) as table:
+        for row in itertools.chain([first], rest):
+            table.add([[row[name] for name in columns]])

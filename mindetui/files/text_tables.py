@@ -2,7 +2,8 @@
 
 A table consists of sections, such as the rows of one replicate. The bytes of a section depend only
 on its rows, and not on the batches in which they came or on the sections around it. So a section
-can be stored apart, extended later, and copied into the table.
+can be stored apart, extended later, and copied into the table. In compressed CSV, the header and
+each section are a gzip member of their own, and an empty member ends the file.
 """
 
 import csv
@@ -15,7 +16,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from mindetui.files.deflate import GZIP_HEADER, Deflater, gzip_trailer, joined_crc
+from mindetui.files.deflate import GZIP_HEADER, GzipMember
 
 Rows = Iterable[Sequence[object]] | dict[str, Any]
 """Rows of values with None for an empty cell or, much faster, a NumPy array for each column."""
@@ -33,7 +34,7 @@ class TextSection:
         self, ending: str, columns: Sequence[str], state: Mapping[str, Any] | None = None
     ) -> None:
         self._ending, self._columns = ending, columns
-        self.deflater = Deflater(state) if ending == ".csv.gz" else None
+        self._gzip = GzipMember(state) if ending == ".csv.gz" else None
 
     def encode(self, rows: Rows) -> bytes:
         """Return the bytes that `rows` add. Compressed CSV holds some back until `rest`."""
@@ -45,15 +46,15 @@ class TextSection:
         lines = io.StringIO()
         csv.writer(lines, lineterminator="\n").writerows(rows)
         text = lines.getvalue().encode()
-        return self.deflater.feed(text) if self.deflater else text
+        return self._gzip.feed(text) if self._gzip else text
 
     def rest(self) -> bytes:
-        """Return the bytes that complete the section, if it is to end here."""
-        return self.deflater.rest() if self.deflater else b""
+        """Return the bytes that end the section here, and let another follow it."""
+        return self._gzip.end() + GZIP_HEADER if self._gzip and self._gzip.length else b""
 
     def to_data(self) -> dict[str, Any] | None:
         """Return the state from which the section can go on, if its format has any."""
-        return self.deflater.to_data() if self.deflater else None
+        return self._gzip.to_data() if self._gzip else None
 
 
 class TextWriter:
@@ -62,7 +63,6 @@ class TextWriter:
     def __init__(self, file: BinaryIO, ending: str, columns: Sequence[str]) -> None:
         self._file, self._ending, self._columns = file, ending, columns
         self._section = TextSection(ending, columns)
-        self._crc = self._length = 0
         self._comma_to_drop = ending == ".json"  # every object has one before it, but the first
         file.write({".json": b"[", ".csv.gz": GZIP_HEADER}.get(ending, b""))
         if ending != ".json":
@@ -83,14 +83,11 @@ class TextWriter:
         for chunk in encoded:
             self._write(chunk)
         self._write(section.rest())
-        if deflater := section.deflater:
-            self._crc = joined_crc(self._crc, deflater.crc, deflater.length)
-            self._length += deflater.length
 
     def finish(self) -> None:
         """Write the end of the file."""
         self.end_section()
-        endings = {".json": b"\n]\n", ".csv.gz": gzip_trailer(self._crc, self._length)}
+        endings = {".json": b"\n]\n", ".csv.gz": GzipMember().end()}
         self._file.write(endings.get(self._ending, b""))
 
     def _write(self, chunk: bytes) -> None:

@@ -16,7 +16,7 @@ from engine.version import __version__
 from mindetui.charts.pictures.comparison import comparison_chart
 from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
-from mindetui.files.tables import write_result, write_table
+from mindetui.files.tables import write_table
 
 _FORMULA = re.compile(r"[=@]|[+-](?![\d.]*$)")
 """The start of a text that a spreadsheet would take for a formula, such as +IPTG."""
@@ -96,9 +96,6 @@ def write_results(
     path: Path, results: Sequence[tuple[Comparison, Parameters, Mapping[str, object]]]
 ) -> None:
     """Write the file of `--out`, with a row of labels, parameters and figures per condition."""
-    if not results[0][0].data.condition:
-        write_result(path, *results[0][1:])
-        return
     rows = []
     for comparison, parameters, figures in results:
         condition = comparison.condition_columns()
@@ -107,4 +104,4 @@ def write_results(
         rows.append(
             {**condition, **parameters.as_dict(), "version": __version__, **figures} | condition
         )
-    write_table(path, rows)
+    write_table(path, rows, None if condition else parameters.as_dict())

@@ -6,6 +6,9 @@ counts from the change at 400 s. These are of release 0.1.0.
 
 The folder `0.2.0` has the same pair from that release, with its cappings and profile. Its
 checkpoint was interrupted at 2,500 s of the second replicate, and its sweep after two of four runs.
+
+The folder `0.3.0` has another job, which was killed at 700 s of the second of its two replicates
+while it wrote a compressed trace.
 """
 
 import shutil
@@ -63,6 +66,16 @@ def test_checkpoint_of_the_second_release(cli, name):
     for row, old in zip(*map(read_table, (Path("new.csv"), Path("0.2.0", name))), strict=True):
         shared = [name for name in old if not name.endswith(("_se", "version", "withheld"))]
         assert [row[name] for name in shared] == pytest.approx([old[name] for name in shared])
+
+
+def test_killed_job_of_the_third_release_goes_on_from_its_parts(cli):
+    line = "run --headless --seed 1 --duration 800 --replicates 2"
+    both = "--resume 0.3.0/checkpoint.json --checkpoint 0.3.0/checkpoint.json"
+    assert "is repeated" not in cli(f"{line} {both} --trace 0.3.0/trace.csv.gz").err
+    cli(f"{line} --trace fresh.csv")
+    resumed, fresh = (read_table(Path(name)) for name in ("0.3.0/trace.csv.gz", "fresh.csv"))
+    for row, expected in zip(resumed, fresh, strict=True):
+        assert row == pytest.approx(expected, abs=1e-9)
 
 
 def test_sweep_progress_of_the_second_release(cli):

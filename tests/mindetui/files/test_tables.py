@@ -3,7 +3,6 @@
 import gzip
 import importlib.util
 import json
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +13,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, __version__
-from mindetui.files import deflate, parquet
+from mindetui.files import parquet
 from mindetui.files.outputs import TABLE_ENDINGS
 from mindetui.files.table_reader import read_table
-from mindetui.files.tables import table_writer, write_table
+from mindetui.files.tables import open_table, write_table
 
 pytestmark = pytest.mark.usefixtures("folder")
 every_format = pytest.mark.parametrize("path", [Path(f"t.1{ending}") for ending in TABLE_ENDINGS])
@@ -53,11 +52,11 @@ def test_arrays_and_empty_tables_open_in_pandas(path, monkeypatch):
     monkeypatch.setattr(parquet, "GROUP", 4)
     columns = {"time": np.arange(9) / 4, "pole": np.array(["left", "right", "left"] * 3)}
     read = {".json": pd.read_json, ".parquet": pd.read_parquet}.get(path.suffix, pd.read_csv)
-    with table_writer(path, list(columns)) as add:
+    with open_table(path, list(columns)) as table:
         for start, end in ((0, 0), (0, 5), (5, 6), (6, 9)):
-            add({name: column[start:end] for name, column in columns.items()})
+            table.add({name: column[start:end] for name, column in columns.items()})
     assert read(path).to_dict("list") == {name: list(column) for name, column in columns.items()}
-    with table_writer(path, list(columns)):
+    with open_table(path, list(columns)):
         pass
     assert (len(read(path)), list(read_table(path))) == (0, [])
 
@@ -70,19 +69,10 @@ def test_a_cut_off_table_is_refused(path):
         list(read_table(path))
 
 
-@given(first=st.binary(max_size=50), second=st.binary(max_size=50), repeats=st.integers(0, 5000))
-def test_checksums_of_two_texts_join(first, second, repeats):
-    second *= repeats
-    joined = deflate.joined_crc(zlib.crc32(first), zlib.crc32(second), len(second))
-    assert joined == zlib.crc32(first + second)
-
-
 def test_compressed_csv_is_the_csv(cli):
     cli("map --out a.csv --curves b.CSV.GZ")
     cli("map --out a.csv.gz --curves b.csv")
     assert gzip.decompress(Path("a.csv.gz").read_bytes()) == Path("a.csv").read_bytes()
-    one_member = 31  # some readers stop after the first
-    assert zlib.decompress(Path("b.CSV.GZ").read_bytes(), one_member) == Path("b.csv").read_bytes()
     assert gzip.decompress(Path("b.CSV.GZ").read_bytes()) == Path("b.csv").read_bytes()
 
 
