@@ -2,7 +2,6 @@
 
 import dataclasses
 import gc
-import importlib
 import math
 from typing import Any, ClassVar
 
@@ -105,10 +104,6 @@ class Explorer(TerminalApp, KeysInOrder):
 
     def show(self, frame: Frame) -> None:
         """Hand the screen a frame to draw. An earlier one that it has not drawn yet is dropped."""
-        if self._newest is None:
-            importlib.import_module(
-                "mindetui.charts.terminal.bars"
-            )  # here, it does not hold up a key
         self._newest = frame
         self.post_message(self.FrameReady())
 
