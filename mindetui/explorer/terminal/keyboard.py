@@ -7,6 +7,9 @@ A slow link can cut a sequence anywhere, and its first byte alone is the Escape 
 tells the two apart on every link. So when the input stops short, the terminal is sent a roll call:
 the rest of the sequence, if there is any, must arrive before the answer. Only where a relay such
 as mosh answers in the terminal's place, or nothing answers, does a waiting time decide.
+
+No key of the explorer uses Alt, and terminals send Alt as an escape byte before the key. So an
+escape byte that begins no sequence is the Escape key, however closely the next key follows it.
 """
 
 import re
@@ -24,9 +27,6 @@ from mindetui.explorer.terminal.questions import (
     TrueColourConfirmed,
     confirms_true_colour,
 )
-
-ALT_TIME = 0.05
-"""A character within this many seconds of an escape byte was typed with Alt, not after Escape."""
 
 ESCAPE_TIME = 0.6
 """Seconds after which a lone escape byte is the key, where no roll call can tell."""
@@ -47,12 +47,14 @@ _UNFINISHED = re.compile(
 )
 _TOKEN = re.compile(
     rb"\x1b\[M(?P<mouse>[^\x1b]{3})"
-    rb"| \x1b(?: \[\[[A-E] | \[[ -?]*[@-~]? | O[ -~] | %b[ -~]*(?:\a|\x1b\\)? | (?P<alt>[ -~]) )"
+    rb"| \x1b(?: \[\[[A-E] | \[[ -?]*[@-~] | \[[ -?]+ | O[ -~] | %b[ -~]*(?:\a|\x1b\\)? )"
     rb"| [\xc2-\xf4][\x80-\xbf]{1,3} | ." % _STRING,
     re.VERBOSE | re.DOTALL,
 )
-_TAIL = re.compile(rb"\[ | O[A-DFHP-S] | \\ | %b" % _STRING, re.VERBOSE)
+_TAIL = re.compile(rb"\[ | O[A-DFHP-S] | %b" % _STRING, re.VERBOSE)
 """Input that nobody would type after Escape, and so belongs to an escape byte that came early."""
+_WITH_MODIFIERS = re.compile(rb"(\x1b\[[\d:]+;)([1-9]\d{0,2})([A-HPQS~u])")
+_ALT = 2
 
 
 class Keyboard:
@@ -65,12 +67,10 @@ class Keyboard:
         self.awaits_answer = False
         """Whether a roll call is still unanswered."""
         self._send, self._direct = send, relay_wait is None
-        self._escape_time = max(ESCAPE_TIME - (relay_wait or 0), ALT_TIME)
+        self._escape_time = max(ESCAPE_TIME - (relay_wait or 0), 0.05)
         self._parser = XTermParser()
         self._rest, self._heard = b"", 0.0
         self._terminal_answers = False
-        self._escape_stood_alone = False
-        """Whether `_rest` begins with an escape byte that was followed by a pause."""
         self._escape_was_last = False
         """Whether the latest key was a lone escape byte, whose tail may yet come."""
 
@@ -79,8 +79,8 @@ class Keyboard:
         """The time at which unfinished input is given up, or None if nothing is unfinished."""
         if not self._rest:
             return None
-        typed_by_hand = (_ESCAPE, b"\x1bP") if self._escape_stood_alone else (_ESCAPE,)
-        brief = self._rest in typed_by_hand and not (self._direct and self._terminal_answers)
+        typed_by_hand = re.fullmatch(rb"\x1b(P.?)?", self._rest)
+        brief = typed_by_hand and not (self._direct and self._terminal_answers)
         return self._heard + (self._escape_time if brief else PATIENCE)
 
     def call_roll(self) -> None:
@@ -99,8 +99,6 @@ class Keyboard:
                 return []
             if self._terminal_answers and self.awaits_answer:  # this answer was lost
                 self._terminal_answers = self.awaits_answer = False
-        if self._rest == _ESCAPE:
-            self._escape_stood_alone = now - self._heard > ALT_TIME
         self._rest, self._heard = self._rest + more, now
         found = list(self._take_events(more_may_come=bool(more)))
         # During a paste, the answer could land inside the text.
@@ -110,33 +108,30 @@ class Keyboard:
 
     def _take_events(self, more_may_come: bool) -> Iterator[Message]:
         """Yield the events at the start of `_rest`, and leave there what is unfinished."""
-        data, start = self._rest, 0
-        while start < len(data):
-            if self._escape_was_last and _TAIL.match(data, start):
-                data, start, self._escape_was_last = _ESCAPE + data[start:], 0, False
-            token = _TOKEN.match(data, start)
-            assert token, "any byte is a token"
-            end = token.end()
-            if token[0] == _PASTE:
-                text, closed, after = data[end:].partition(_PASTE_END)
+        while self._rest:
+            late = bool(self._escape_was_last and _TAIL.match(self._rest))
+            data = _ESCAPE * late + self._rest
+            match = _TOKEN.match(data)
+            assert match, "any byte is a token"
+            token, rest = match[0], data[match.end() :]
+            if token == _PASTE:
+                text, closed, rest = rest.partition(_PASTE_END)
                 if more_may_come and not closed:
-                    break
+                    return
                 yield events.Paste(_printable(text.decode(errors="replace")))
-                end = len(data) - len(after)
-            elif more_may_come and _UNFINISHED.fullmatch(data, start):
-                break
-            elif token["alt"] and self._escape_stood_alone:
-                yield from self._events_of(_ESCAPE)
-                end = start + 1
+            elif more_may_come and _UNFINISHED.fullmatch(data):
+                return
+            elif late and token == _ESCAPE:  # it was no tail after all
+                self._escape_was_last = False
+                continue
             else:
-                yield from self._events_of(_modern(*token["mouse"]) if token["mouse"] else token[0])
-            if token[0] != PRESENT:
-                self._escape_was_last = token[0] == _ESCAPE
-            start, self._escape_stood_alone = end, False
-        self._rest = data[start:]
+                yield from self._events_of(_modern(*match["mouse"]) if match["mouse"] else token)
+            if token != PRESENT:
+                self._escape_was_last = token == _ESCAPE
+            self._rest = rest
 
     def _events_of(self, token: bytes) -> list[Message]:
-        """Return the event for one whole character or sequence, or none if it means nothing."""
+        """Return the events for one whole character or sequence, or none if it means nothing."""
         if token == _ESCAPE:
             return [events.Key("escape", "\x1b")]
         if token == PRESENT:
@@ -144,15 +139,21 @@ class Keyboard:
             return []
         if confirms_true_colour(token):
             return [TrueColourConfirmed()]
+        if (report := _WITH_MODIFIERS.fullmatch(token)) and (int(report[2]) - 1) & _ALT:
+            # tmux turns Escape and a key into this, if one follows the other closely.
+            key = self._events_of(b"%b%d%b" % (report[1], int(report[2]) - _ALT, report[3]))
+            return key and [*self._events_of(_ESCAPE), *key]
         try:
-            simple = kitty.simplified(token.decode(errors="ignore"))
-            if not simple:
+            understood, character = kitty.translate(token.decode(errors="ignore"))
+            if not understood:
                 return []
-            found = list(self._parser.feed(simple)) if isinstance(simple, str) else [simple]
+            found = list(self._parser.feed(understood))
         except Exception:  # such as a key code beyond Unicode
             found = []
         # Several events are a sequence spelled out. Sizes are taken from the system alone.
         if len(found) == 1 and not isinstance(found[0], events.Resize | InBandWindowResize):
+            if character and isinstance(found[0], events.Key):
+                found[0].character = character
             return [*found]
         self._parser = XTermParser()
         return []

@@ -3,8 +3,6 @@
 import re
 import string
 
-from textual import events
-
 REPORT_US_KEYS = "\x1b[=4;2u"
 """Asks the terminal to add to each report which key of a US keyboard is in the same place."""
 
@@ -22,38 +20,45 @@ _NO_KEYS = {*range(57358, 57361), *range(57428, 57455)}
 _KEYPAD = dict(enumerate("0123456789./*-+\r=,", 57399))
 """The character of each key of the keypad, by its code."""
 
-_OTHER_SCRIPTS = range(0x370, 0xD800)
-"""The characters from Greek on. Layouts that type these have no Latin letters for commands."""
+_NON_LATIN = re.compile("[\u0370-\u1dff\u2c00-\ud7ff\ufb00-\U000effff]")
 
+_SIGNS_OUT_OF_PLACE = {";q", ",q", "/q", "'w", "×x", '"1', "/2", "-3", ",4", ",6"}
+"""The signs that non-Latin layouts have on keys of commands, each followed by the US key there.
+
+They are those of Greek, Bulgarian, Hebrew, Dhivehi, Kazakh, Thai and Armenian keyboards.
+"""
+
+_US_SHIFT = str.maketrans(
+    string.ascii_lowercase + "1234567890-=[]\\;',./`",
+    string.ascii_uppercase + '!@#$%^&*()_+{}|:"<>?~',
+)
 _RUSSIAN_LAYOUT = dict(zip("фисвуапршолдьтщзйкыегмцчня", string.ascii_lowercase, strict=True))
 
 
-def simplified(sequence: str) -> str | events.Key | None:
-    """Turn a key report into its text, a report that Textual understands, or the finished event.
+def translate(sequence: str) -> tuple[str, str | None]:
+    """Turn a key report into input that Textual understands, and the character that it types.
 
-    A letter of another script is named after the US key in its place, so that commands work, and
-    keeps its own character for text. Returns None for a report that is no key press, such as a
-    bare Shift. A sequence that is no key report is returned as it is.
+    The two differ on a non-Latin layout, where a key acts as the US key in its place, so that
+    commands work. The input is empty for a report that is no key press, such as a bare Shift.
+    A sequence that is no key report is returned as it is, with no character.
     """
     if not (report := _REPORT.fullmatch(sequence)):
-        return sequence
-    code, text = int(report["code"]), report["text"]
+        return sequence, None
+    code, modifiers = int(report["code"]), int(report["modifiers"] or 1) - 1
     if code in _NO_KEYS or report["event"] == _RELEASE:
-        return None
-    if code in _KEYPAD and not text:
-        return _KEYPAD[code]
-    modifiers = int(report["modifiers"] or 1)
-    types_text = not (modifiers - 1) & ~(_SHIFT | _CAPS_LOCK | _NUM_LOCK)
-    if types_text and not text:
-        text = report["shifted"]
-    if code in _OTHER_SCRIPTS:
-        us_key = chr(int(report["us"])) if report["us"] else None
-        if not types_text:
-            code = ord(us_key or _RUSSIAN_LAYOUT.get(chr(code), chr(code)))
-        elif us_key and us_key in string.ascii_lowercase:
-            character = chr(int(text or code))
-            capital = character.isupper() or (modifiers - 1) & _SHIFT
-            return events.Key(us_key.upper() if capital else us_key, character)
-    if text and not (modifiers - 1) & _CTRL:
-        return chr(int(text))
-    return f"\x1b[{code};{modifiers}u" if modifiers > 1 else f"\x1b[{code}u"
+        return "", None
+    key, us_key = _KEYPAD.get(code, chr(code)), report["us"] and chr(int(report["us"]))
+    shifted = chr(int(report["shifted"])) if report["shifted"] else ""
+    other_script = _NON_LATIN.search(key + shifted)
+    foreign = other_script or f"{key}{us_key}" in _SIGNS_OUT_OF_PLACE
+    us_key = (us_key or _RUSSIAN_LAYOUT.get(key, key)) if foreign else key
+
+    plain = not modifiers & ~(_SHIFT | _CAPS_LOCK | _NUM_LOCK) and key.isprintable()
+    if modifiers & _CTRL or not (plain or report["text"]):
+        return f"\x1b[{ord(us_key)};{modifiers + 1}u", None
+    text = chr(int(report["text"])) if report["text"] else shifted or key
+    # A sign that takes Shift is meant as itself, such as the Greek colon, unless a letter needs it.
+    if not foreign or (text != key and text.isascii() and not (other_script and us_key.isalpha())):
+        return text, text
+    capital = modifiers & _SHIFT or (text.isupper() and us_key.isalpha())
+    return us_key.translate(_US_SHIFT) if capital else us_key, text

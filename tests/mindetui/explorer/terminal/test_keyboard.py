@@ -1,9 +1,11 @@
 import bisect
+import itertools
 import math
 import random
 
 import pytest
 from textual import events
+from textual.keys import _character_to_key
 
 from mindetui.explorer.terminal.keyboard import PATIENCE, Keyboard
 from mindetui.explorer.terminal.questions import PRESENT
@@ -40,7 +42,9 @@ CASES = {
     "a UTF-8 µ": ("µ".encode(), ["µ"]),
     "arrows": (b"\x1b[A\x1bOB", ["up", "down"]),
     "escape before an arrow": (b"\x1b\x1b[A", ["escape", "up"]),
-    "Alt-Q": (b"\x1bq", []),
+    "escape before a key": (b"\x1bq\x1b2\x1b\r", ["escape", "q", "escape", "2", "escape", "enter"]),
+    "escape before what could begin an answer": (b"\x1bP1", ["escape", "P", "1"]),
+    "what tmux makes of these": (b"\x1b[1;3A\x1b[46;3u", ["escape", "up", "escape", "full_stop"]),
     "the keypad of a VT100": (b"\x1bOk\x1bOM", ["plus", "enter"]),
     "kitty's keypad": (
         b"\x1b[57413u\x1b[57412;129;45u\x1b[57406;129;55u\x1b[57408u\x1b[57414u",
@@ -87,9 +91,30 @@ def test_what_is_never_finished_ends_with_a_pause(data, meant):
     assert heard(data, b"", b"x") == [*meant, "x"]
 
 
-def test_a_letter_of_another_script_keeps_its_character_for_text():
-    (event,) = Keyboard().feed(b"\x1b[1081::113;;1081u", 0)
-    assert (event.key, event.character) == ("q", "й")
+# What a key types without Shift and with it, the US key in its place, and what the two then act as.
+LAYOUTS = {
+    "Greek": [";:qq:", "ςΣwwW", "πΠppP"],
+    "Russian": ["йЙqqQ", "бБ,,<", "юЮ..>", "жЖ;;:"],
+    "Bulgarian": [",ыqqQ"],
+    "Hebrew": ["/QqqQ", "'WwwW", "פPppP", "ץ>..>"],
+    "Arabic": ["ظ؟//?", "ءْxxX", "ﻻﻵbbB"],
+    "Persian": ["۲٬22@", "۴﷼44$", "/؟//?"],
+    "Thai": ["/๑22@", "ป)xxX", "ช๙==+"],
+    "Dvorak": ["'\"q'\"", ",<w,<", ".>e.>"],
+    "French": ["aAqaA", ",?m,?", "-66-6"],
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_keys_of_a_non_latin_layout_act_as_the_us_ones_and_type_their_own_text(layout):
+    for plain, shifted, us, *meant in LAYOUTS[layout]:
+        reports = [
+            f"\x1b[{ord(plain)}::{ord(us)};129;{ord(plain)}u",
+            f"\x1b[{ord(plain)}:{ord(shifted)}:{ord(us)};2;{ord(shifted)}u",
+        ]
+        found = Keyboard().feed("".join(reports).encode(), 0)
+        assert names(found) == [*map(_character_to_key, meant)]
+        assert [event.character for event in found] == [plain, shifted]
 
 
 def over_a_link(presses, rng, delay, answers):
@@ -120,18 +145,47 @@ def over_a_link(presses, rng, delay, answers):
 
 
 LETTERS = [(one.encode(), [one]) for one in "qP1A"]
-WHOLE = [case for name, case in CASES.items() if name not in ("Alt-Q", "escape before an arrow")]
+SLOWEST = PATIENCE / 2
+"""The longest delay one way for which a roll call is still answered in time."""
 
 
-@pytest.mark.parametrize(("answers", "longest"), [(True, 4.0), (False, 0.55)])
+@pytest.mark.parametrize(("answers", "longest"), [(True, SLOWEST), (False, 0.55)])
 def test_keys_and_answers_mean_the_same_wherever_lag_cuts_them(answers, longest):
     for seed in range(150):
         rng = random.Random(seed)
-        chosen = rng.choices([*WHOLE, *LETTERS * 2, *[(b"\x1b", ["escape"])] * 8], k=12)
+        chosen = rng.choices([*CASES.values(), *LETTERS * 2, *[(b"\x1b", ["escape"])] * 8], k=12)
         presses = [(0.3 * number, data) for number, (data, _) in enumerate(chosen)]
         found = over_a_link(presses, rng, lambda rng=rng: rng.uniform(0.06, longest), answers)
         meant = [name for _, several in chosen for name in several]
         assert names(event for _, event in found) == meant, seed
+
+
+TYPED = {chr(one): _character_to_key(chr(one)) for one in [*range(32, 127), 0xB5, 0x3B1]}
+TYPED |= {"\r": "enter", "\t": "tab", "\x7f": "backspace", "\x03": "ctrl+c", "\x1b": "escape"}
+TYPED |= {"\x1b[A": "up", "\x1bOD": "left", "\x1b[5~": "pageup", "\x1b[Z": "shift+tab"}
+
+
+@pytest.mark.parametrize(
+    ("answers", "longest"), [(True, 0), (True, SLOWEST), (False, 0), (False, 0.5)]
+)
+def test_escape_and_any_key_are_two_keys_however_close_together(answers, longest):
+    """But for `[` and `O`, with which the sequences of other keys begin."""
+    keys = [*(key for key in TYPED if key not in "[O"), *"\x1b" * 60, *"P01" * 5]
+    for seed in range(200):
+        rng = random.Random(seed)
+        bursts = [rng.choices(keys, k=rng.randint(1, 5)) for _ in range(6)]
+        times = itertools.accumulate(rng.choices([0.001, 0.1, 0.35, 2], k=6))
+        presses = [(time, "".join(one).encode()) for time, one in zip(times, bursts, strict=True)]
+        found = over_a_link(presses, rng, lambda rng=rng: rng.uniform(0, longest), answers)
+        meant = [TYPED[key] for burst in bursts for key in burst]
+        assert names(event for _, event in found) == meant, seed
+
+
+@pytest.mark.parametrize("key", "[O]P")
+@pytest.mark.parametrize("between", [b"", PRESENT])
+def test_escape_and_a_sequences_first_character_are_two_keys_if_no_more_follows(key, between):
+    assert heard(b"\x1b" + key.encode(), between) == ["escape", TYPED[key]]
+    assert heard(b"\x1b", between, key.encode(), between) == ["escape", TYPED[key]]
 
 
 @pytest.mark.parametrize(("answers", "wait"), [(True, 0.01), (False, 0.61)])
