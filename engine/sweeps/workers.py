@@ -10,6 +10,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
+from engine.runtime.edits import require_unedited
 from engine.runtime.long_calls import NO_THREAD
 from engine.sweeps.work import Rows, Task
 
@@ -74,6 +75,7 @@ class Processes(Threads):
     """
 
     def __init__(self, jobs: int) -> None:
+        require_unedited()
         super().__init__(jobs)
         self._children: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._refused = threading.Lock(), False
@@ -119,6 +121,7 @@ class Processes(Threads):
                 raise ChildProcessError("The sweep has ended.")
             child = self._children.get(thread := threading.get_ident())
             if child is None or child.returncode is not None:
+                require_unedited()
                 child = self._children[thread] = subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
                     stdin=subprocess.PIPE,

@@ -1,7 +1,8 @@
 """Marking the functions that numba compiles. They also run as plain Python, with the same bits.
 
-`kernels` decides which of the two happens, `machine_code` and `cache` deal with numba, and `plain`
-runs a kernel without it. Importing this package loads neither numba nor NumPy.
+`kernels` decides which of the two happens, `machine_code` and `cache` deal with numba,
+`fingerprint` names the cache's entries, and `plain` runs a kernel without numba. Importing this
+package loads neither numba nor NumPy.
 """
 
 from engine.runtime.compiled.kernels import (

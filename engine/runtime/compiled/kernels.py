@@ -1,6 +1,5 @@
 """The decorators for compiled code, and the choice between machine code and plain Python."""
 
-import atexit
 import contextlib
 import contextvars
 import functools
@@ -11,13 +10,12 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
-from engine.runtime.compiled.sources import package_of
 from engine.runtime.long_calls import BackgroundCall
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_unregistered: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
-"""What compiled code calls and what to compile for it, where numba has not been told yet."""
+MARKED: dict[Callable[..., Any], Callable[..., Any]] = {}
+"""For each function that compiled code may call, the one to compile for it."""
 
 _ready: dict[Callable[..., Any], Callable[..., Any]] = {}
 """For each kernel that has been called, the form of it that runs."""
@@ -30,11 +28,21 @@ _background: list[threading.Event] = []
 _delegate = contextvars.ContextVar[Callable[[], None] | None]("delegate", default=None)
 """Set in a background thread: what fills the cache from another process."""
 
+# It waits on a copy of standard input, since on Windows NumPy hangs while a thread reads that one.
+_CHILD = """
+import os, sys, threading
+parent = os.dup(0)
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+threading.Thread(target=lambda: (os.read(parent, 1), os._exit(1)), daemon=True).start()
+sys.path[:] = sys.argv[1:]
+from {module} import {name} as work
+work()
+"""
+
 
 def compiled(function: Function) -> Function:
     """Mark a function that compiled code may call. Called from Python, it runs as Python."""
-    package_of(function)
-    _unregistered.append((function, function))
+    MARKED[function] = function
     return function
 
 
@@ -43,7 +51,6 @@ def kernel(function: Function) -> Function:
 
     A kernel releases the GIL, cannot allocate arrays, and takes positional arguments only.
     """
-    package_of(function)
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
@@ -55,7 +62,7 @@ def kernel(function: Function) -> Function:
             BackgroundCall(lambda: _prepare(function, args), daemon=True).run()
         return _ready[function](*args)
 
-    _unregistered.append((call, function))
+    MARKED[call] = function
     return cast(Function, call)
 
 
@@ -109,8 +116,8 @@ def _prepare(function: Callable[..., Any], args: Sequence[object]) -> None:
         try:
             from engine.runtime.compiled import machine_code
 
-            while _unregistered:
-                machine_code.register(*_unregistered.pop())
+            for pair in MARKED.copy().items():
+                machine_code.register(*pair)
             built = machine_code.build(function, args, on_miss)
         except Exception as error:
             message = f"numba failed, so {function.__name__} runs as slow, plain Python: {error}"
@@ -128,17 +135,12 @@ def _interpret(function: Callable[..., Any], *args: object) -> Any:
 
 
 def _run_in_child(function: Callable[[], object]) -> None:
-    """Call a top-level function in a new process, which is ended if this one exits first."""
-    program = (
-        "import sys; sys.path[:] = sys.argv[1:]; "
-        f"from {function.__module__} import {function.__name__} as work; work()"
-    )
-    with contextlib.suppress(OSError):
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-c", program, *map(str, sys.path)],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        atexit.register(child.kill)
+    """Call a top-level function in a new process, which ends if this one does, however it does."""
+    program = _CHILD.format(module=function.__module__, name=function.__name__)
+    command = [sys.executable, "-P", "-c", program, *map(str, sys.path)]
+    pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+    with (
+        contextlib.suppress(OSError),
+        subprocess.Popen(command, stdin=pipe, stdout=nowhere, stderr=nowhere) as child,
+    ):
         child.wait()

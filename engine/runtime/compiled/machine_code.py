@@ -1,13 +1,14 @@
 """Getting a kernel's machine code from numba, by the fastest way that the installed numba has."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numba
 from numba.extending import overload
 
-from engine.runtime.compiled.sources import cache_folder, package_of
+from engine.runtime.compiled.fingerprint import describe
 
 Function = Callable[..., Any]
 
@@ -15,6 +16,7 @@ ERROR_MODEL = "numpy"
 """A division by zero then gives infinity, which is the wait for an impossible event."""
 
 
+@functools.cache
 def register(called: Function, function: Function) -> None:
     """Tell numba to compile `function` wherever compiled code calls `called`.
 
@@ -53,8 +55,7 @@ def _attach_cache(dispatcher: Any, function: Function, on_miss: Callable[[], Non
     with contextlib.suppress(Exception):
         from engine.runtime.compiled.cache import DiskCache
 
-        if folder := cache_folder(package_of(function)):
-            name = f"{function.__module__}.{function.__qualname__}"
-            dispatcher._cache = DiskCache(name, folder, on_miss)
-            return True
+        options = describe((ERROR_MODEL, register.__wrapped__.__code__, build.__code__))
+        dispatcher._cache = DiskCache(function, options, on_miss)
+        return True
     return False
