@@ -77,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         threading.excepthook = _report_thread_error
     code: str | int | None = 0
     try:
-        with stops.guarding():
+        with stops.command_policy():
             app(arguments, prog_name=invocation.command())
     except SystemExit as request:
         code = request.code

@@ -105,7 +105,7 @@ def _bounds(text: str) -> tuple[str, tuple[str, str]]:
 
 def _targets(save: Path | None, path: Path, conditions: list[dict[str, str]]) -> list[Path]:
     """Return the path of the parameter file to write for each condition, which its name ends in."""
-    from mindetui.files.atomic import unused
+    from mindetui.files.paths import unused
 
     base = save or Path(f"{path.stem}-fit.toml")
     tags = [re.sub(r"[^\w.+-]+", "_", "-".join(one.values()))[:60] for one in conditions]

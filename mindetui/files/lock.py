@@ -1,23 +1,38 @@
-"""Keeping two live processes from working on one file."""
+"""Keeping two live processes from working on one file, and telling what a dead one left behind.
+
+Some cluster file systems have no `flock`, and others have one that does not reach between nodes. So
+each draft and lock file also names its owner, who touches it every few seconds.
+"""
 
 import contextlib
 import os
+import platform
+import re
+import threading
 import time
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from engine.support.errors import InputError
-from mindetui.files import owners
-from mindetui.files.atomic import hidden_beside, is_stream
-from mindetui.system.locks import try_lock
+from mindetui.files.paths import hidden_beside, is_stream
+from mindetui.system.posix import is_posix
 
+OWNER = re.compile(r"([0-9a-f]{8})-(\d+)")
+"""The name of an owner: a hash of its machine, and its process id."""
+
+TOUCH_INTERVAL = 2.0
+"""The seconds between two touches of a file by its owner."""
 TOUCHES_AWAITED = 5
 """An owner on another machine counts as dead once it has missed so many touches of its lock."""
 SURELY_STALE = 600.0
 """The seconds without a touch that no difference between two clocks would explain."""
+ABANDONED_AFTER = 86_400.0
+"""The seconds without a touch after which the draft of another machine is deleted."""
 SETTLING_TIME = 0.05
 """The seconds in which a process that began at the same instant has written its name too."""
 
+_owned: set[Path] = set()
 _dead_owners: set[str] = set()
 
 
@@ -41,7 +56,7 @@ def locked(path: Path, holder: str) -> Iterator[None]:
                 f"Another {other} is writing {path}. Wait for it, or stop it. If there is none, "
                 f"delete {marker}."
             )
-        with owners.owning(marker):
+        with owning(marker):
             yield
     finally:
         if taken:
@@ -58,37 +73,90 @@ def refuse_if_locked(path: Path) -> None:
             pass
 
 
+def is_abandoned(draft: Path, owner: str | None) -> bool:
+    """Say whether no live process can be using a draft. Releases up to 0.2.0 name no `owner`."""
+    with draft.open("r+b") as file:
+        lock = try_lock(file.fileno())
+    if lock is False:
+        return False
+    if not is_posix() or (lock and not owner):  # Windows spares a live draft, as any open file
+        return True
+    lives = _owner_lives(owner or "", draft)
+    return lives is False or (lives is None and _seconds_untouched(draft) > ABANDONED_AFTER)
+
+
+@contextlib.contextmanager
+def owning(path: Path) -> Iterator[None]:
+    """Keep touching `path` during the block, so that other machines can see that it is in use."""
+    over = threading.Event()
+
+    def touch() -> None:
+        while not over.wait(TOUCH_INTERVAL):
+            with contextlib.suppress(OSError):
+                os.utime(path)
+
+    try:
+        _owned.add(path)
+        threading.Thread(target=touch, daemon=True).start()
+        yield
+    finally:
+        over.set()
+        _owned.discard(path)
+
+
+def this_owner() -> str:
+    """Return the name under which this process owns files."""
+    return f"{_this_machine()}-{os.getpid()}"
+
+
+def try_lock(descriptor: int) -> bool | None:
+    """Lock an open file until it is closed, without waiting.
+
+    Returns True on success, False if someone else has the lock, and None where there are no such
+    locks: on Windows and on some cluster file systems.
+    """
+    try:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except (ImportError, OSError):
+        return None
+    return True
+
+
 def _take(marker: Path, descriptor: int, holder: str) -> bool:
     """Put this process's name into the open lock file, unless it is in use. Returns if it did."""
     lock, owner = try_lock(descriptor), _read(descriptor)[1]
     if lock is False or not _is_at(marker, descriptor):
         return False
-    settled_by_lock = lock and owners.is_on_this_machine(owner)
+    settled_by_lock = lock and _is_on_this_machine(owner)
     if owner and not settled_by_lock and _is_in_use(marker, owner):
         return False
     try:
         os.lseek(descriptor, 0, os.SEEK_SET)
-        os.write(descriptor, f"{holder} {owners.this_owner()}".ljust(40).encode())
+        os.write(descriptor, f"{holder} {this_owner()}".ljust(40).encode())
         if lock:
             return True
         os.fsync(descriptor)
     except OSError:  # another user's lock file, or a full disk
         return True
     time.sleep(SETTLING_TIME)
-    return _read(descriptor)[1] == owners.this_owner()
+    return _read(descriptor)[1] == this_owner()
 
 
 def _is_in_use(marker: Path, owner: str) -> bool:
     """Say whether `owner` lives. On another machine, wait and see if it touches `marker`."""
-    if (lives := owners.owner_lives(owner, marker)) is not None:
+    if (lives := _owner_lives(owner, marker)) is not None:
         return lives
     try:
-        if owner in _dead_owners or owners.seconds_untouched(marker) > SURELY_STALE:
+        if owner in _dead_owners or _seconds_untouched(marker) > SURELY_STALE:
             return False
-        before = owners.last_touched(marker)
+        before = last_touched(marker)
         for _ in range(10 * TOUCHES_AWAITED):
-            time.sleep(owners.TOUCH_INTERVAL / 10)
-            if owners.last_touched(marker) != before:
+            time.sleep(TOUCH_INTERVAL / 10)
+            if last_touched(marker) != before:
                 return True
     except FileNotFoundError:  # the owner has just finished, and so was alive
         return True
@@ -122,3 +190,48 @@ def _open(marker: Path) -> int | None:
 def _remove(marker: Path) -> None:
     with contextlib.suppress(OSError):
         marker.unlink()
+
+
+def _owner_lives(owner: str, path: Path) -> bool | None:
+    """Say whether `owner` may still be using `path`; None if this machine cannot tell."""
+    if owner == this_owner():  # after a restart in a container, the same id comes round again
+        return path in _owned
+    named = OWNER.fullmatch(owner)
+    return _process_exists(int(named[2])) if named and _is_on_this_machine(owner) else None
+
+
+def _is_on_this_machine(owner: str) -> bool:
+    """Say whether `owner` ran where this process runs, so that they see the same process ids."""
+    return owner.startswith(_this_machine())
+
+
+def _this_machine() -> str:
+    """Return a hash of the host's name and, on Linux, of the container's set of process ids."""
+    name = platform.node()
+    with contextlib.suppress(OSError):
+        name += str(Path("/proc/self/ns/pid").readlink())
+    return f"{zlib.crc32(os.fsencode(name)):08x}"
+
+
+def _seconds_untouched(path: Path) -> float:
+    """Return the seconds since `path` was last written or touched."""
+    return time.time() - last_touched(path)
+
+
+def last_touched(path: Path) -> float:
+    """Return the modification time of `path`. Opening it makes NFS ask the server, not a cache."""
+    with path.open("rb") as file:
+        return os.fstat(file.fileno()).st_mtime
+
+
+def _process_exists(pid: int) -> bool | None:
+    """Say whether this machine has a process with that id; None on Windows, which cannot tell."""
+    if not is_posix():
+        return None
+    try:
+        os.kill(pid, 0)
+    except (ProcessLookupError, OverflowError):
+        return False
+    except PermissionError:  # it belongs to another user
+        pass
+    return True

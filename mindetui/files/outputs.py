@@ -6,17 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.support.errors import InputError
-from mindetui.files.atomic import (
-    STDOUT,
-    ending,
-    is_stream,
-    missing_library,
-    real,
-    same_file,
-    try_writing,
-)
+from mindetui.files.atomic import STDOUT, try_writing
 from mindetui.files.lock import refuse_if_locked
-from mindetui.files.session_file import spare_unfinished
+from mindetui.files.paths import ending, is_stream, missing_library, real, same_file
+from mindetui.files.session_file import refuse_if_unfinished
 from mindetui.files.stops import policy
 from mindetui.system.posix import may_replace
 
@@ -81,7 +74,7 @@ def check_outputs(
         if not (stdout and path == STDOUT):
             _refuse_unusable(flag, path, endings)
             refuse_if_locked(path)
-            spare_unfinished(flag, path)
+            refuse_if_unfinished(flag, path)
             policy().outputs.add(path)
 
 

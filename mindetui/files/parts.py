@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from mindetui.files.atomic import ending
+from mindetui.files.paths import ending
 from mindetui.files.table_reader import read_table
 from mindetui.files.tables import About, open_table
 from mindetui.files.text_tables import TextSection, TextWriter, stored_sections

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mindetui.files.atomic import ending
+from mindetui.files.paths import ending
 from mindetui.files.stops import policy, tell
 from mindetui.files.table_reader import read_table
 

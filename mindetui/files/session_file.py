@@ -73,7 +73,7 @@ def write_session(path: Path, saved: Saved) -> None:
     write_text(path, json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n")
 
 
-def spare_unfinished(flag: str, path: Path) -> None:
+def refuse_if_unfinished(flag: str, path: Path) -> None:
     """Raise `InputError` if the output `flag` would replace an unfinished or damaged session."""
     try:
         if not _is_session(path) or read_session(path).finished:

@@ -6,7 +6,6 @@ finishes. So a command's files are either all old or all new.
 """
 
 import contextlib
-import itertools
 import signal
 import sys
 import threading
@@ -15,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.support.user_text import printable
+from mindetui.files.paths import unused
 from mindetui.system.posix import stop_signals
 
 
@@ -49,11 +49,8 @@ class OverwritePolicy:
             self.covers, self.label = covers, "interrupted"
         self.finishing = True
 
-    def destination(self, path: Path, ending: str) -> Path | None:
-        """Return where the new version of `path` is to go, or None to drop it, and tell the user.
-
-        `ending` is the part of the name that gives the format.
-        """
+    def destination(self, path: Path) -> Path | None:
+        """Return where the new version of `path` goes, or None to drop it, and tell the user."""
         if path not in self.outputs or not path.is_file():
             return path
         if self.stop.is_set() and not self.finishing:
@@ -65,17 +62,9 @@ class OverwritePolicy:
         if self.checkpointed:
             tell(f"{path} is left as it was. The checkpoint holds the new work.")
             return None
-        other = labelled(path, self.label, ending)
+        other = unused(path, f"-{self.label}")
         tell(f"{path} is left as it was. The new file is {other}.")
         return other
-
-
-def labelled(path: Path, label: str, ending: str) -> Path:
-    """Return a path that is not taken, such as `trace-interrupted.csv.gz` for `trace.csv.gz`."""
-    cut = len(path.name) - len(ending)
-    numbers = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    names = (f"{path.name[:cut]}-{label}{number}{path.name[cut:]}" for number in numbers)
-    return next(other for other in map(path.with_name, names) if not other.exists())
 
 
 _running: list[OverwritePolicy] = []
@@ -87,7 +76,7 @@ def policy() -> OverwritePolicy:
 
 
 @contextlib.contextmanager
-def guarding() -> Iterator[None]:
+def command_policy() -> Iterator[None]:
     """Give a command its policy. Any stop raises `KeyboardInterrupt`, unless it comes too late."""
 
     def interrupt() -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.support.errors import InputError
-from mindetui.files.atomic import ending, missing_library
+from mindetui.files.paths import ending, missing_library
 from mindetui.files.text import SEPARATORS, guess_separator, marked_encoding
 
 LONGEST_ROW = 10**7

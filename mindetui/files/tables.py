@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mindetui.files.atomic import draft_for, ending, writing
-from mindetui.files.owners import owning
+from mindetui.files.atomic import draft_for, writing
+from mindetui.files.lock import owning
+from mindetui.files.paths import ending
 from mindetui.files.repetition import check_repetition
 from mindetui.files.stops import policy, tell
 from mindetui.files.text_tables import TextWriter, add_column

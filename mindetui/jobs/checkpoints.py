@@ -1,25 +1,27 @@
 """What goes into a job's checkpoint, and who may write it, so that no run loses its work."""
 
 import contextlib
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from engine.runs.simulation import Simulation
 from engine.support.errors import InputError
-from mindetui.files.atomic import ending, fingerprint, real, same_file
+from mindetui.files.atomic import STDOUT
 from mindetui.files.file_set import FileSet
 from mindetui.files.lock import locked
+from mindetui.files.paths import real, same_file, unused
 from mindetui.files.repetition import difference, report_other_path
 from mindetui.files.session_file import (
     RunState,
     Saved,
     read_session,
-    spare_unfinished,
+    refuse_if_unfinished,
     time_of,
     write_session,
 )
-from mindetui.files.stops import labelled, policy
+from mindetui.files.stops import policy
 from mindetui.jobs.job import Job
 
 
@@ -39,13 +41,12 @@ class Checkpoint:
         self.path = path = job.outputs.checkpoint
         """Where the work is saved. Until it is finished, that is beside an earlier job's file."""
         if path and path.is_file() and not job.resumes_checkpoint:
-            self.path = labelled(
-                real(path) if path.is_symlink() else path, "interrupted", ending(path)
-            )
+            self.path = unused(real(path) if path.is_symlink() else path, "-interrupted")
         self.unchanged = {
             name
             for name, path in job.outputs.events.items()
-            if job.key(name) in self._complete and self._written[job.key(name)] == fingerprint(path)
+            if job.key(name) in self._complete
+            and self._written[job.key(name)] == _fingerprint(path)
         }
         """The event files that an earlier start completed, and that need not be written again."""
 
@@ -64,7 +65,7 @@ class Checkpoint:
             path
             for name, path in self._job.outputs.wanted.items()
             if (key := self._job.key(name)) in self._written.keys() - self._complete
-            and self._written[key] == fingerprint(path)
+            and self._written[key] == _fingerprint(path)
         }
 
     def check_repetition(self, number: int, simulation: Simulation) -> None:
@@ -96,7 +97,7 @@ class Checkpoint:
         for name, path in job.outputs.wanted.items():
             if name in ("checkpoint", *self.unchanged) or path in unwritten:
                 continue
-            if found := fingerprint(path):
+            if found := _fingerprint(path):
                 self._written[job.key(name)] = found
                 (self._complete.add if finished else self._complete.discard)(job.key(name))
         if (self._written, self._complete) != before:
@@ -126,7 +127,9 @@ def _merged(earlier: RunState, now: RunState, strayed: bool) -> RunState:
 
 
 @contextlib.contextmanager
-def claimed(checkpoint: Path | None, resume: Path | None, headless: bool) -> Iterator[Path | None]:
+def locked_checkpoint(
+    checkpoint: Path | None, resume: Path | None, headless: bool
+) -> Iterator[Path | None]:
     """Keep the checkpoint for this run alone during the block, and yield the session to resume.
 
     That is None on the first start of a job that resumes from its own checkpoint, so that one
@@ -137,15 +140,15 @@ def claimed(checkpoint: Path | None, resume: Path | None, headless: bool) -> Ite
         return
     with locked(checkpoint, "run"):
         if not resume or not same_file(checkpoint, resume):
-            spare_unfinished("--checkpoint", checkpoint)
+            refuse_if_unfinished("--checkpoint", checkpoint)
         elif not resume.exists():
             resume = None
         elif not headless:
-            _spare_batch(resume)
+            _refuse_if_headless(resume)
         yield resume
 
 
-def _spare_batch(path: Path) -> None:
+def _refuse_if_headless(path: Path) -> None:
     """Refuse a headless run's checkpoint for the explorer, which would save only one cell."""
     saved = read_session(path)
     if saved.replicates > 1 or (saved.duration and not saved.finished):
@@ -153,3 +156,17 @@ def _spare_batch(path: Path) -> None:
             f"--checkpoint {path} belongs to a headless run, and the explorer would replace it "
             "with the cell on screen. Add --headless to go on with it, or name another file."
         )
+
+
+def _fingerprint(path: Path) -> str | None:
+    """Return a short text that changes with the content of a file; None if it cannot be read."""
+    if path == STDOUT or not path.is_file():
+        return None
+    crc = 0
+    try:
+        with path.open("rb") as file:
+            while chunk := file.read(1 << 20):
+                crc = zlib.crc32(chunk, crc)
+            return f"{file.tell()}-{crc:08x}"
+    except OSError:
+        return None

@@ -4,10 +4,11 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from mindetui.files.atomic import STDOUT, beside, is_stream
+from mindetui.files.atomic import STDOUT
 from mindetui.files.file_set import FileSet
 from mindetui.files.lock import locked
 from mindetui.files.parts import Mark, Part, PartFolder
+from mindetui.files.paths import beside, is_stream
 from mindetui.files.session_file import RunState
 from mindetui.files.tables import About
 from mindetui.jobs.columns import Columns, column_names, row_type

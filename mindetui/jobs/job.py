@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from engine.runs.setup import Setup, check_trace
 from engine.support.errors import InputError
-from mindetui.files.atomic import ending
 from mindetui.files.outputs import Outputs
+from mindetui.files.paths import ending
 from mindetui.files.session_file import Saved
 from mindetui.jobs.repeating import Original
 

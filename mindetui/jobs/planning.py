@@ -8,9 +8,9 @@ from typing import Any
 from engine.support.errors import InputError, check_integer, check_number
 from mindetui.charts.figures.figure import check_figure
 from mindetui.charts.pictures.stretch import check_stretch
-from mindetui.files.atomic import same_file
 from mindetui.files.outputs import Outputs
-from mindetui.jobs.checkpoints import claimed
+from mindetui.files.paths import same_file
+from mindetui.jobs.checkpoints import locked_checkpoint
 from mindetui.jobs.job import Job
 from mindetui.jobs.repeating import Original
 from mindetui.jobs.resuming import refuse_changes, setup_from
@@ -46,7 +46,7 @@ def planned(
     outputs.check([*inputs, original.path if original else None], resume)
     check_figure(outputs.figure, [resume])
     check_number("checkpoint-every", checkpoint_every, 0.1, 1e6, "s")
-    with claimed(outputs.checkpoint, resume, headless) as session:
+    with locked_checkpoint(outputs.checkpoint, resume, headless) as session:
         setup, saved = setup_from(session, original, **settings)
         if duration is None and original:
             duration = original.duration

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from engine.runs.setup import Setup
 from mindetui.explorer.session.session import Session
-from mindetui.files.atomic import unused
+from mindetui.files.paths import unused
 from mindetui.files.protocol_file import write_protocol
 from mindetui.files.session_file import Saved, write_session
 from mindetui.files.tables import write_table

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from engine import InputError
-from mindetui.files import lock, owners
+from mindetui.files import lock
 from mindetui.files.atomic import write_text, writing
 from mindetui.files.outputs import check_outputs
 from tests.processes import wait_until
@@ -29,7 +29,7 @@ def any_flock(request, monkeypatch):
 
 
 def owner_with(pid):
-    return f"{owners.this_owner().split('-')[0]}-{pid}"
+    return f"{lock.this_owner().split('-')[0]}-{pid}"
 
 
 def dead_pid():
@@ -69,15 +69,15 @@ def test_a_lock_is_taken_over_only_from_the_dead(folder, any_flock, monkeypatch)
     with monkeypatch.context() as patch:  # on another node, the owner touches it during the wait
         patch.setattr(time, "sleep", lambda _: os.utime(marker, (time.time() + 1,) * 2))
         assert not is_free(ELSEWHERE)
-    monkeypatch.setattr(owners, "TOUCH_INTERVAL", 0.001)
+    monkeypatch.setattr(lock, "TOUCH_INTERVAL", 0.001)
     assert is_free(ELSEWHERE)
     assert is_free(owner_with(dead_pid()))
-    assert is_free(owners.this_owner())
+    assert is_free(lock.this_owner())
     assert is_free(owner_with(os.getppid())) == (any_flock != "missing")
     marker.unlink(missing_ok=True)
     with lock.locked(path, "run"):
-        before = owners.last_touched(marker)
-        wait_until(lambda: owners.last_touched(marker) != before)
+        before = lock.last_touched(marker)
+        wait_until(lambda: lock.last_touched(marker) != before)
 
 
 @pytest.fixture
