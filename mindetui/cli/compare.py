@@ -2,7 +2,6 @@
 
 from engine.runtime.cores import cores_for
 from mindetui.cli.common import measured, options
-from mindetui.cli.common.figure import FigureFile
 
 EXAMPLES = options.examples(
     "mindetui compare cells.xlsx",
@@ -15,29 +14,28 @@ def compare(
     *,
     path: measured.File,
     out: options.Out = None,
-    figure: FigureFile = None,
+    figure: options.Figure = None,
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.TableFlags,
-    optics: measured.Optics,
+    reading: measured.TableOptions,
+    optics: measured.MicroscopeOptions,
 ) -> None:
     """Test measured periods or zone lengths against the model."""
     from engine.fitting.measurements import Microscope
     from engine.runs.setup import Setup
-    from mindetui.charts.figures.figure import check_figure, write_figure
+    from mindetui.charts.figures.figure import write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results
     from mindetui.files.outputs import check_outputs
 
     setup, workers = Setup(model.parameters(), seed), cores_for(jobs)
     microscope = Microscope(**vars(optics))
-    check_outputs({"--out": out}, inputs=[path, model.file])
-    check_figure(figure, inputs=[path, model.file])
+    check_outputs({"--out": out, "--figure": figure}, inputs=[path, model.file])
     parts, console = reading.read_all(path, setup.parameters.length), results([out])
-    measured.introduce(console, parts)
+    measured.print_reading(console, parts)
 
     from engine.fitting import comparison
-    from mindetui.cli.common import verdicts
+    from mindetui.cli.common import comparison_report
 
     compile_kernels(setup.method)
     found = []
@@ -45,8 +43,8 @@ def compare(
         for data in parts:
             with data.blamed():
                 found.append(comparison.compare(data, setup.parameters, microscope, seed, workers))
-    verdicts.print_comparisons(console, found, microscope.poles)
+    comparison_report.print_comparisons(console, found, microscope.poles)
     if out:
-        verdicts.write_results(out, [(one, setup.parameters, one.row()) for one in found])
+        comparison_report.write_results(out, [(one, setup.parameters, one.row()) for one in found])
     if figure:
         write_figure(figure, found)

@@ -9,7 +9,6 @@ import typer
 from engine.runs.setup import EpisodeRule
 from engine.runtime.cores import cores_for
 from mindetui.cli.common import options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 from mindetui.words.numbers import clock_time, estimate_or_bound, seconds
 
@@ -40,9 +39,7 @@ def dwell(
         float | None,
         option(None, "Also say what films of this length would show.", metavar="SECONDS"),
     ] = None,
-    out: options.Out = None,
-    curves: options.Curves = None,
-    figure: FigureFile = None,
+    files: options.ResultFiles,
     jobs: options.Jobs = None,
     model: options.Model,
     seed: options.Seed = None,
@@ -50,20 +47,15 @@ def dwell(
 ) -> None:
     """Find how long oscillating and cytosolic episodes last."""
     from engine.bistability import measurement
-    from mindetui.charts.chart import write_curves
-    from mindetui.charts.figures.figure import check_figure, write_figure
     from mindetui.charts.pictures.dwell import dwell_charts
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common import console
-    from mindetui.files.outputs import check_outputs
     from mindetui.files.stops import policy
-    from mindetui.files.tables import write_table
 
     parameters, workers = model.parameters(), cores_for(jobs)
     rule = EpisodeRule(**{name: v for name, v in vars(episodes).items() if v is not None})
     measurement.check_request(precision, window)
-    check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
-    check_figure(figure, inputs=[model.file])
+    files.check(model)
     found, done = None, 0.0
     with console.stop_requests() as stop, contextlib.suppress(KeyboardInterrupt):
         if console.compile_kernels("exact", stop, measurement.warm_up):
@@ -89,14 +81,9 @@ def dwell(
 
     covers = f"about {done:.0%} of the work for precision {precision:g}"
     policy().end_work(covers if stop.is_set() else None)
-    charts, screen = dwell_charts(found), console.results([out, curves])
+    charts, screen = dwell_charts(found), console.results([files.out, files.curves])
     try:
-        if out:
-            write_table(out, [found.row()], found.settings())
-        if curves:
-            write_curves(curves, charts, found.settings())
-        if figure:
-            write_figure(figure, found)
+        files.write(found.row(), charts, found, found.settings())
     finally:  # even if a file has failed, the numbers are shown
         for chart in charts:
             print_chart(screen, chart, height=12)

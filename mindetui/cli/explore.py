@@ -7,8 +7,6 @@ import typer
 from engine.support.errors import InputError
 from engine.version import __version__
 from mindetui.cli.common import measured, options
-from mindetui.cli.common.screen import DisplayOptions
-from mindetui.cli.common.spread import FieldSpread
 
 EXAMPLES = options.examples(
     "mindetui --preset standard --set c_d_total=3.5",
@@ -29,10 +27,10 @@ def explore(
     protocol: options.Protocol = None,
     seed: options.Seed = None,
     resume: options.Resume = None,
-    screen: DisplayOptions,
-    spread: FieldSpread = None,
+    screen: options.DisplayOptions,
+    spread: options.FieldSpread = None,
     data: measured.Data = None,
-    reading: measured.TableFlags,
+    reading: measured.TableOptions,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),

@@ -8,7 +8,6 @@ import typer
 
 from engine.runtime.cores import cores_for
 from mindetui.cli.common import options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 
 EXAMPLES = options.examples(
@@ -40,7 +39,7 @@ def field(
     out: Annotated[
         Path | None, option(None, f"Write a row per cell, as {options.TABLES}.", metavar="FILE")
     ] = None,
-    figure: FigureFile = None,
+    figure: options.Figure = None,
     jobs: options.Jobs = None,
     model: options.Model,
     protocol: options.Protocol = None,
@@ -52,7 +51,6 @@ def field(
     """Follow the share of many cells that oscillates through time."""
     from engine.population.field import FieldRun
     from engine.runs.batch import warm_up
-    from mindetui.charts.figures.figure import check_figure
     from mindetui.cli.common import console
     from mindetui.cli.common.field_report import print_field
     from mindetui.files.file_set import FileSet
@@ -64,8 +62,9 @@ def field(
     given = {"start": start, "seed": seed, "burn_in": burn_in, **vars(episodes)}
     setup, _ = setup_from(None, parameters=model.parameters(), protocol=changes, **given)
     run, threads = FieldRun(setup, duration, cells, spread, step), cores_for(jobs)
-    check_outputs({"--out": out, "--course": course}, inputs=[model.file, protocol])
-    check_figure(figure, inputs=[model.file, protocol])
+    check_outputs(
+        {"--out": out, "--course": course, "--figure": figure}, inputs=[model.file, protocol]
+    )
     with console.stop_requests() as stop:
         found = None
         if console.compile_kernels(None, stop, warm_up):

@@ -7,7 +7,6 @@ from typing import Annotated
 from engine.runtime.cores import cores_for
 from engine.support.errors import InputError
 from mindetui.cli.common import measured, options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 
 EXAMPLES = options.examples(
@@ -31,19 +30,19 @@ def fit(
         option(None, "The parameter file to write; else a new FILE-fit.toml.", metavar="FILE"),
     ] = None,
     out: options.Out = None,
-    figure: FigureFile = None,
+    figure: options.Figure = None,
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.TableFlags,
-    optics: measured.Optics,
+    reading: measured.TableOptions,
+    optics: measured.MicroscopeOptions,
 ) -> None:
     """Estimate parameters from measurements, with 95% intervals."""
     from engine.fitting.measurements import Microscope
     from engine.fitting.space import Space
     from engine.model.parameters import SPECS
     from engine.runs.setup import Setup
-    from mindetui.charts.figures.figure import check_figure, write_figure
+    from mindetui.charts.figures.figure import write_figure
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.files.parameter_file import ENDINGS, write_parameters
@@ -52,17 +51,17 @@ def fit(
     limits = dict(map(_bounds, bounds or ()))
     space, microscope = Space(setup.parameters, free, limits), Microscope(**vars(optics))
     check_outputs({"--save": save}, ENDINGS, inputs=[path], stdout=False)
-    check_figure(figure, inputs=[path, model.file])
+    check_outputs({"--figure": figure}, inputs=[path, model.file])
     length = SPECS["length"].high if "length" in space.names else setup.parameters.length
     parts, console = reading.read_all(path, length), results([out])
     targets = _targets(save, path, [data.condition for data in parts])
     for target in targets:
         check_outputs({"--save": target}, ENDINGS, inputs=[path], stdout=False)
     check_outputs({"--out": out}, inputs=[path, model.file, *targets])
-    measured.introduce(console, parts)
+    measured.print_reading(console, parts)
 
     from engine.fitting import estimation
-    from mindetui.cli.common import verdicts
+    from mindetui.cli.common import comparison_report
 
     for data in parts:
         with data.blamed():
@@ -83,12 +82,14 @@ def fit(
                     report=lambda share: report(len(fits) + share),
                 )
             fits.append(found)
-    verdicts.print_comparisons(console, [one.comparison for one in fits], microscope.poles)
-    verdicts.print_estimates(console, fits)
+    comparison_report.print_comparisons(console, [one.comparison for one in fits], microscope.poles)
+    comparison_report.print_estimates(console, fits)
     for target, one in zip(targets, fits, strict=True):
         write_parameters(target, one.parameters)
     if out:
-        verdicts.write_results(out, [(one.comparison, one.parameters, one.row()) for one in fits])
+        comparison_report.write_results(
+            out, [(one.comparison, one.parameters, one.row()) for one in fits]
+        )
     if figure:
         write_figure(figure, fits)
     tell(f"Wrote {', '.join(map(str, targets))}, for use with --params.")

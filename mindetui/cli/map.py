@@ -4,7 +4,6 @@ from typing import Annotated
 
 from engine.support.errors import check_integer, check_number
 from mindetui.cli.common import options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 from mindetui.words.numbers import brief
 
@@ -23,38 +22,26 @@ def show_map(
         float | None, option(None, "Iterate from this amplitude in µm.", "--from", metavar="LENGTH")
     ] = None,
     steps: Annotated[int, option(None, "How many iterations.", metavar="N")] = 8,
-    out: options.Out = None,
-    curves: options.Curves = None,
-    figure: FigureFile = None,
+    files: options.ResultFiles,
     model: options.Model,
 ) -> None:
     """Draw the deterministic map and find its fixed points."""
     from engine.theory.amplitude_map import deterministic_map, limiting_map
-    from mindetui.charts.chart import write_curves
-    from mindetui.charts.figures.figure import check_figure, write_figure
     from mindetui.charts.pictures.theory import map_chart, map_picture
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import results, table
-    from mindetui.files.outputs import check_outputs
-    from mindetui.files.tables import write_table
 
     parameters = model.parameters()
-    check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
-    check_figure(figure, inputs=[model.file])
+    files.check(model)
     found = (limiting_map if limiting else deterministic_map)(parameters)
     steps, path = check_integer("steps", steps, 1, 1000), []
     if start is not None:
         start = check_number("from", start, 0, found.rates.reach, "µm")
         path = found.iterate(start, 0 if found.frozen else steps)
     chart = map_chart(found, path)
-    if out:
-        write_table(out, [found.row()], parameters.as_dict())
-    if curves:
-        write_curves(curves, [chart], parameters.as_dict())
-    if figure:
-        write_figure(figure, map_picture(found, path))
+    files.write(found.row(), [chart], map_picture(found, path), parameters.as_dict())
 
-    console = results([out, curves])
+    console = results([files.out, files.curves])
     print_chart(console, chart, height=20)
     points = table("Fixed point", "Amplitude (µm)", "Slope", "Period (s)")
     for point in found.fixed_points:

@@ -1,4 +1,4 @@
-"""`mindetui params`."""
+"""The command `mindetui params`, which lists the parameters or writes them to a file."""
 
 from pathlib import Path
 from typing import Annotated

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Annotated
 
 from mindetui.cli.common import options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.words.numbers import brief
 
 if TYPE_CHECKING:
@@ -30,36 +29,24 @@ def predict(
     mesh: Annotated[
         int, options.option(None, "Mesh points; 5000 needs 2.5 GB.", metavar="N")
     ] = 400,
-    out: options.Out = None,
-    curves: options.Curves = None,
-    figure: FigureFile = None,
+    files: options.ResultFiles,
     model: options.Model,
 ) -> None:
     """Compute the distributions of amplitude and period from theory."""
     from engine.theory import distribution_map
-    from mindetui.charts.chart import write_curves
-    from mindetui.charts.figures.figure import check_figure, write_figure
     from mindetui.charts.pictures.theory import prediction_charts
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import progress_bar, results
-    from mindetui.files.outputs import check_outputs
-    from mindetui.files.tables import write_table
     from mindetui.words.setups import describe
 
     parameters = model.parameters()
-    check_outputs({"--out": out, "--curves": curves}, inputs=[model.file])
-    check_figure(figure, inputs=[model.file])
+    files.check(model)
     with progress_bar("Integrating", None):
         prediction = distribution_map.predict(parameters, mesh)
     charts = prediction_charts(prediction)
-    if out:
-        write_table(out, [prediction.row()], parameters.as_dict())
-    if curves:
-        write_curves(curves, charts, parameters.as_dict())
-    if figure:
-        write_figure(figure, prediction)
+    files.write(prediction.row(), charts, prediction, parameters.as_dict())
 
-    console = results([out, curves])
+    console = results([files.out, files.curves])
     console.print(f"Distribution map: {describe(parameters)}\n", style="bold")
     for chart in charts[:2]:
         print_chart(console, chart, height=12)

@@ -41,9 +41,10 @@ def reproduce(
     """Recompute the paper's figures, check its claims, and compare with experiments."""
     from engine.bistability.measurement import warm_up
     from mindetui.charts.chart import ResultPicture, write_curves
-    from mindetui.charts.figures import figure
+    from mindetui.charts.figures.figure import write_figure
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, table, tell
+    from mindetui.files.paths import missing_library
     from mindetui.files.tables import write_table
     from mindetui.paper import claims, experiments
     from mindetui.paper.lab import Lab
@@ -51,10 +52,11 @@ def reproduce(
     figures, tables = _chosen(which)
     lab, workers = Lab(Setup(seed=seed).seed), cores_for(jobs)
     ending = match_name("png" if form is None else form, ("png", "svg", "pdf"), "format")
-    if form:
-        figure.require()
+    cannot_draw = missing_library(f".{ending}")
+    if form and cannot_draw:
+        raise InputError(cannot_draw)
     if out:
-        endings = ["csv", *([ending] if figure.available() else [])]
+        endings = ["csv"] if cannot_draw else ["csv", ending]
         names = [f"{_stem(one)}.{kind}" for one in figures for kind in endings]
         _check_folder(out, [*names, *(f"{name}.csv" for name in tables)])
 
@@ -81,9 +83,9 @@ def reproduce(
         if out:
             stem = out / _stem(one)
             write_curves(stem.with_suffix(".csv"), charts)
-            if figure.available():
+            if not cannot_draw:
                 picture = ResultPicture("", tuple(charts), columns=min(len(charts), 2))
-                figure.write_figure(stem.with_suffix(f".{ending}"), picture)
+                write_figure(stem.with_suffix(f".{ending}"), picture)
     if "claims" in tables:
         lines = table("The paper's claim", "Measured", "Verdict")
         for row in rows:
@@ -100,10 +102,7 @@ def reproduce(
         if out:
             write_table(out / "experiments.csv", [one._asdict() for one in comparisons])
     if out:
-        tell(
-            f"Wrote the files to {out}."
-            + ("" if figure.available() else f" {figure.HOW_TO_INSTALL}")
-        )
+        tell(f"Wrote the files to {out}. {cannot_draw or ''}".rstrip())
 
 
 def _chosen(which: str | None) -> tuple[list["PaperFigure"], list[str]]:

@@ -1,15 +1,12 @@
-"""`mindetui run`."""
+"""The command `mindetui run`, which starts, resumes or repeats a simulation."""
 
 from pathlib import Path
 from typing import Annotated
 
 from engine.runtime.cores import cores_for
-from engine.support.errors import InputError
+from engine.support.errors import InputError, check_integer, check_number
 from mindetui.cli.common import measured, options
-from mindetui.cli.common.figure import FigureFile, StretchShown
 from mindetui.cli.common.options import option
-from mindetui.cli.common.screen import DisplayOptions
-from mindetui.cli.common.spread import FieldSpread
 from mindetui.system.invocation import command
 
 EXAMPLES = options.examples(
@@ -21,6 +18,10 @@ EXAMPLES = options.examples(
     "mindetui run --repeat stats.csv:3",
     "mindetui run --preset noisy --set c_e_total=1.4",
 )
+
+HEADLESS_DURATION = 1e6
+MOST_REPLICATES = 100_000
+MOST_CHECKPOINTED = 1000
 
 RUN, FILES = options.RUN, f"Files ({options.TABLES}; - is standard output)"
 
@@ -60,8 +61,11 @@ def run(
     checkpoint: Annotated[
         Path | None, _file("A .json session; give --resume the same file to requeue.")
     ] = None,
-    figure: FigureFile = None,
-    stretch: StretchShown = None,
+    figure: options.Figure = None,
+    stretch: Annotated[
+        str | None,
+        option(None, "The seconds that the figure's kymograph shows.", metavar="START:END"),
+    ] = None,
     trace_step: Annotated[
         float, option(FILES, "Time between rows of the trace.", metavar="SECONDS")
     ] = 1.0,
@@ -69,19 +73,23 @@ def run(
         float, option(FILES, "Real time between headless checkpoints.", metavar="SECONDS")
     ] = 60.0,
     episodes: options.EpisodeOptions,
-    screen: DisplayOptions,
-    spread: FieldSpread = None,
+    screen: options.DisplayOptions,
+    spread: options.FieldSpread = None,
     data: measured.Data = None,
-    reading: measured.TableFlags,
+    reading: measured.TableOptions,
 ) -> None:
     """Run one simulation, in the explorer or with --headless.
 
     The default preset is 'standard'. The explorer writes its files when it is closed.
     """
-    from mindetui.cli.common.batch import run_headless
+    from mindetui.charts.pictures.stretch import check_stretch
+    from mindetui.cli.common.headless import run_headless
     from mindetui.cli.common.launch import run_explorer
     from mindetui.files.outputs import Outputs
-    from mindetui.jobs.planning import planned
+    from mindetui.files.paths import same_file
+    from mindetui.jobs.checkpoints import locked_checkpoint
+    from mindetui.jobs.job import Job
+    from mindetui.jobs.resuming import RepeatedRow, refuse_changes, setup_from
 
     if headless and data:
         raise InputError(f"--data is for the explorer. For figures, use '{command('compare')}'.")
@@ -94,22 +102,39 @@ def run(
         **vars(setup),
         **vars(episodes),
     }
-    display = screen.display()
-    planning = planned(
-        settings,
-        Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint, figure),
-        inputs=[model.file, protocol, data],
-        headless=headless,
-        resume=resume,
-        repeat=repeat,
-        duration=duration,
-        replicates=replicates,
-        jobs=cores_for(jobs),
-        stretch=stretch,
-        trace_step=trace_step,
-        checkpoint_every=checkpoint_every,
-    )
-    with planning as job:
+    display, cores = screen.display(), cores_for(jobs)
+    outputs = Outputs(out, cappings, transitions, trace, histograms, profile, checkpoint, figure)
+    original = None if repeat is None else RepeatedRow.read(repeat)
+    outputs.check([model.file, protocol, data, original.path if original else None], resume)
+    check_number("checkpoint-every", checkpoint_every, 0.1, 1e6, "s")
+    with locked_checkpoint(checkpoint, resume, headless) as session:
+        first, saved = setup_from(session, original, **settings)
+        if duration is None and original:
+            duration = original.duration
+        if duration is None and headless:
+            duration = (saved and saved.duration) or HEADLESS_DURATION
+        if replicates is None:
+            replicates = saved.replicates if saved and headless else 1
+        most = MOST_CHECKPOINTED if checkpoint else MOST_REPLICATES
+        check_integer("replicates", replicates, 1, most)
+        if replicates > 1 and not headless:
+            raise InputError("The explorer shows one cell. Add --headless to run --replicates.")
+        if saved and headless:
+            before, now = {"replicates": saved.replicates}, {"replicates": replicates}
+            refuse_changes(f"{resume} was saved", before, now)
+        job = Job(
+            first,
+            duration,
+            outputs,
+            replicates=replicates,
+            stretch=check_stretch(stretch, duration, figure),
+            trace_step=trace_step,
+            jobs=cores,
+            checkpoint_every=checkpoint_every,
+            saved=saved,
+            original=original,
+            resumes_checkpoint=bool(session and checkpoint and same_file(session, checkpoint)),
+        )
         if headless:
             run_headless(job)
         else:

@@ -1,4 +1,4 @@
-"""`mindetui sbml`."""
+"""The command `mindetui sbml`, which exports the model."""
 
 from pathlib import Path
 from typing import Annotated

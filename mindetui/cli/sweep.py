@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mindetui.cli.common import options
-from mindetui.cli.common.figure import FigureFile
 from mindetui.cli.common.options import option
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ def sweep(
     show: Annotated[
         list[str] | None, option(RESULTS, "A statistic to plot. Repeatable.", metavar="COLUMN")
     ] = None,
-    figure: FigureFile = None,
+    figure: options.Figure = None,
     jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, option(None, "Run on this Dask scheduler's workers.", metavar="ADDRESS")
@@ -71,7 +70,6 @@ def sweep(
     """Run a grid of parameters, on this machine or a cluster."""
     from engine.support.errors import match_name
     from engine.sweeps.grid import Axis, Sweep
-    from mindetui.charts.figures.figure import check_figure
     from mindetui.cli.common.console import FAILED, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
@@ -80,8 +78,7 @@ def sweep(
         Axis.parse(*options.split_assignment("--vary", text, "k_cap=0.1:1:10")) for text in vary
     ]
     base, _ = setup_from(None, parameters=model.parameters(), **vars(setup), **vars(episodes))
-    check_outputs({"--out": out}, inputs=[model.file])
-    check_figure(figure, [model.file])
+    check_outputs({"--out": out, "--figure": figure}, inputs=[model.file])
 
     from mindetui.jobs.sweep import Resources, choose_work, open_sweep
 

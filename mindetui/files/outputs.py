@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.support.errors import InputError
 from mindetui.files.atomic import STDOUT, try_writing
 from mindetui.files.lock import refuse_if_locked
-from mindetui.files.paths import ending, is_stream, missing_library, real, same_file
+from mindetui.files.paths import FIGURE_ENDINGS, ending, is_stream, missing_library, real, same_file
 from mindetui.files.session_file import refuse_if_unfinished
 from mindetui.files.stops import policy
 from mindetui.system.posix import may_replace
@@ -46,11 +46,11 @@ class Outputs:
         """Raise `InputError` for a path that cannot be used, or that is one of the `inputs`.
 
         Only the checkpoint may replace the session that is resumed. What the checkpoint holds is
-        judged later, once its lock is held. The figure's own checks are `check_figure`'s.
+        judged later, once its lock is held.
         """
         flags = {f"--{name}": path for name, path in self.wanted.items()}
         _refuse_clashes(flags, inputs)
-        check_outputs({**flags, "--checkpoint": None, "--figure": None}, inputs=[resume])
+        check_outputs({**flags, "--checkpoint": None}, inputs=[resume])
         if self.checkpoint:
             _refuse_unusable("--checkpoint", self.checkpoint, [".json"])
 
@@ -65,14 +65,14 @@ def check_outputs(
 
     `outputs` gives the path for each flag, or None. A path must have one of the `endings`, and may
     be neither another output, nor one of the `inputs`, nor a file of a live or unfinished run.
-    `stdout` says whether `-` is allowed for standard output. From here on, the command's
-    `OverwritePolicy` guards the files.
+    `stdout` says whether `-` is allowed for standard output. That of `--figure` must be an image
+    file. From here on, the command's `OverwritePolicy` guards the files.
     """
     wanted = {flag: path for flag, path in outputs.items() if path}
     _refuse_clashes(wanted, inputs)
     for flag, path in wanted.items():
-        if not (stdout and path == STDOUT):
-            _refuse_unusable(flag, path, endings)
+        if flag == "--figure" or not (stdout and path == STDOUT):
+            _refuse_unusable(flag, path, FIGURE_ENDINGS if flag == "--figure" else endings)
             refuse_if_locked(path)
             refuse_if_unfinished(flag, path)
             policy().outputs.add(path)
@@ -100,7 +100,7 @@ def _problem(path: Path, endings: Sequence[str]) -> str | None:
         if ending(path) not in endings:
             choice = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
             return f"the ending decides the format. Use {choice}."
-        if problem := missing_library(path):
+        if problem := missing_library(ending(path)):
             return problem
         if not target.parent.is_dir():
             return f"the folder {path.parent} does not exist. Create it first."

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from engine.support.shell import install_command
 
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 LONGEST_NAME = 200
 """The bytes of the longest file name that leaves room for the ending of a hidden file."""
 
@@ -20,10 +21,12 @@ def ending(path: Path) -> str:
     return "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
 
 
-def missing_library(path: Path) -> str | None:
-    """Return advice on what to install if the format of `path` needs a missing library."""
-    if ending(path) == ".parquet" and not importlib.util.find_spec("pyarrow"):
+def missing_library(kind: str) -> str | None:
+    """Return advice on what to install if files with the ending `kind` need a missing library."""
+    if kind == ".parquet" and not importlib.util.find_spec("pyarrow"):
         return f"Parquet needs pyarrow. Install it with: {install_command('pyarrow')}"
+    if kind in FIGURE_ENDINGS and not importlib.util.find_spec("matplotlib"):
+        return f"Figures need matplotlib. Install it with: {install_command('matplotlib')}"
     return None
 
 

@@ -29,7 +29,7 @@ def read_table(path: Path, kind: str | None = None) -> Iterator[dict[str, Any]]:
     `kind` is the ending of the file's format, if its name has another.
     """
     kind = kind or ending(path)
-    if problem := missing_library(path):
+    if problem := missing_library(kind):
         raise InputError(f"{path}: {problem}")
     try:
         file = path.open("rb")

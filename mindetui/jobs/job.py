@@ -7,7 +7,7 @@ from engine.support.errors import InputError
 from mindetui.files.outputs import Outputs
 from mindetui.files.paths import ending
 from mindetui.files.session_file import Saved
-from mindetui.jobs.repeating import Original
+from mindetui.jobs.resuming import RepeatedRow
 
 MOST_TRACE_SAMPLES = 2 * 10**9
 
@@ -32,7 +32,7 @@ class Job:
     """The seconds on the clock between two checkpoints."""
     saved: Saved | None = None
     """The session that this job goes on from."""
-    original: Original | None = None
+    original: RepeatedRow | None = None
     """The row of results that this job repeats."""
     resumes_checkpoint: bool = True
     """Whether a file at the path of the checkpoint is this job's own, and not an earlier job's."""

@@ -1,19 +1,17 @@
 """Figures of results, with matplotlib from the `plots` extra. Importing this module is quick."""
 
-import importlib.util
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.support.errors import InputError
-from engine.support.shell import install_command
+from mindetui.files.atomic import writing
+from mindetui.files.paths import missing_library
+from mindetui.files.stops import policy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-ENDINGS = (".png", ".svg", ".pdf")
-HOW_TO_INSTALL = f"Figures need matplotlib. Install it with: {install_command('matplotlib')}"
 
 
 def plot(
@@ -40,7 +38,8 @@ def plot(
     Raises:
         InputError: If matplotlib is not installed, or `result` has no picture.
     """
-    require()
+    if problem := missing_library(".png"):
+        raise InputError(problem)
     from mindetui.charts.figures.rendering import render
     from mindetui.charts.pictures.results import picture_of
 
@@ -50,8 +49,6 @@ def plot(
 def write_figure(path: Path, result: object, stretch: tuple[float, float] | None = None) -> None:
     """Write the figure of a result, a picture or a list of charts, whole or not at all."""
     from mindetui.charts.pictures.results import picture_of
-    from mindetui.files.atomic import writing
-    from mindetui.files.stops import policy
 
     picture = picture_of(result, stretch=stretch)
     if covers := policy().covers:
@@ -61,26 +58,3 @@ def write_figure(path: Path, result: object, stretch: tuple[float, float] | None
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
     with writing(path) as file:
         figure.savefig(file, format=form, metadata=undated)
-
-
-def available() -> bool:
-    """Say whether matplotlib is installed."""
-    return importlib.util.find_spec("matplotlib") is not None
-
-
-def require() -> None:
-    """Raise an `InputError` that says how to install matplotlib, unless it is installed."""
-    if not available():
-        raise InputError(HOW_TO_INSTALL)
-
-
-def check_figure(path: Path | None, inputs: Iterable[Path | None] = ()) -> None:
-    """Make sure, before any work, that the file of `--figure` can be made, if one is wanted.
-
-    It must not be one of the command's `inputs`.
-    """
-    from mindetui.files.outputs import check_outputs
-
-    if path:
-        check_outputs({"--figure": path}, ENDINGS, inputs, stdout=False)
-        require()

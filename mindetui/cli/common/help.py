@@ -4,6 +4,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from mindetui.cli.common.measured import READING
 from mindetui.cli.common.options import EXPLORER, MODEL
 
 OTHER_OPTIONS = "Options"
@@ -20,10 +21,7 @@ class CommandWithSections(TyperCommand):
 
 
 class ProgramWithShortHelp(TyperGroup):
-    """The program, whose help fits on one screen: the commands, and the explorer's main options.
-
-    The options under any other heading work all the same, and the help of `run` lists them.
-    """
+    """The program, whose help fits on one screen: the commands, and the explorer's options."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         self.format_commands(ctx, formatter)
@@ -35,17 +33,20 @@ class ProgramWithShortHelp(TyperGroup):
         formatter.write_paragraph()
         with formatter.indentation():
             formatter.write_text(
-                "'run --help' lists the rest: --data FILE, which shows measurements, and the "
-                "options that read it. For your shell there are --install-completion and "
-                "--show-completion."
+                "For your shell there are --install-completion and --show-completion."
             )
 
 
 def _sections(command: TyperCommand | TyperGroup, ctx: Any) -> dict[str, list[tuple[str, str]]]:
-    """Return the flags and the help text of a command's options, by the heading that each names."""
+    """Return the flags and the help text of a command's options, by the heading that each names.
+
+    The options that read a table are left out where `--data` stands for them.
+    """
     sections: dict[str, list[tuple[str, str]]] = {}
     for parameter in command.get_params(ctx):
         if parameter.name not in _COMPLETION and (record := parameter.get_help_record(ctx)):
             heading = getattr(parameter, "rich_help_panel", None) or OTHER_OPTIONS
             sections.setdefault(heading, []).append(record)
+    if any(parameter.name == "data" for parameter in command.params):
+        del sections[READING]
     return sections

@@ -76,7 +76,7 @@ def run_explorer(
 
 def _write_files(job: Job, session: "Session") -> None:
     """Write the job's output files for the run on screen, as the same run would if headless."""
-    from mindetui.cli.common.batch import run_headless
+    from mindetui.cli.common.headless import run_headless
 
     outputs = dataclasses.replace(job.outputs, checkpoint=None)
     shown, time = session.simulation.setup, session.simulation.time

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from engine.support.errors import InputError
-from mindetui.cli.common.options import option
+from mindetui.cli.common.options import EXPLORER, option
 from mindetui.system.invocation import command
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ READING, MICROSCOPE = "Reading measurements", "Microscope (applied to the model)
 File = Annotated[Path, typer.Argument(help="CSV, TSV or xlsx.", metavar="FILE")]
 Data = Annotated[
     Path | None,
-    option(READING, "Lay these over the explorer's histograms.", "--data", metavar="FILE"),
+    option(EXPLORER, "Show measurements, read as in 'compare --help'.", "--data", metavar="FILE"),
 ]
 
 
@@ -35,7 +35,7 @@ _ROLES = "period, amplitude, peak_time, switch_time, cell, cell_length, beats or
 
 
 @dataclass(frozen=True)
-class TableFlags:
+class TableOptions:
     """The options that say how to read a table. Each is a keyword of `read_measurements`."""
 
     sheet: Annotated[Several, _flag("sheet", "NAME", "A sheet to read, or all.")] = None
@@ -96,7 +96,7 @@ class TableFlags:
                 "alike."
             )
         warnings = [f"Warning: {warning}" for warning in data.warnings]
-        tell("\n".join([f"{data.outline}.", *data.account, _outright(data), *warnings, ""]))
+        tell("\n".join([f"{data.outline}.", *data.account, _options_line(data), *warnings, ""]))
         return data
 
     def read_all(self, path: Path, length: float | None) -> "list[Measurements]":
@@ -107,25 +107,25 @@ class TableFlags:
         return list(found.values())
 
 
-def introduce(console: "Console", parts: "list[Measurements]") -> None:
+def print_reading(console: "Console", parts: "list[Measurements]") -> None:
     """Begin a report with what the rows are, how they were read, and the options that say so."""
     from mindetui.cli.common.console import tell
 
     for data in parts:
         console.print(data.labelled(f"{data.outline}."), style="bold")
     tell("\n".join(parts[0].account))
-    console.print(f"{_outright(parts[0])}\n", soft_wrap=True)
+    console.print(f"{_options_line(parts[0])}\n", soft_wrap=True)
 
 
-def _outright(data: "Measurements") -> str:
-    """Return the line with the options that give this reading of a table outright."""
+def _options_line(data: "Measurements") -> str:
+    """Return the line with the options that read a table the same way with no guessing."""
     from mindetui.measurements.options import as_flags
 
     return f"Options for this reading: {as_flags(data.options)}"
 
 
 @dataclass(frozen=True)
-class Optics:
+class MicroscopeOptions:
     """The options that describe the microscope. Each is an argument of `Microscope`."""
 
     frame_interval: Annotated[

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,12 @@ from engine.model.parameters import SPECS, Parameters, check_value
 from engine.model.presets import PRESETS, preset
 from engine.runs.protocol import Change
 from engine.support.errors import InputError, match_name
+from mindetui.explorer.terminal.display import LOW_BUDGET, Display
 from mindetui.system.invocation import command
+
+if TYPE_CHECKING:
+    from mindetui.charts.chart import Chart
+    from mindetui.files.tables import About
 
 
 def option(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
@@ -59,11 +64,15 @@ Out = Annotated[
     Path | None,
     option(None, f"Write the figures as {TABLES}; - is standard output.", "--out", metavar="FILE"),
 ]
-Curves = Annotated[
-    Path | None, option(None, "Write the curves, one point a row.", "--curves", metavar="FILE")
+Figure = Annotated[
+    Path | None, option(None, "Draw the result as .png, .svg or .pdf.", "--figure", metavar="FILE")
 ]
 Jobs = Annotated[
     int | None, option(None, "Cores to use; all allotted ones if left out.", "--jobs", metavar="N")
+]
+FieldSpread = Annotated[
+    list[str] | None,
+    option(EXPLORER, "Let the field's cells differ; 0.1 is 10%.", "--spread", metavar="NAME=CV"),
 ]
 
 
@@ -161,6 +170,68 @@ class EpisodeOptions:
         int | None,
         option(EPISODES, "Long cappings in a recovery; 3.", "--recovery-streak", metavar="N"),
     ] = None
+
+
+@dataclass(frozen=True)
+class DisplayOptions:
+    """The options that say how the explorer is shown."""
+
+    speed: Annotated[
+        str, option(EXPLORER, "Simulated seconds per second, or max.", "--speed", metavar="N")
+    ] = "40"
+    theme: Annotated[
+        str, option(EXPLORER, "auto, dark, light or terminal.", "--theme", metavar="NAME")
+    ] = "auto"
+    colours: Annotated[
+        str, option(EXPLORER, "auto, true, 256, 16 or none.", "--colours", metavar="N")
+    ] = "auto"
+    ascii_only: Annotated[bool, option(EXPLORER, "Draw with 7-bit characters only.", "--ascii")] = (
+        False
+    )
+    no_mouse: Annotated[
+        bool, option(EXPLORER, "Leave the mouse to the terminal.", "--no-mouse")
+    ] = False
+    low_bandwidth: Annotated[
+        bool,
+        option(EXPLORER, f"Fewer frames, at most {LOW_BUDGET / 1000:g} kB/s.", "--low-bandwidth"),
+    ] = False
+
+    def display(self) -> Display:
+        """Return the explorer's settings for these flags on this terminal."""
+        return Display.of(**vars(self))
+
+
+@dataclass(frozen=True)
+class ResultFiles:
+    """The options that write a result with one row of figures: as a table, curves and a picture."""
+
+    out: Out = None
+    curves: Annotated[
+        Path | None, option(None, "Write the curves, one point a row.", "--curves", metavar="FILE")
+    ] = None
+    figure: Figure = None
+
+    def check(self, model: Model) -> None:
+        """Raise `InputError` unless all these files can be written, and spare the model's file."""
+        from mindetui.files.outputs import check_outputs
+
+        check_outputs({f"--{name}": path for name, path in vars(self).items()}, inputs=[model.file])
+
+    def write(self, row: "About", charts: "list[Chart]", result: object, about: "About") -> None:
+        """Write the `row`, the points of `charts` and the figure of `result`, where wanted.
+
+        `about` holds the settings, for the metadata of Parquet files.
+        """
+        from mindetui.charts.chart import write_curves
+        from mindetui.charts.figures.figure import write_figure
+        from mindetui.files.tables import write_table
+
+        if self.out:
+            write_table(self.out, [row], about)
+        if self.curves:
+            write_curves(self.curves, charts, about)
+        if self.figure:
+            write_figure(self.figure, result)
 
 
 def protocol_from(file: Path | None, changes: list[str] | None) -> tuple[Change, ...]:

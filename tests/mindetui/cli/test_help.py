@@ -5,6 +5,7 @@ import re
 import typer
 
 from mindetui.cli import app
+from mindetui.cli.common.measured import TableOptions
 from mindetui.explorer.terminal.display import Display
 
 
@@ -18,9 +19,17 @@ def test_the_help_fits_45_lines_with_every_command(cli):
 
 def test_every_flag_is_in_the_help_or_where_that_says(cli):
     text = cli("--help").out
-    assert "'run --help'" in text
-    listed = set(re.findall(r"--[\w-]+", text + cli("run --help").out))
+    assert "'compare --help'" in text
+    listed = set(re.findall(r"--[\w-]+", text + cli("compare --help").out))
     assert {one.opts[-1] for one in typer.main.get_command(app).params} <= listed
+
+
+def test_run_hides_only_the_options_that_read_a_table(cli):
+    text = cli("run --help").out
+    assert "'compare --help'" in text
+    flags = {one.opts[-1] for one in typer.main.get_command(app).commands["run"].params}
+    hidden = flags - set(re.findall(r"--[\w-]+", text))
+    assert hidden == {f"--{name}" for name in vars(TableOptions())}
 
 
 def test_the_help_states_the_budget_that_is_kept(cli):

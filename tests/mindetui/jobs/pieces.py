@@ -29,8 +29,8 @@ FILE_STEPS = {"open", "os.rename", "os.remove", "os.rmdir", "os.truncate"}
 SMALL_BLOCKS = {"parquet": ("GROUP", 50), "deflate": ("BLOCK", 700), "parts": ("CHUNK", 900)}
 """With these, a short run has several row groups, compressed blocks and chunks to copy."""
 LAZY_MODULES = [
-    *(f"mindetui.jobs.{name}" for name in ("headless", "planning", "sweep")),
-    *(f"mindetui.cli.common.{name}" for name in ("batch", "launch")),
+    *(f"mindetui.jobs.{name}" for name in ("headless", "sweep")),
+    *(f"mindetui.cli.common.{name}" for name in ("headless", "launch")),
     *(f"mindetui.charts.{name}" for name in ("terminal.printing", "pictures.sweep")),
     *(f"mindetui.files.{name}" for name in ("parameter_file", "protocol_file", *SMALL_BLOCKS)),
     *("pandas", "pyarrow.pandas_compat", "pyarrow.compute"),

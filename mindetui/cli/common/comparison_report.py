@@ -46,24 +46,24 @@ def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles
         console.print(one.data.labelled(one.verdict), style="bold")
         for warning in one.warnings:  # on one line, so that its options can be copied
             console.print(f"Warning: {one.data.labelled(warning)}", style="bold", soft_wrap=True)
-    asides = [dict.fromkeys(_asides(one, poles), one) for one in comparisons]
-    for aside, one in (pair for found in asides for pair in found.items()):
-        if not all(aside in found for found in asides):
-            console.print(one.data.labelled(aside))
+    remarks = [dict.fromkeys(_remarks(one, poles), one) for one in comparisons]
+    for remark, one in (pair for found in remarks for pair in found.items()):
+        if not all(remark in found for found in remarks):
+            console.print(one.data.labelled(remark))
         elif one is comparisons[0]:
-            console.print(aside)
+            console.print(remark)
 
 
-def _asides(comparison: Comparison, poles: str) -> list[str]:
+def _remarks(comparison: Comparison, poles: str) -> list[str]:
     """Return remarks on the poles that a comparison assumed, and on periods that look rounded."""
-    data, microscope, asides = comparison.data, comparison.microscope, []
+    data, microscope, remarks = comparison.data, comparison.microscope, []
     if poles == "auto" and data.beats is not None:
-        asides.append("The model is averaged alike, at one pole; --poles both overrides this.")
+        remarks.append("The model is averaged alike, at one pole; --poles both overrides this.")
     elif poles == "auto" and not data.ordered:
-        asides.append("Rows without an order are taken to be from both poles, to be cautious.")
+        remarks.append("Rows without an order are taken to be from both poles, to be cautious.")
     elif poles == "auto" and np.any(data.cells[3:] == data.cells[:-3]):
         which = {"one": "one pole", "both": "both poles in turn"}[microscope.poles]
-        asides.append(
+        remarks.append(
             f"By their correlation, a cell's rows are from {which}; --poles overrides this."
         )
     period = comparison.matches.get("period")
@@ -72,8 +72,8 @@ def _asides(comparison: Comparison, poles: str) -> list[str]:
         steps = np.diff(np.unique(values.round(6)))
         if len(values) > 3 * len(steps) > 0 and steps.min() > 0.05 * period.measured.sd:
             step = brief(steps.min(), 3)
-            asides.append(f"The periods come in steps of {step} s. Is that the --frame-interval?")
-    return asides
+            remarks.append(f"The periods come in steps of {step} s. Is that the --frame-interval?")
+    return remarks
 
 
 def print_estimates(console: Console, fits: Sequence[Fit]) -> None:
