@@ -6,7 +6,7 @@ from types import EllipsisType
 import numpy as np
 
 from engine.fitting.measurements import QUANTITIES, UNITS, Measurements, Microscope, check_arguments
-from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
+from engine.fitting.synthetic import MOST_ROWS, ModelSample, resolve_poles
 from engine.model.parameters import SPECS, Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.runs.setup import draw_seed
@@ -15,7 +15,7 @@ from engine.runtime.long_calls import interruptible
 from engine.support.arrays import Floats, Indices
 from engine.support.digits import brief
 from engine.support.errors import as_row, check_integer
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 from engine.version import __version__
 
 DRAWS = 999
@@ -27,7 +27,7 @@ FEWEST_IN_POOL = 200_000
 
 
 @dataclass(frozen=True)
-class Side:
+class WeightedValues:
     """The values of one quantity, measured or simulated, with weights that sum to one."""
 
     values: Floats
@@ -52,15 +52,15 @@ class Side:
 class Match:
     """How the measured periods, or the measured amplitudes, compare with the model's."""
 
-    measured: Side
-    model: Side
+    measured: WeightedValues
+    model: WeightedValues
     distance: float
     """The Kolmogorov–Smirnov distance, with each value ranked at its own cell's length."""
     p_value: float
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Summarised):
     """The result of `compare`: a verdict, and the figures for each measured quantity."""
 
     matches: dict[str, Match]
@@ -71,15 +71,7 @@ class Comparison:
     seed: int
     parameters: Parameters
 
-    def __repr__(self) -> str:
-        title, lines, notes = self._summary()
-        return "\n".join([listing(title, lines), *notes])
-
-    def _repr_html_(self) -> str:
-        return html_listing(*self._summary())
-
-    def _summary(self) -> tuple[str, dict[str, str], list[str]]:
-        """Return the title, the lines and the notes with which the comparison is shown."""
+    def _summary(self) -> Summary:
         lines = {
             f"{name} ({UNITS[name]})": f"measured {one.measured}, model {one.model}, "
             f"p = {one.p_value:.3f}"
@@ -166,8 +158,8 @@ def compare(
     if "version" in row and "poles" in row and microscope is None:
         microscope = Microscope(**{name: row[name] for name in vars(Microscope())})
     seed = row.get("seed", 1) if seed is ... else seed
-    parameters, (seed, jobs) = as_parameters(parameters), check_effort(seed, jobs)
-    microscope = settled(check_arguments(data, microscope), data, parameters)
+    parameters, (seed, jobs) = as_parameters(parameters), check_seed_and_jobs(seed, jobs)
+    microscope = resolve_poles(check_arguments(data, microscope), data, parameters)
     size = max(BEATS_PER_ROW * min(data.total_beats, MOST_ROWS), FEWEST_IN_POOL)
     pool = ModelSample(parameters, data, microscope, size, seed, jobs)
     rankings = {name: _Ranking(pool, data, name, microscope) for name in data.values}
@@ -181,8 +173,8 @@ def compare(
     matches = {}
     for column, name in enumerate(rankings):
         values = data.present(name)
-        measured = Side(values, np.full(len(values), 1 / len(values)))
-        model = Side(pool.values[name], pool.weights(name))
+        measured = WeightedValues(values, np.full(len(values), 1 / len(values)))
+        model = WeightedValues(pool.values[name], pool.weights(name))
         matches[name] = Match(
             measured, model, float(found[column]), _p_value(null[:, column], found[column])
         )
@@ -191,7 +183,7 @@ def compare(
     return Comparison(matches, together, microscope, data, seed, parameters)
 
 
-def check_effort(seed: object, jobs: object) -> tuple[int, int]:
+def check_seed_and_jobs(seed: object, jobs: object) -> tuple[int, int]:
     """Check a seed and a number of threads, and return both. A seed of None is drawn anew."""
     seed = draw_seed() if seed is None else seed
     return check_integer("seed", seed, 0, 2**63 - 1), cores_for(jobs)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.fitting.comparison import Comparison, check_effort, compare
+from engine.fitting.comparison import Comparison, check_seed_and_jobs, compare
 from engine.fitting.measurements import Measurements, Microscope, check_arguments
 from engine.fitting.moments import Moments
 from engine.fitting.search import Search
@@ -25,7 +25,7 @@ from engine.runtime.long_calls import (
 from engine.support.arrays import Floats
 from engine.support.digits import brief
 from engine.support.errors import InputError, as_row, is_empty
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 from engine.version import __version__
 
 FEWEST_VALUES = 20
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Summarised):
     """The result of `fit`: all `parameters` at the best fit, and `estimates` of the free ones."""
 
     parameters: Parameters
@@ -58,19 +58,17 @@ class Fit:
     """What the search depended on besides the data and the comparison's settings, as columns."""
 
     def __repr__(self) -> str:
-        title, lines, notes = self._outline()
-        return "\n".join([repr(self.comparison), listing(title, lines), *notes])
+        return f"{self.comparison!r}\n{super().__repr__()}"
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self.comparison))}</pre>{html_listing(*self._outline())}"
+        return f"<pre>{html.escape(repr(self.comparison))}</pre>{super()._repr_html_()}"
 
-    def _outline(self) -> tuple[str, dict[str, str], list[str]]:
+    def _summary(self) -> Summary:
         lines = {
             name: "{} ({} to {}) {}".format(*(brief(x, 4) for x in found), unit_of(name)).rstrip()
             for name, found in self.estimates.items()
         }
-        own = [one for one in self.warnings if one not in self.comparison.warnings]
-        return "Estimates, with 95% intervals", lines, own
+        return "Estimates, with 95% intervals", lines, estimate_warnings(self)
 
     def row(self) -> dict[str, object]:
         """Return the estimates, the comparison and the settings as a row that `fit` can repeat."""
@@ -80,6 +78,11 @@ class Fit:
         notes = {"fitted_by": self.method, "warnings": " ".join(self.warnings) or None}
         settings = {**self.parameters.as_dict(), "version": __version__}
         return row | settings | self.comparison.row() | notes | self.request
+
+
+def estimate_warnings(found: Fit) -> list[str]:
+    """Return the warnings of a fit that are about its estimates, and not about the table."""
+    return [one for one in found.warnings if one not in found.comparison.warnings]
 
 
 def unit_of(name: str) -> str:
@@ -110,7 +113,10 @@ def fit(
     """
     if not free and not is_empty((earlier := as_row(start) or {}).get("free")):
         return _fit_again(data, earlier, jobs, report)
-    space, (seed, jobs) = Space(as_parameters(start), free, bounds or {}), check_effort(seed, jobs)
+    space, (seed, jobs) = (
+        Space(as_parameters(start), free, bounds or {}),
+        check_seed_and_jobs(seed, jobs),
+    )
     microscope = check_arguments(data, microscope)
     check_fit(data, space)
     moments, done = Moments(data, microscope, seed, jobs), 0.0
@@ -121,11 +127,7 @@ def fit(
         report_progress(done)
 
     with thread_pool(jobs) as threads:
-
-        def new_search() -> Search:
-            return Search(space, moments, threads, tick)
-
-        search = new_search()
+        search = Search(space, moments, threads, tick)
         best = search.explore(seed)
         if not search.possible(best):
             raise NoOscillationError(
@@ -135,7 +137,7 @@ def fit(
         done = 0.2
         for _ in range(MOST_ANCHORS):
             moments.anchor(space.parameters(best))
-            search, before = new_search(), best
+            search, before = Search(space, moments, threads, tick), best
             best = search.descend(best)
             if search.chi_square(before) - search.chi_square(best) < 1:
                 break

@@ -12,7 +12,7 @@ from engine.model.parameters import SPECS
 from engine.support.arrays import Floats, Indices
 from engine.support.digits import brief
 from engine.support.errors import InputError, check_integer, check_number, match_name
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 
 QUANTITIES = ("period", "amplitude")
 UNITS = {"period": "s", "amplitude": "µm"}
@@ -60,7 +60,7 @@ class Microscope:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Measurements:
+class Measurements(Summarised):
     """Measured periods and amplitudes, as `compare` and `fit` take them.
 
     Each row is one beat. The rows of a cell stand together, in the order of time.
@@ -136,15 +136,7 @@ class Measurements:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __repr__(self) -> str:
-        title, lines, notes = self._summary()
-        return "\n".join([listing(title, lines), *notes])
-
-    def _repr_html_(self) -> str:
-        return html_listing(*self._summary())
-
-    def _summary(self) -> tuple[str, dict[str, str], list[str]]:
-        """Return the title, the lines and the notes with which the measurements are shown."""
+    def _summary(self) -> Summary:
         means = {k: f"mean {brief(self.present(k).mean(), 4)} {UNITS[k]}" for k in self.values}
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         return self.outline, self.condition | means, [*self.account, *warnings]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from engine.fitting.measurements import Measurements, Microscope
-from engine.fitting.synthetic import MOST_ROWS, ModelSample, settled
+from engine.fitting.synthetic import MOST_ROWS, ModelSample, resolve_poles
 from engine.model.hazard import follows_power_law
 from engine.model.parameters import Parameters
 from engine.support.arrays import Floats
@@ -52,7 +52,7 @@ class Moments:
         self._map_error = np.zeros_like(self.measured)
         self._beats = 20_000
         self._anchors = 0
-        self._settled = microscope
+        self._resolved = microscope
 
     def misfit(self, parameters: Parameters) -> Floats:
         """Return the model's band means less the measured ones, in independent standard errors."""
@@ -70,7 +70,7 @@ class Moments:
     def anchor(self, parameters: Parameters) -> None:
         """Measure, at these parameters, the map's error and the covariance of the band means."""
         self._anchors += 1
-        self._settled = settled(self._microscope, self._data, parameters)
+        self._resolved = resolve_poles(self._microscope, self._data, parameters)
         rows, seed = min(self._data.total_beats, MOST_ROWS), self._seed + self._anchors
         self._beats = int(np.clip(200 * rows, 50_000, 500_000))
         sample = self._sample(
@@ -93,7 +93,7 @@ class Moments:
 
     def _sample(self, parameters: Parameters, size: int, seed: int, jobs: int) -> ModelSample:
         """Simulate about `size` beats as the microscope would see them."""
-        return ModelSample(parameters, self._data, self._settled, size, seed, jobs)
+        return ModelSample(parameters, self._data, self._resolved, size, seed, jobs)
 
     def _per_length(self, sample: ModelSample, name: str) -> Floats:
         """Return a sample's values of one quantity, per µm of cell if lengths were measured."""

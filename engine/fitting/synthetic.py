@@ -30,7 +30,7 @@ class NoOscillationError(InputError):
     """The model has too few oscillating beats to compare with."""
 
 
-def settled(microscope: Microscope, data: Measurements, parameters: Parameters) -> Microscope:
+def resolve_poles(microscope: Microscope, data: Measurements, parameters: Parameters) -> Microscope:
     """Return the microscope with `poles='auto'` replaced by the choice that suits the data.
 
     Periods at the two poles overlap by half, so rows from both in turn are much more alike than
@@ -44,18 +44,18 @@ def settled(microscope: Microscope, data: Measurements, parameters: Parameters) 
     if not data.ordered:
         return dataclasses.replace(microscope, poles="both")
     name = next(name for name in QUANTITIES if name in data.values)
-    measured = _likeness(data.present(name), data.cells[~np.isnan(data.values[name])])
+    measured = _neighbour_correlation(data.present(name), data.cells[~np.isnan(data.values[name])])
     cell = parameters.replace(length=data.length_groups(1, parameters.length)[0][0])
 
     def gap(choice: Microscope) -> float:
         values = observe(cell, choice, 10_000, 0, 0)[name]
-        return abs(_likeness(values, np.zeros(len(values), np.intp)) - measured)
+        return abs(_neighbour_correlation(values, np.zeros(len(values), np.intp)) - measured)
 
     # Where nothing can be told, the first is the cautious choice.
     return min((dataclasses.replace(microscope, poles=poles) for poles in ("both", "one")), key=gap)
 
 
-def _likeness(values: Floats, cells: Indices) -> float:
+def _neighbour_correlation(values: Floats, cells: Indices) -> float:
     """Return how alike neighbouring values are: a correlation that ignores outliers and cells."""
     values = np.clip(values, *np.quantile(values, [0.02, 0.98]))
     near, far = (np.square(values[n:] - values[:-n])[cells[n:] == cells[:-n]] for n in (1, 3))

@@ -57,6 +57,27 @@ class Table(list[dict[str, Any]]):
         return [[*map(cell, names)], *([cell(row.get(n)) for n in names] for row in rows)], shared
 
 
+Summary = tuple[str, Mapping[str, object], Sequence[str]]
+"""What a result shows of itself: a title, values by name, and notes."""
+
+
+class Summarised:
+    """A result that prints its `_summary`, as text or as a table in a notebook.
+
+    A dataclass that derives from this needs `repr=False`.
+    """
+
+    def __repr__(self) -> str:
+        title, values, notes = self._summary()
+        return "\n".join([listing(title, values), *notes])
+
+    def _repr_html_(self) -> str:
+        return html_listing(*self._summary())
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+
 def cell(value: object) -> str:
     """Write a value in one short line, for a cell of a printed table."""
     text = brief(value, 6) if isinstance(value, float) else " ".join(str(value).split())

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.fitting.comparison import Comparison, Match
-from engine.fitting.estimation import Fit, unit_of
+from engine.fitting.estimation import Fit, estimate_warnings, unit_of
 from engine.fitting.measurements import Measurements, Microscope
 from engine.support.arrays import Floats
 from engine.support.digits import round_step
@@ -41,14 +41,14 @@ def measurements_picture(conditions: Sequence[Measurements]) -> ResultPicture:
         charts = []
         for name in data.values:
             values = data.present(name)
-            edges, limits = _bins([values], _usual_step(values))
+            edges, limits = _bins([values], rounding_step(values))
             heights = np.histogram(values, edges)[0] / (len(values) * (edges[1] - edges[0]))
             bars = Series("", (edges[:-1] + edges[1:]) / 2, heights, "bars", Ink.DATA)
             title = f"{name.title()}, n = {len(values):,}"
             charts.append(Chart(title, *density_labels(name), (bars,), limits))
         rows.append(charts)
     title = f"Measurements: {conditions[0].outline}" if len(conditions) == 1 else "Measurements"
-    return ResultPicture(title, _arranged(rows, conditions), _doubts(conditions))
+    return ResultPicture(title, _arranged(rows, conditions), _warning_notes(conditions))
 
 
 def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
@@ -64,7 +64,7 @@ def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
         ]
         for one in shown
     ]
-    notes = (*(one.data.labelled(one.verdict) for one in shown), *_doubts(found))
+    notes = (*(one.data.labelled(one.verdict) for one in shown), *_warning_notes(found))
     return ResultPicture("Measurements and the model", _arranged(rows, conditions), notes)
 
 
@@ -85,10 +85,7 @@ def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
         names = dict.fromkeys(name for one in fits for name in one.estimates)
         estimates, notes = tuple(_estimate_chart(name, fits) for name in names), []
     warnings = [
-        one.comparison.data.labelled(text)
-        for one in fits
-        for text in one.warnings
-        if text not in one.comparison.warnings
+        one.comparison.data.labelled(text) for one in fits for text in estimate_warnings(one)
     ]
     return ResultPicture(
         "Measurements and the fitted model",
@@ -136,7 +133,7 @@ def _arranged(rows: list[list[Chart]], conditions: Sequence[Measurements]) -> tu
     return tuple(charts)
 
 
-def _doubts(conditions: Sequence[Measurements | Comparison]) -> tuple[str, ...]:
+def _warning_notes(conditions: Sequence[Measurements | Comparison]) -> tuple[str, ...]:
     """Return the warnings on how the tables were read, and a note on any histograms left out."""
     notes = [*dict.fromkeys(f"Warning: {text}" for one in conditions for text in one.warnings)]
     if len(conditions) > MOST_CONDITIONS:
@@ -146,7 +143,7 @@ def _doubts(conditions: Sequence[Measurements | Comparison]) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _usual_step(values: Floats) -> float:
+def rounding_step(values: Floats) -> float:
     """Return the step to which many values were evidently rounded, or else zero."""
     steps = np.diff(np.unique(values.round(6)))
     return float(steps.min()) if len(values) > 3 * len(steps) > 0 else 0.0

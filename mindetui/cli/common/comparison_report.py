@@ -8,12 +8,12 @@ import numpy as np
 from rich.console import Console
 
 from engine.fitting.comparison import Comparison
-from engine.fitting.estimation import Fit, unit_of
+from engine.fitting.estimation import Fit, estimate_warnings, unit_of
 from engine.fitting.measurements import UNITS
 from engine.model.parameters import Parameters
 from engine.support.digits import brief
 from engine.version import __version__
-from mindetui.charts.pictures.comparison import comparison_chart
+from mindetui.charts.pictures.comparison import comparison_chart, rounding_step
 from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
 from mindetui.files.tables import write_table
@@ -68,11 +68,10 @@ def _remarks(comparison: Comparison, poles: str) -> list[str]:
         )
     period = comparison.matches.get("period")
     if period and not microscope.frame_interval and data.beats is None:
-        values = period.measured.values
-        steps = np.diff(np.unique(values.round(6)))
-        if len(values) > 3 * len(steps) > 0 and steps.min() > 0.05 * period.measured.sd:
-            step = brief(steps.min(), 3)
-            remarks.append(f"The periods come in steps of {step} s. Is that the --frame-interval?")
+        step = rounding_step(period.measured.values)
+        if step > 0.05 * period.measured.sd:
+            size = brief(step, 3)
+            remarks.append(f"The periods come in steps of {size} s. Is that the --frame-interval?")
     return remarks
 
 
@@ -88,7 +87,7 @@ def print_estimates(console: Console, fits: Sequence[Fit]) -> None:
     methods = " or the ".join(dict.fromkeys(fit.method for fit in fits))
     console.print("", lines, f"\nThe model's side came from the {methods}.")
     for fit in fits:
-        for warning in [one for one in fit.warnings if one not in fit.comparison.warnings]:
+        for warning in estimate_warnings(fit):
             console.print(f"Warning: {fit.comparison.data.labelled(warning)}", style="bold")
 
 
