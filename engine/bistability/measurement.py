@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from engine.bistability.plan import Effort, Method, Plan
-from engine.bistability.readings import RAREST_ENTRY, Evidence, Reading
+from engine.bistability.readings import RAREST_ENTRY, PooledRepeats, Reading
 from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
 from engine.model.parameters import Parameters
@@ -68,7 +68,7 @@ def dwell(
     jobs = cores_for(jobs)
     plan = Plan(setup.parameters, setup.rule, EFFORT, new_stream(setup.seed, 0))
     repeats = [
-        Repeat(plan, new_stream(setup.seed, 1 + i), glimpses=window is not None)
+        Repeat(plan, new_stream(setup.seed, 1 + i), sample_starts=window is not None)
         for i in range(REPEATS)
     ]
 
@@ -87,10 +87,10 @@ def dwell(
         rounds = min(len(one.tallies) for one in repeats)
         if rounds < FIRST_ROUNDS:
             raise KeyboardInterrupt
-        evidence = Evidence(plan, repeats, max(SETTLING, rounds // 5), rounds)
-        expected = _rounds_needed(evidence, rounds, precision)
+        pooled = PooledRepeats(plan, repeats, max(SETTLING, rounds // 5), rounds)
+        expected = _rounds_needed(pooled, rounds, precision)
         if rounds < wanted or expected <= rounds:
-            return _result(setup, precision, window, evidence)
+            return _result(setup, precision, window, pooled)
         wanted = min(expected, 3 * rounds)
 
 
@@ -106,10 +106,10 @@ def warm_up() -> None:
     Repeat(Plan(Parameters(), EpisodeRule(), Effort(1, 1, 8, 1, 1), rng), rng).advance()
 
 
-def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
+def _rounds_needed(pooled: PooledRepeats, rounds: int, precision: float) -> int:
     """Guess from the errors so far how many rounds will reach `precision`, within the limit."""
-    pursued = [regime for regime in STATES if not evidence.hardly_entered(regime)]
-    errors = [evidence.dwells[regime].relative_error for regime in pursued]
+    pursued = [regime for regime in STATES if not pooled.hardly_entered(regime)]
+    errors = [pooled.dwells[regime].relative_error for regime in pursued]
     needed = MOST_ROUNDS if math.inf in errors else rounds
     for error in errors:
         if precision < error < math.inf:
@@ -118,20 +118,20 @@ def _rounds_needed(evidence: Evidence, rounds: int, precision: float) -> int:
     return needed
 
 
-def _result(setup: Setup, precision: float, window: float | None, evidence: Evidence) -> Dwell:
-    """Put together the result of `dwell` from the evidence of all repeats."""
+def _result(setup: Setup, precision: float, window: float | None, pooled: PooledRepeats) -> Dwell:
+    """Put together the result of `dwell` from all repeats."""
     readings, methods, lengths = {}, {}, {}
     for regime in STATES:
         name = regime.name.lower()
-        method, known = evidence.plan.routes[regime].method, not evidence.hardly_entered(regime)
-        episodes = np.concatenate(evidence.episodes(regime))
-        readings[f"{name}_dwell_mean"] = evidence.dwells[regime] if known else Reading("?")
+        method, known = pooled.plan.routes[regime].method, not pooled.hardly_entered(regime)
+        episodes = np.concatenate(pooled.episodes(regime))
+        readings[f"{name}_dwell_mean"] = pooled.dwells[regime] if known else Reading("?")
         methods[name] = method.value
         lengths[name] = episodes["length"][episodes["whole"] & (known and method == Method.PLAIN)]
-    readings["oscillating_fraction"], _, readings["frozen_fraction"] = evidence.shares()
+    readings["oscillating_fraction"], _, readings["frozen_fraction"] = pooled.shares()
     if window is not None:
         films = ("oscillating", "cytosolic", "frozen", "switching")
-        for name, reading in zip(films, evidence.windows(window), strict=True):
+        for name, reading in zip(films, pooled.windows(window), strict=True):
             readings[f"window_{name}"] = reading
     return Dwell(
         setup.parameters,
@@ -142,18 +142,18 @@ def _result(setup: Setup, precision: float, window: float | None, evidence: Evid
         readings,
         methods,
         lengths,
-        tuple(_notes(evidence, precision)),
+        tuple(_notes(pooled, precision)),
     )
 
 
-def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
+def _notes(pooled: PooledRepeats, precision: float) -> Iterator[str]:
     """Yield a sentence for each thing that a reader should know before quoting the result."""
-    trap = evidence.plan.trap
+    trap = pooled.plan.trap
     if trap is not None:
         yield f"The {trap.name.lower()} regime cannot be left."
     for regime in STATES:
-        name, reading = regime.name.lower(), evidence.dwells[regime]
-        if evidence.hardly_entered(regime):
+        name, reading = regime.name.lower(), pooled.dwells[regime]
+        if pooled.hardly_entered(regime):
             yield (
                 f"Under {RAREST_ENTRY:g} of all transitions lead into the {name} regime: too few "
                 "to tell how its episodes begin, and so how long they last."
@@ -167,12 +167,12 @@ def _notes(evidence: Evidence, precision: float) -> Iterator[str]:
                 "end. The bound is from plain runs, with 95% confidence."
             )
         else:
-            if not evidence.entered(regime):
+            if not pooled.entered(regime):
                 yield (
                     f"No way into the {name} regime was found, so its length counts from the start "
                     "of a run."
                 )
             if reading.relative_error > precision:
                 yield f"The {name} mean has reached {reading.relative_error:.1%} only."
-    if trap is not None and evidence.shares()[trap].relation == "=":
+    if trap is not None and pooled.shares()[trap].relation == "=":
         yield f"Shares are for the long run, in which every cell ends up {trap.name.lower()}."

@@ -15,7 +15,7 @@ from engine.support.arrays import Floats, Indices, Records
 CONFIDENCE = 0.95
 """The confidence with which a bound holds."""
 ROUGHEST = 0.3
-"""A relative error beyond this says little: one lucky walker then carries most of the flux."""
+"""The largest relative error that is reported. Beyond it, one walker carries most of the flux."""
 DRIFT = 3.0
 """Halves of the rounds that differ by more standard errors show a flux that is not yet steady.
 Their difference then takes the place of the error."""
@@ -79,7 +79,7 @@ def long_run_shares(plan: Plan, rates: Floats, dwells: dict[Regime, Reading]) ->
     ]
 
 
-class Evidence:
+class PooledRepeats:
     """What rounds `first` to `last` of all repeats say about dwell times and shares.
 
     Errors come from leaving out each repeat in turn.

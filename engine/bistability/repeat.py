@@ -17,9 +17,11 @@ SAMPLES = 64
 """How many of the walkers that leave for each regime are kept as a sample."""
 PATIENCE = 200
 """Plain runs are cut off at this many times the beats that the trial promised."""
-GLIMPSES, GLIMPSE_BEATS = 16, 500
+STARTS, START_BEATS = 16, 500
+"""How many beginnings of episodes a round simulates for films, and the most beats of each."""
 
 BIN_LEVELS = {Regime.OSCILLATING: (8, 4), Regime.CYTOSOLIC: (24, 8), Regime.FROZEN: (8, 4)}
+"""For each regime, the bins' levels of the polymer just capped, and of the other pole's."""
 
 
 class Population:
@@ -53,10 +55,10 @@ class Population:
         )
         return time, np.empty(0, EPISODE)
 
-    def glimpses(self) -> Records:
+    def episode_starts(self) -> Records:
         """Simulate the beginnings of some episodes, which show how many end early."""
         boundary = Boundary.of(self.boundary.entries, 1)
-        return np.concatenate([self._follow(1, GLIMPSE_BEATS, boundary) for _ in range(GLIMPSES)])
+        return np.concatenate([self._follow(1, START_BEATS, boundary) for _ in range(STARTS)])
 
     def _follow(self, count: int, beats: int, boundary: Boundary) -> Records:
         episodes, room = np.empty(count, EPISODE), self.route.start.copy()
@@ -66,13 +68,13 @@ class Population:
 class Repeat:
     """One independent measurement, which keeps a `TALLY` and some episodes per round and regime."""
 
-    def __init__(self, plan: Plan, rng: Stream, glimpses: bool = False) -> None:
+    def __init__(self, plan: Plan, rng: Stream, sample_starts: bool = False) -> None:
         self.tallies: list[Records] = []
         self.episodes: list[list[Records]] = []
-        self._plan, self._rng, self._glimpses = plan, rng, glimpses
+        self._plan, self._rng, self._sample_starts = plan, rng, sample_starts
         self._populations: dict[Regime, Population] = {}
         self._latest = np.zeros(3, TALLY)
-        """Sums in which each round counts half as much as the next."""
+        """Each regime's time and flux so far, with every round counting half the next."""
 
     def advance(self) -> None:
         """Do one round in each regime, and append its tallies and episodes."""
@@ -89,8 +91,8 @@ class Repeat:
             if entries is not None:
                 population.boundary = population.boundary._replace(entries=entries)
             time, episodes[regime] = population.advance()
-            if self._glimpses and route.method == Method.ENSEMBLE:
-                episodes[regime] = population.glimpses()
+            if self._sample_starts and route.method == Method.ENSEMBLE:
+                episodes[regime] = population.episode_starts()
             tally[regime] = time, population.boundary.flux, entries is not None
             for name in ("time", "flux"):
                 self._latest[name][regime] = 0.5 * self._latest[name][regime] + tally[name][regime]

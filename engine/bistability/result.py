@@ -1,4 +1,4 @@
-"""What `dwell` finds."""
+"""The result of `dwell`, and its row of a table."""
 
 import dataclasses
 import math
@@ -9,7 +9,7 @@ from engine.model.parameters import Parameters
 from engine.runs.setup import EpisodeRule
 from engine.support.arrays import Floats
 from engine.support.digits import brief
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 from engine.version import __version__
 
 KINDS = {"=": "estimate", ">": "lower bound", "<": "upper bound", "?": "unknown"}
@@ -24,7 +24,7 @@ def settings_of(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Dwell:
+class Dwell(Summarised):
     """The result of `dwell`: mean dwell times in s, and shares of time or of films."""
 
     parameters: Parameters
@@ -48,7 +48,7 @@ class Dwell:
     def row(self) -> dict[str, float | str | None]:
         """Return the row of `dwell --out`.
 
-        A figure's column holds an estimate or None, no bound.
+        A figure's column `NAME` holds an estimate or None. A bound goes into `NAME_bound`.
         """
         row = self.settings() | {"version": __version__}
         for name, (relation, value, error) in self.readings.items():
@@ -60,13 +60,7 @@ class Dwell:
         row |= {f"{regime}_method": method for regime, method in self.methods.items()}
         return row | {"notes": " ".join(self.notes) or None}
 
-    def __repr__(self) -> str:
-        return "\n".join([listing(*self._outline()), *self.notes])
-
-    def _repr_html_(self) -> str:
-        return html_listing(*self._outline(), self.notes)
-
-    def _outline(self) -> tuple[str, dict[str, object]]:
+    def _summary(self) -> Summary:
         values: dict[str, object] = {}
         for name, (relation, value, error) in self.readings.items():
             if relation == "=":
@@ -74,4 +68,4 @@ class Dwell:
             else:
                 values[name] = "unknown" if relation == "?" else f"{relation} {brief(value, 6)}"
         values |= {f"{regime}_method": method for regime, method in self.methods.items()}
-        return f"Dwell times in s, seed {self.seed}", values
+        return f"Dwell times in s, seed {self.seed}", values, self.notes

@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Annotated, Any
 
 from engine.statistics.tally import Quantity
-from engine.support.table import cell, html_listing, listing
+from engine.support.table import Summarised, Summary, cell
 
 
 class Average(Enum):
@@ -41,8 +41,8 @@ class Measure:
         return self.over in (Average.ALL_BEATS, Average.OSCILLATING_BEATS)
 
 
-@dataclass(frozen=True)
-class Statistics:
+@dataclass(frozen=True, repr=False)
+class Statistics(Summarised):
     """The statistics of a run or of pooled replicates, under the names of their columns.
 
     Lengths are in µm and times in s. A value with too few samples is None, never 0. `NAME_se` is
@@ -161,20 +161,13 @@ class Statistics:
         """Return, for each statistic whose standard error is withheld, the reason."""
         return _reasons(self.withheld)
 
-    def __repr__(self) -> str:
-        return "\n".join([listing(_TITLE, self._shown()), *self.caveats()])
-
-    def _repr_html_(self) -> str:
-        return html_listing(_TITLE, self._shown(), self.caveats())
-
-    def _shown(self) -> dict[str, object]:
+    def _summary(self) -> Summary:
         values = {name: value for name, value in vars(self).items() if name not in BOOKKEEPING}
         for name, reason in self.reasons().items():
             values[name] = f"{cell(values[name])} (no error: {reason})"
-        return values
+        return "Statistics (µm, s; ± one standard error)", values, self.caveats()
 
 
-_TITLE = "Statistics (µm, s; ± one standard error)"
 _FIELDS = dataclasses.fields(Statistics)
 _DECLARED: dict[str, Measure] = {
     field.name: marks[0] for field in _FIELDS if (marks := getattr(field.type, "__metadata__", ()))

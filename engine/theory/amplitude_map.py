@@ -14,11 +14,9 @@ from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
 from engine.support.arrays import Floats, as_floats
 from engine.support.errors import check_integer, check_number
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 from engine.theory.half_period import LONGEST, Rundown, grown_length
 from engine.version import __version__
-
-_TITLE = "Amplitude map (µm, s, µM)"
 
 
 class FixedPoint(NamedTuple):
@@ -33,8 +31,8 @@ class FixedPoint(NamedTuple):
         return self.slope < 1
 
 
-@dataclass(frozen=True)
-class AmplitudeMap:
+@dataclass(frozen=True, repr=False)
+class AmplitudeMap(Summarised):
     """The amplitude of a beat as a function of that of the beat before, at the other pole.
 
     Call it with an amplitude in µm, or an array of them, to get the next in µm. The map has three
@@ -68,11 +66,8 @@ class AmplitudeMap:
         """The amplitude in µm above which the next is constant, as nucleation waits for MinD."""
         return self.at_nucleation + self.at_capping
 
-    def __repr__(self) -> str:
-        return listing(_TITLE, self._findings())
-
-    def _repr_html_(self) -> str:
-        return html_listing(_TITLE, self._findings())
+    def _summary(self) -> Summary:
+        return "Amplitude map (µm, s, µM)", self._findings(), ()
 
     def __call__(self, amplitude: ArrayLike) -> Floats:
         other = np.minimum(as_floats("amplitude", amplitude) - self.at_capping, self.at_nucleation)

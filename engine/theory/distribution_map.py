@@ -10,14 +10,12 @@ from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
 from engine.runs.setup import row_value
 from engine.support.errors import check_integer
-from engine.support.table import html_listing, listing
+from engine.support.table import Summarised, Summary
 from engine.theory.accuracy import check_by_simulation
 from engine.theory.caveats import Caveat, caveats
 from engine.theory.chain import Chain
 from engine.theory.distribution import Distribution
 from engine.version import __version__
-
-_TITLE = "Prediction of the distribution map (µm, s)"
 
 DEFAULT_MESH = 400
 FINEST_MESH = 5000
@@ -28,8 +26,8 @@ VANISHING = 1e-9
 QUANTITIES = ("l_n", "amplitude", "half_period", "period", "paper_half_period", "paper_period")
 
 
-@dataclass(frozen=True)
-class Prediction:
+@dataclass(frozen=True, repr=False)
+class Prediction(Summarised):
     """The fixed point of the distribution map and what follows from it, in µm and s."""
 
     parameters: Parameters
@@ -48,11 +46,8 @@ class Prediction:
     accuracy: str = ""
     """The errors against the simulator, in words; empty if they were not measured."""
 
-    def __repr__(self) -> str:
-        return listing(_TITLE, self._findings())
-
-    def _repr_html_(self) -> str:
-        return html_listing(_TITLE, self._findings())
+    def _summary(self) -> Summary:
+        return "Prediction of the distribution map (µm, s)", self._findings(), ()
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ def compare(
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.TableOptions,
+    reading: measured.TableFlags,
     optics: measured.MicroscopeOptions,
 ) -> None:
     """Test measured periods or zone lengths against the model."""

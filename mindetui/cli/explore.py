@@ -30,7 +30,7 @@ def explore(
     screen: options.DisplayOptions,
     spread: options.FieldSpread = None,
     data: measured.Data = None,
-    reading: measured.TableOptions,
+    reading: measured.TableFlags,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),

@@ -34,7 +34,7 @@ def fit(
     seed: options.FixedSeed = 1,
     jobs: options.Jobs = None,
     model: options.Model,
-    reading: measured.TableOptions,
+    reading: measured.TableFlags,
     optics: measured.MicroscopeOptions,
 ) -> None:
     """Estimate parameters from measurements, with 95% intervals."""

@@ -76,7 +76,7 @@ def run(
     screen: options.DisplayOptions,
     spread: options.FieldSpread = None,
     data: measured.Data = None,
-    reading: measured.TableOptions,
+    reading: measured.TableFlags,
 ) -> None:
     """Run one simulation, in the explorer or with --headless.
 

@@ -15,7 +15,7 @@ from engine import EpisodeRule, InputError, Parameters, Simulation, dwell, prese
 from engine.bistability import measurement
 from engine.bistability.phase import survey
 from engine.bistability.plan import Effort, Plan
-from engine.bistability.readings import Evidence
+from engine.bistability.readings import PooledRepeats
 from engine.bistability.repeat import TALLY, time_shares
 from engine.model.cytosol import FreeProtein
 from engine.model.hazard import Trigger
@@ -143,7 +143,7 @@ def test_a_flux_that_still_drifts_widens_the_error_or_gives_a_bound(growth, rela
     tallies = np.zeros((8, 3), TALLY)
     tallies["time"], tallies["flux"][:, 0, 1] = 1, 1e-9 * (1 + growth * np.arange(8))
     repeats = [SimpleNamespace(tallies=tallies, episodes=[])] * 4
-    reading = Evidence(plan, repeats, 0, 8).dwells[Regime.OSCILLATING]
+    reading = PooledRepeats(plan, repeats, 0, 8).dwells[Regime.OSCILLATING]
     assert reading.relation == relation
     assert (reading.se or 0) / reading.value == pytest.approx(error, abs=0.005)
 

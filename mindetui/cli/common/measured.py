@@ -35,7 +35,7 @@ _ROLES = "period, amplitude, peak_time, switch_time, cell, cell_length, beats or
 
 
 @dataclass(frozen=True)
-class TableOptions:
+class TableFlags:
     """The options that say how to read a table. Each is a keyword of `read_measurements`."""
 
     sheet: Annotated[Several, _flag("sheet", "NAME", "A sheet to read, or all.")] = None

@@ -5,7 +5,7 @@ import re
 import typer
 
 from mindetui.cli import app
-from mindetui.cli.common.measured import TableOptions
+from mindetui.cli.common.measured import TableFlags
 from mindetui.explorer.terminal.display import Display
 
 
@@ -29,7 +29,7 @@ def test_run_hides_only_the_options_that_read_a_table(cli):
     assert "'compare --help'" in text
     flags = {one.opts[-1] for one in typer.main.get_command(app).commands["run"].params}
     hidden = flags - set(re.findall(r"--[\w-]+", text))
-    assert hidden == {f"--{name}" for name in vars(TableOptions())}
+    assert hidden == {f"--{name}" for name in vars(TableFlags())}
 
 
 def test_the_help_states_the_budget_that_is_kept(cli):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mindetui
-from mindetui.cli.common.measured import TableOptions
+from mindetui.cli.common.measured import TableFlags
 from tests.engine.simulated_data import means_per_cell
 from tests.mindetui.measurements.random_tables import simulated
 from tests.processes import rows_of
@@ -119,5 +119,5 @@ def test_means_are_compared_and_kept_out_of_the_explorer(cli):
     assert report.startswith("30 cells, one mean of 10 beats each.\n")
     assert "are consistent" in report
     with pytest.raises(mindetui.InputError, match="use 'mindetui compare'"):
-        TableOptions(beats=10).read(Path("m.csv"))
-    assert len(TableOptions(beats=1, where=["cell=1", "cell=2"]).read(Path("m.csv"))) == 2
+        TableFlags(beats=10).read(Path("m.csv"))
+    assert len(TableFlags(beats=1, where=["cell=1", "cell=2"]).read(Path("m.csv"))) == 2
