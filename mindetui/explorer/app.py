@@ -3,10 +3,10 @@
 import dataclasses
 import gc
 import math
+import threading
 from typing import Any, ClassVar
 
 import numpy as np
-from textual import work
 from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.screen import Screen
@@ -136,9 +136,10 @@ class Explorer(TerminalApp, KeysInOrder):
         busy = self._theorising or self.scene.frame is None or self.scene.frame.skipping
         if self.scene.parameters != self._theorised and not busy:
             self._theorised, self._theorising = self.scene.parameters, True
-            self._theorise(self.scene.parameters)
+            threading.Thread(
+                target=self._theorise, args=[self._theorised], name="mindetui-theory", daemon=True
+            ).start()
 
-    @work(thread=True)
     def _theorise(self, parameters: Parameters) -> None:
         self.call_later(self._take_theory, Theory.of(parameters))
 

@@ -40,7 +40,7 @@ def survey() -> None:
     from engine.bistability import phase
     from engine.model.presets import preset
 
-    phase.survey(preset("episodes"), 1)
+    phase.survey(preset("standard"), 1)  # it collapses so seldom that the ensemble runs too
 
 
 def request(part: Part) -> threading.Event:

@@ -81,7 +81,6 @@ class Diagram:
         self._changed = changed
         self._work = self._fill()
         self._wanted = self._running = False
-        self._lock = threading.Lock()
 
     @property
     def progress(self) -> float:
@@ -134,18 +133,12 @@ class Diagram:
             self._running = True
             threading.Thread(target=self._run, name="mindetui-diagram", daemon=True).start()
 
-    def wait(self) -> None:
-        """Block until the point in hand is finished. Call `keep_filling(False)` first."""
-        with self._lock:
-            pass
-
     def _run(self) -> None:
-        with self._lock:
-            while self._wanted and not compiling.request(compiling.survey).wait(0.1):
-                self._changed()
-            while self._wanted and (self._read_cell() or next(self._work, False)):
-                self._changed()
-            self._running = False
+        while self._wanted and not compiling.request(compiling.survey).wait(0.1):
+            self._changed()
+        while self._wanted and (self._read_cell() or next(self._work, False)):
+            self._changed()
+        self._running = False
 
     def _read_cell(self) -> bool:
         """Make the readings for `cell`, and return whether they were missing."""

@@ -124,7 +124,6 @@ class PhasePanel(Panel):
     def on_unmount(self) -> None:
         if self.diagram:
             self.diagram.keep_filling(False)
-            self.diagram.wait()
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         diagram = self._diagram_for(frame.parameters)

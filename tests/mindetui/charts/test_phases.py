@@ -68,8 +68,7 @@ def test_refining_begins_where_the_region_is_in_doubt(monkeypatch):
     monkeypatch.setattr("engine.theory.border.border", lambda *_: ([], []))
     diagram = Diagram(preset("episodes"), x, y, lambda: None)
     diagram.keep_filling(True)
-    wait_until(lambda: len(refined) >= COLUMNS)
-    diagram.wait()
+    wait_until(lambda: not diagram._running)
     assert refined == [2.0] * COLUMNS
 
 

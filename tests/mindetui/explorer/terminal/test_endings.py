@@ -35,6 +35,23 @@ def test_no_bytes_end_the_explorer():
     assert read_session(Path("c.json")).time >= 0
 
 
+def test_quitting_waits_for_no_background_work():
+    code = """
+import time
+from mindetui.explorer import scene
+from mindetui.explorer.session import diagram
+diagram.Diagram._read_cell = scene.Theory.of = lambda _: time.sleep(1000)
+"""
+    with Terminal(PAUSED, program=program_after(code)) as terminal:
+        terminal.expect("Reached")
+        terminal.type("4")
+        terminal.expect("refining")
+        terminal.expect("compiling", present=False)
+        terminal.read_for(0.5)
+        terminal.type("q")
+        assert terminal.exit_code() == 0
+
+
 def crashing(crash):
     """Code after which Ctrl-L does `crash`."""
     return (

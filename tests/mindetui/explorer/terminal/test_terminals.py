@@ -1,10 +1,12 @@
 """The real process in a pseudo-terminal, in each situation that a plain Textual app gets wrong."""
 
+import contextlib
 import re
 import subprocess
 import sys
 import time
 
+import psutil
 import pyte
 import pytest
 
@@ -17,6 +19,12 @@ COLOURLESS = {0, 1, 2, 4, 7, 39, 49}
 
 def log_times(terminal):
     return re.findall(r"([\d,]+) s \S (?:recovery|collapse)", terminal.text)
+
+
+def is_alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def style_codes(terminal):
@@ -56,8 +64,11 @@ def test_the_cell_moves_and_keys_are_answered_before_anything_is_compiled(cli, f
         terminal.expect("Wrote")
         terminal.type("?")
         terminal.expect("Pause or go on")
+        compilers = psutil.Process(terminal.process.pid).children()
+        assert compilers
         terminal.type("\x03")
         assert terminal.exit_code() == 0
+        wait_until(lambda: not any(map(is_alive, compilers)))
         assert terminal.restored
         assert len(list(folder.rglob("*.nbc"))) < 4
     assert rows_of("mindetui-3-1000s-stats.csv") == cli(f"{line} --headless --out -").rows
