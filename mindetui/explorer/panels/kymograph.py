@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from engine.support.digits import round_step
-from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
+from mindetui.charts.inks import BOLD, Ink, tint
 from mindetui.charts.terminal.canvas import LEVELS, Canvas, fitting, joined, width_of
 from mindetui.charts.terminal.plot import GUTTER, draw_ruler, draw_tick
 from mindetui.charts.terminal.polymers import COVER, EPISODE_GROUNDS, cover_inks, polymer_inks
 from mindetui.explorer.legends import introduction, mark, swatch
-from mindetui.explorer.panels.panel import Panel, draw_heading
+from mindetui.explorer.panels.panel import draw_heading
+from mindetui.explorer.panels.scrubbing import TimePanel
 from mindetui.explorer.session.frame import REGIMES, Frame, Picture
 from mindetui.words.numbers import brief, seconds
 
@@ -24,7 +25,7 @@ def picture_rows(height: int) -> tuple[int, int]:
     return top, max(height - top - 1, 1)
 
 
-class KymographPanel(Panel):
+class KymographPanel(TimePanel):
     """Shows the polymers against time, with the left pole at the bottom and marks on top."""
 
     def on_resize(self) -> None:
@@ -68,10 +69,9 @@ class KymographPanel(Panel):
             inks = [tint(Ink.MIN_D, strength) for strength in COVER.values()]
             shades = [swatch(palette, ink, "")[0] for ink in inks]
             key = [[("MinD seldom ", Ink.FAINT), *shades, (" mostly", Ink.FAINT)]]
-        stopped = 2 if (picture.regimes == 2).any() else 1
-        shaded = palette.fine and palette.colours > 256
-        ground = tint(REGIME_INKS[stopped], 0.4) if shaded else EPISODE_GROUNDS[stopped]
-        keys = joined([*key, swatch(palette, ground, REGIMES[stopped])]), joined(key)
+        stopped = [one for one in (1, 2) if one in picture.regimes] or [1]
+        grounds = [swatch(palette, EPISODE_GROUNDS[one], REGIMES[one]) for one in stopped]
+        keys = joined([*key, *grounds]), joined(key)
         if focus is None:
             draw_heading(canvas, "Kymograph", "position against time", *keys)
         else:
@@ -126,5 +126,5 @@ def time_ticks(first: int, columns: int, step: float) -> dict[int, str]:
     every, decimals = round(spacing / step), max(-math.floor(math.log10(spacing)), 0)
     return {
         column: f"{(first + column) * step:,.{decimals}f} s"
-        for column in range(-first % every, columns, every)
+        for column in range(max(-first, -first % every), columns, every)
     }

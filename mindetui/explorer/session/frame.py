@@ -91,6 +91,8 @@ class Window:
     """The width of a column, in s."""
     focus: float | None = None
     """The time in s that the user has gone back to, or None while following the present."""
+    focus_column: int | None = None
+    """The column in which the mouse has put `focus`. With None, it stands at `FOCUS_AT`."""
 
 
 @dataclass(frozen=True)

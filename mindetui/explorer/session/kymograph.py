@@ -36,6 +36,8 @@ def sample(timeline: Timeline, window: Window) -> Picture:
     if window.focus is not None:
         first = int(window.focus // step) - int(columns * FOCUS_AT)
     first = max(first, 0)
+    if window.focus is not None and window.focus_column is not None:
+        first = int(window.focus // step) - window.focus_column
     centres = (first + np.arange(columns) + 0.5) * step
     drawn = (centres - step / 2 <= now) & (centres + step / 2 > earliest)
     centres = np.clip(centres, earliest, now)

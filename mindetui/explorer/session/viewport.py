@@ -2,7 +2,7 @@
 
 import math
 
-from mindetui.explorer.session.frame import FOCUS_AT, LogEntry, Window
+from mindetui.explorer.session.frame import FOCUS_AT, LogEntry, Picture, Window
 from mindetui.explorer.session.ladders import STEPS, beat_step, next_rung, step_for
 from mindetui.explorer.session.player import Player
 from mindetui.words.numbers import seconds
@@ -16,6 +16,7 @@ class Viewport:
         self.columns, self.step = Window.columns, Window.step
         self.focus: float | None = None
         """The time in s that the user has gone back to, or None while following the present."""
+        self._focus_column: int | None = None
         self.fit_zoom()
 
     def window(self) -> Window:
@@ -24,7 +25,8 @@ class Viewport:
             self.focus = max(self.focus, self._player.session.earliest)
         elif self._zoomed_for != self._player.speed:
             self.fit_zoom()
-        return Window(self.columns, self.step, self.focus)
+        column = self._focus_column and min(self._focus_column, self.columns - 1)
+        return Window(self.columns, self.step, self.focus, column)
 
     def fit_zoom(self) -> None:
         """Take the zoom that suits the present speed and parameters."""
@@ -41,6 +43,18 @@ class Viewport:
         whole = step * self.columns > simulation.time
         if direction < 0 or not whole or step < beat_step(simulation.parameters):
             self.step = next_rung(STEPS, step, direction)
+
+    def zoom_about(self, picture: Picture, column: int, direction: int) -> None:
+        """Zoom as `zoom` does, so that the time in `column` of `picture` stays in that column.
+
+        Over the present, or the blank after it, the window goes on following the run.
+        """
+        present = picture.column_of(self._player.session.simulation.time)
+        if self.focus is not None and column in (self._focus_column, picture.column_of(self.focus)):
+            self._focus_column = column
+        elif self.focus is not None or column < picture.column_of(picture.moment):
+            self.point_at(picture, min(column, present - 1))
+        self.zoom(direction)
 
     def pan(self, direction: int) -> None:
         """Move the window by a quarter of its width, to later (1) or earlier (-1) times."""
@@ -71,20 +85,38 @@ class Viewport:
         """
         session = self._player.session
         if (moment := entry.time) < session.earliest:
-            return (
-                f"Pictures reach back to {seconds(session.earliest)} only. For earlier times, c "
-                "shows how to repeat the run."
-            )
+            return self._forgotten()
         if moment <= session.simulation.time and entry.kind == "collapse":
             cause = session.forecasts.cause_of(moment)
             moment = cause.time if cause else moment
         self.step = min(self.step, beat_step(session.simulation.parameters))
+        return self.go_to(moment)
+
+    def go_to(self, moment: float) -> str | None:
+        """Look back to `moment`, in s, or follow the present if that is no later.
+
+        If the moment is forgotten, go to the earliest that is not, and return a notice of that.
+        """
+        self._focus_column = None
         self._look_at(moment)
-        return None
+        return self._forgotten() if max(moment, 0) < self._player.session.earliest else None
+
+    def point_at(self, picture: Picture, column: int) -> str | None:
+        """Go to the time in `column` of `picture`, as `go_to` does, and hold the picture still."""
+        notice = self.go_to((picture.first + column + 0.5) * picture.window.step)
+        if self.focus is not None:
+            self._focus_column = max(picture.column_of(self.focus), 0)
+        return notice
 
     def follow(self) -> None:
         """Return to the present, and move with it."""
-        self.focus = None
+        self.focus = self._focus_column = None
+
+    def _forgotten(self) -> str:
+        return (
+            f"Pictures reach back to {seconds(self._player.session.earliest)} only. For earlier "
+            "times, c shows how to repeat the run."
+        )
 
     def _look_at(self, moment: float | None) -> None:
         player = self._player

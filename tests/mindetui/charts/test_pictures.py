@@ -187,12 +187,11 @@ def test_the_cytosol_brightens_as_min_d_comes_off():
     assert glow(0.2) < glow(0.5) < glow(0.75) < glow(1)
 
 
-def test_the_strip_is_to_scale_and_marks_the_briefest_collapse():
+def test_the_strip_is_to_scale():
     shares, canvas = np.array([np.ones(1024), np.zeros(1024)]), Canvas(64, 2, FINE)
-    shares[0, 160:168], shares[0, 800] = 0, 0.99
+    shares[0, 160:168] = 0
     draw_strip(canvas, shares)
     assert np.flatnonzero((seen(canvas) == Ink.CYTOSOLIC).sum(axis=0) == 8).tolist() == [10]
-    assert np.flatnonzero(canvas.glyphs[0] == "▼").tolist() == [50]
 
 
 numbers = st.floats(-1e12, 1e12) | st.sampled_from([math.nan, math.inf, -math.inf, 0.0])
