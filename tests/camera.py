@@ -20,11 +20,15 @@ ANSI = {
     "white": "dddddd",
 }
 SHADES = {"░": 0.25, "▒": 0.5, "▓": 0.75}
+QUARTERS = (0, 0, 0.5, 0.5), (0.5, 0, 1, 0.5), (0, 0.5, 0.5, 1), (0.5, 0.5, 1, 1)
 BLOCKS = {
-    **{glyph: (0, 1 - eighths / 8, 1, 1) for eighths, glyph in enumerate("▁▂▃▄▅▆▇█", 1)},
-    "▔": (0, 0, 1, 1 / 8),
-    "▀": (0, 0, 1, 1 / 2),
-    "▏": (0, 0, 1 / 8, 1),
+    **{
+        glyph: [box for bit, box in enumerate(QUARTERS) if number >> bit & 1]
+        for number, glyph in enumerate("▘▝▀▖▌▞▛▗▚▐▜▄▙▟", 1)
+    },
+    **{glyph: [(0, 1 - eighths / 8, 1, 1)] for eighths, glyph in enumerate("▁▂▃▄▅▆▇█", 1)},
+    "▔": [(0, 0, 1, 1 / 8)],
+    "▏": [(0, 0, 1 / 8, 1)],
 }
 """Block glyphs as rectangles in the unit square, since terminals draw them seamlessly."""
 
@@ -43,9 +47,9 @@ def tile(cell, scale):
     share = SHADES.get(cell.data, 0)
     mixed = tuple(round(a * share + b * (1 - share)) for a, b in zip(ink, paper, strict=True))
     image = Image.new("RGB", (width, height), mixed)
-    if box := BLOCKS.get(cell.data):
+    for box in BLOCKS.get(cell.data, ()):
         image.paste(ink, [int(side * size) for side, size in zip(box, 2 * image.size, strict=True)])
-    elif not share:
+    if not share and cell.data not in BLOCKS:
         font = ImageFont.truetype(
             FONTS / f"DejaVuSansMono{'-Bold' * cell.bold}.ttf", FONT_SIZE * scale
         )

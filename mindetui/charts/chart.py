@@ -73,6 +73,18 @@ class Series:
         return parts
 
     @property
+    def filled(self) -> bool:
+        """Whether the series is of bars, or is an area in full strength."""
+        return self.kind in ("bars", "area")
+
+    def heights_at(self, x: Floats) -> Floats:
+        """Return the height of the bar, or else of the curve, at each `x`: NaN beyond the ends."""
+        if self.kind != "bars" and len(self.x):
+            return np.asarray(np.interp(x, self.x, self.y, np.nan, np.nan))
+        with np.errstate(invalid="ignore"):
+            return np.concatenate([[np.nan], self.y, [np.nan]])[np.searchsorted(self.bar_edges, x)]
+
+    @property
     def bar_edges(self) -> Floats:
         """The edges of the bars, each of which reaches half way to its neighbours' middles."""
         x = self.x

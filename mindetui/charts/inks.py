@@ -49,7 +49,8 @@ class InkLook(NamedTuple):
     """How one ink looks on each kind of terminal.
 
     The palette of 256 has no dark or pale tints, and the nearest colour is often a loud one of
-    another hue. So each ink has a ramp for each theme, chosen by eye, which fades to grey.
+    another hue. So each ink has a ramp for each theme, chosen by eye. It fades to grey, except for
+    the cytosolic and frozen regimes, whose faintest tints are the grounds of their episodes.
     A ramp maps the least strength of each step to its number in that palette.
     """
 
@@ -77,8 +78,8 @@ LOOKS = {
         "#8f96a3",
         "#636973",
         "default",
-        {0: 236, 0.3: 239, 0.5: 242, 0.8: 246},
-        {0: 253, 0.3: 250, 0.5: 247, 0.8: 242},
+        {0: 236, 0.25: 237, 0.3: 238, 0.4: 240, 0.5: 242, 0.8: 246},
+        {0: 253, 0.25: 252, 0.3: 251, 0.4: 249, 0.5: 247, 0.8: 242},
     ),
     Ink.RULE: InkLook("#3c3f47", "#c3c6cc", "default", {0: 236, 0.6: 238}, {0: 253, 0.6: 251}),
     Ink.MIN_D: InkLook(
@@ -106,14 +107,14 @@ LOOKS = {
         "#f566a3",
         "#c9286f",
         "magenta",
-        {0: 237, 0.3: 95, 0.55: 132, 0.7: 168, 0.85: 175, 0.95: 211},
+        {0: 89, 0.3: 132, 0.55: 168, 0.7: 205, 0.85: 211},
         {0: 224, 0.3: 181, 0.55: 175, 0.7: 168, 0.85: 132, 0.95: 161},
     ),
     Ink.FROZEN: InkLook(
         "#a48cff",
         "#6a48d7",
         "cyan",
-        {0: 239, 0.3: 60, 0.55: 97, 0.7: 104, 0.85: 141},
+        {0: 60, 0.3: 61, 0.55: 98, 0.7: 104, 0.85: 141},
         {0: 189, 0.3: 146, 0.55: 140, 0.7: 98, 0.85: 62},
     ),
     Ink.SWITCHING: InkLook(
@@ -204,6 +205,10 @@ class Palette:
     def rising(self) -> str:
         """The nine glyphs for a cell that is filled from below by 0 to 8 eighths."""
         return _RISING[self.glyphs]
+
+    def bar_ink(self, ink: int) -> int:
+        """Return `ink` for a histogram's bars: subdued if it can be, so that a curve stands out."""
+        return int(tint(ink, 0.8)) if self.fine else ink
 
     def hanging(self, eighths: int, ink: int) -> tuple[str, int]:
         """Return the glyph and its ink for a cell filled with `ink` from above, by `eighths`."""

@@ -111,11 +111,11 @@ class Canvas:
             ground = np.where(solid & self.palette.marks_solids, ground, Ink.PAPER)
         self.glyphs[at], self.inks[at], self.grounds[at] = marks[inside], ink, ground
 
-    def fill(self, ink: int) -> None:
-        """Cover the whole canvas with one ink."""
-        self.glyphs[:], self.inks[:], self.grounds[:], self._mostly[:] = _cell(
-            self.palette, (ink,) * LEVELS
-        )
+    def fill(self, ink: int, where: np.ndarray | slice = slice(None)) -> None:
+        """Cover the whole canvas with one ink, or only the cells `where` an array is true."""
+        layers = self.glyphs, self.inks, self.grounds, self._mostly
+        for layer, value in zip(layers, _cell(self.palette, (ink,) * LEVELS), strict=True):
+            layer[where] = value
 
     def paint(self, pixels: Indices) -> None:
         """Cover the canvas with inks of shape (8 × height, width), the lowest level first."""

@@ -1,15 +1,15 @@
-"""Drawing a chart on a canvas. Areas and curves stand at their value to an eighth of a row."""
+"""Drawing a chart on a canvas. Bars and curves stand at their value to an eighth of a row."""
 
 import numpy as np
 
 from engine.support.arrays import Floats, Indices
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Range, Series
-from mindetui.charts.inks import BOLD, Ink, Palette, tint
+from mindetui.charts.inks import BOLD, Ink, Palette
 from mindetui.charts.terminal import paths
 from mindetui.charts.terminal.canvas import LEVELS, Canvas, Words
 from mindetui.charts.terminal.plot import GUTTER, Plot, across, has_room, upwards
+from mindetui.charts.terminal.scale import Scale
 
-_FILLED = ("bars", "area", "backdrop")
 _CURVES = ("line", "trace", "joined")
 
 _POINTS = dict(zip(INKS_IN_TURN, "•+x*o#", strict=True))
@@ -24,25 +24,34 @@ _DOTS = {"unicode": ".·˙", "console": ".·'", "ascii": ".-'"}
 """A dot in the lower, the middle and the upper third of a cell."""
 
 
+def draw_bar_chart(canvas: Canvas, chart: Chart) -> None:
+    """Have plotext draw the axes and series of a histogram or a distribution, without titles."""
+    from mindetui.charts.terminal.histogram import draw_histogram
+
+    highest = _range(chart.y_range, [one.y for one in chart.series], log=False)[1]
+    y = Scale.from_zero(max(highest, 1e-9), canvas.height - 2)
+    width = canvas.width - max([GUTTER, *(len(label) + 1 for label in y.ticks().values())])
+    if width >= GUTTER:
+        limits = _range(chart.x_range, [one.x for one in chart.series], log=False)
+        draw_histogram(canvas, Scale.centred(*limits, width, 9), y, chart.series)
+
+
 def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
-    """Draw a chart's axes and series, without titles. Return the plot, or None if none fits."""
+    """Draw a chart without bars, and without titles. Return the plot, or None if none fits."""
     if not has_room(canvas.part(GUTTER, 0)):
         return None
     plot = _axes(canvas, chart)
     pixels = np.full((LEVELS * plot.y.cells, plot.x.cells), Ink.PLOT, int)
     for one in chart.series:
-        if one.kind in _FILLED:
-            pixels[_between(plot, *_edges(plot, one))] = _fill(one)
-        elif _is_curve(chart, one) and not _line_glyphs(chart, one, canvas.palette):
+        if one.kind in _CURVES and not _line_glyphs(chart, one, canvas.palette):
             _paint_curve(plot, pixels, one)
     plot.paint(pixels)
 
     for x in chart.marks:
         plot.line([x, x], plot.y.value_at([0, plot.y.cells]), Ink.FAINT, "│")
     for one in chart.series:
-        if one.kind in ("dotted", "line") and not _is_curve(chart, one):
-            ink = one.ink | BOLD * (one.kind == "line")
-            plot.dots(one.x, one.y, ink, _DOTS[canvas.palette.glyphs], floor=0.1)
+        if one.kind == "dotted":
+            plot.dots(one.x, one.y, one.ink, _DOTS[canvas.palette.glyphs], floor=0.1)
         elif one.kind == "path":
             plot.line(one.x, one.y, one.ink)
         elif one.kind == "points":
@@ -58,9 +67,12 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
 
 def legend_entry(chart: Chart, series: Series, palette: Palette) -> Words:
     """Return a sample of how one of a chart's series is drawn, followed by its label."""
-    if series.kind in _FILLED:
-        sample = 2 * palette.texture(_fill(series))
-    elif _is_curve(chart, series):
+    if series.filled:
+        ink = palette.bar_ink(series.ink)
+        return [(2 * palette.texture(ink), ink), (f" {series.label}", Ink.TEXT)]
+    if chart.series[0].filled:
+        sample = "▄▄" if palette.marks_solids else "──"
+    elif series.kind in _CURVES:
         sample = 2 * (_line_glyphs(chart, series, palette) or "▄")[0]
     elif series.kind == "points":
         sample = _point_glyph(series)
@@ -77,23 +89,13 @@ def _axes(canvas: Canvas, chart: Chart) -> Plot:
     heights = [one.y + sign * one.errors for one in chart.series for sign in (-1, 1)]
     y_range = _range(chart.y_range, heights, chart.log_y, from_zero=True)
     y = upwards(canvas, y_range, chart.log_y)
-    if any(_is_curve(chart, one) for one in chart.series):  # room for a stroke's upper half
+    if any(one.kind in _CURVES for one in chart.series):  # room for a stroke's upper half
         y_range = y_range[0], float(y.value_at(y.place(y_range[1]) + 0.5))
         y = upwards(canvas, y_range, chart.log_y)
     y = y.ending_at(y_range[1])
     gutter = min(max([GUTTER, *(len(label) + 1 for label in y.ticks().values())]), 2 * GUTTER)
     x = across(canvas.part(gutter - GUTTER, 0), x_range, chart.log_x).ending_at(x_range[1])
     return Plot(canvas, x.named(chart.x_names), y, gutter)
-
-
-def _is_curve(chart: Chart, series: Series) -> bool:
-    """Say whether a series is drawn as an unbroken curve. Over bars, that would hide their tops."""
-    over_bars = series.kind == "line" and any(one.kind in ("bars", "area") for one in chart.series)
-    return series.kind in _CURVES and not over_bars
-
-
-def _fill(series: Series) -> int:
-    return int(tint(series.ink, 0.25)) if series.kind == "backdrop" else series.ink
 
 
 def _point_glyph(series: Series) -> str:
@@ -105,7 +107,7 @@ def _line_glyphs(chart: Chart, series: Series, palette: Palette) -> str | None:
 
     Without colour, strokes would all look alike, so only the first curve is one.
     """
-    if not _is_curve(chart, series) or series.kind == "trace":
+    if series.kind not in ("line", "joined"):
         return None
     number = [id(one) for one in chart.series if one.kind in _CURVES].index(id(series))
     if palette.glyphs == "unicode" and (palette.colours or number == 0):
@@ -114,29 +116,6 @@ def _line_glyphs(chart: Chart, series: Series, palette: Palette) -> str | None:
         return _DOTS[palette.glyphs]
     choices: tuple[str, ...] = _LINES[palette.glyphs]
     return choices[number % len(choices)]
-
-
-def _between(plot: Plot, low: Floats, high: Floats) -> np.ndarray:
-    """Return which levels of each column lie between two heights, which are given in rows."""
-    level = (np.arange(LEVELS * plot.y.cells)[:, None] + 0.5) / LEVELS
-    return (level >= low) & (level < high)
-
-
-def _edges(plot: Plot, series: Series) -> tuple[Floats, Floats]:
-    """Return the lower and the upper edge of bars or of an area in each column, in rows."""
-    if not len(series.x):
-        return np.zeros(plot.x.cells), np.zeros(plot.x.cells)
-    if series.kind == "bars":
-        with np.errstate(invalid="ignore"):
-            bar = np.searchsorted(series.bar_edges, plot.centres)
-        tops = np.concatenate([[np.nan], series.y, [np.nan]])[bar]
-        return np.zeros(plot.x.cells), plot.y.place(tops)
-    base = np.zeros(len(series.x)) if series.base is None else series.base
-    one, other = (
-        plot.y.place(np.interp(plot.centres, series.x, edge, np.nan, np.nan))
-        for edge in (base, series.y)
-    )
-    return np.minimum(one, other), np.maximum(one, other)
 
 
 def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
@@ -166,7 +145,8 @@ def _paint_curve(plot: Plot, pixels: Indices, series: Series) -> None:
     columns = np.minimum(x[inside].astype(int), plot.x.cells - 1)
     np.fmin.at(low, columns, np.fmin(y, np.nan_to_num(spread[0], nan=-np.inf))[inside])
     np.fmax.at(high, columns, np.fmax(y, spread[1])[inside])
-    stroke = _between(plot, low, high)
+    level = (np.arange(LEVELS * plot.y.cells)[:, None] + 0.5) / LEVELS
+    stroke = (level >= low) & (level < high)
     pixels[stroke] = series.ink | BOLD * (series.ink == Ink.MIN_E)  # which lifts its texture
     if _has_distinct_points(plot, series):
         pixels[stroke & np.isin(np.arange(plot.x.cells), columns)] = Ink.TEXT

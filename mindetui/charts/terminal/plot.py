@@ -57,7 +57,7 @@ def draw_tick(gutter: Canvas, place: float, label: str) -> None:
 class Plot:
     """A pair of axes, drawn on a canvas, with methods that draw values in the `area` between them.
 
-    Bars rise from the bottom edge of the area. What lies outside the scales is left out.
+    What lies outside the scales is left out.
     """
 
     def __init__(self, canvas: Canvas, x: Scale, y: Scale, gutter: int = GUTTER) -> None:
@@ -74,21 +74,6 @@ class Plot:
     def centres(self) -> Floats:
         """The value of x in the middle of each column."""
         return self.x.value_at(np.arange(self.x.cells) + 0.5)
-
-    def bars(self, heights: Floats, ink: ArrayLike) -> None:
-        """Draw a bar in each column, as high as its value to the nearest eighth of a row."""
-        from mindetui.charts.terminal.bars import filled_eighths
-
-        rows = self.y.cells
-        places = np.clip(np.nan_to_num(self.y.place(heights)), 0, rows)
-        eighths = np.rint(places * LEVELS).astype(int)
-        filled = np.repeat(filled_eighths(eighths, rows)[::-1], LEVELS, axis=0)
-        level = np.arange(LEVELS * rows)[:, None] % LEVELS
-        self.area.paint(np.where(level < filled, ink, Ink.PLOT))
-        standing = np.flatnonzero(eighths)
-        self._kept[(eighths[standing] - 1) // LEVELS, standing] = True
-        if not self.area.palette.marks_solids:
-            self._kept |= LEVELS * np.arange(rows)[:, None] < eighths
 
     def paint(self, pixels: Indices) -> None:
         """Cover the area with inks of shape (8 × rows, columns), the lowest level first.

@@ -1,6 +1,7 @@
 """The polymers along the cell: against time in a kymograph, and at one moment in a rod."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.support.arrays import Floats, Indices
 from mindetui.charts.inks import Ink, tint
@@ -12,8 +13,8 @@ EPISODE_GROUNDS = np.array([Ink.PLOT, tint(Ink.CYTOSOLIC, 0.2), tint(Ink.FROZEN,
 COVER = {0.02: 0.45, 0.25: 0.6, 0.5: 0.8, 0.75: 1.0}
 """For pictures averaged over time: the strength of MinD's ink from each share of time upwards."""
 
-GLOW = (0.15, 0.15, 0.2, 0.25, 0.35, 0.45)
-"""The strength of the cytosol's ink, in even steps from no free MinD to all of it."""
+GLOW = (0.15, 0.15, 0.2, 0.25, 0.3, 0.35)
+"""The strength of an oscillating cell's grey cytosol, in even steps from no free MinD to all."""
 
 CELL_SHAPE = 2
 """A character cell is about this many times as high as wide."""
@@ -52,18 +53,27 @@ def rod_width(rows: int, slenderness: float) -> int:
     return round(rows * CELL_SHAPE / slenderness)
 
 
-def rod_inks(rows: int, width: int, lengths: Floats, free: Floats, shaded: bool) -> Indices:
+def cytosol_inks(free: ArrayLike, regimes: Indices) -> Indices:
+    """Return the ink of each cell's cytosol, given its share of `free` MinD and its regime.
+
+    A cytosolic or frozen cell has the ground of its episode in a kymograph. Any other is grey.
+    """
+    glow = np.take(GLOW, np.multiply(free, len(GLOW)).astype(int), mode="clip")
+    grounds = np.take(EPISODE_GROUNDS, regimes, mode="clip")
+    return np.asarray(np.where(np.isin(regimes, (1, 2)), grounds, tint(Ink.FAINT, glow)))
+
+
+def rod_inks(rows: int, width: int, lengths: Floats, cytosol: Indices, shaded: bool) -> Indices:
     """Return the inks of n upright rods of `rows` by `width` cells, shaped (n, levels, width).
 
-    `lengths` are as `polymer_inks` takes them, and `free` is each rod's share of MinD in the
-    cytosol. If `shaded`, the flanks darken as they turn away from the eye.
+    `lengths` are as `polymer_inks` takes them, and `cytosol` is each rod's ink between them.
+    If `shaded`, the flanks darken as they turn away from the eye.
     """
     levels = LEVELS * rows
-    glow = np.take(GLOW, (free * len(GLOW)).astype(int), mode="clip")[:, None, None]
     polymers = polymer_inks(lengths, levels, 0).T[:, :, None]
     curve = np.sqrt(1 - (np.abs(np.arange(width) + 0.5 - width / 2) / (width / 2)) ** 2)
     lit = np.where(curve > 0.8, 1.0, np.where(curve > 0.6, 0.85, 0.7)) if shaded else 1.0
-    inks = np.where(polymers, tint(polymers, lit), tint(Ink.MIN_D, glow * lit))
+    inks = np.where(polymers, tint(polymers, lit), tint(cytosol[:, None, None], 0.8 + lit / 5))
     radius = min(width / 2 / CELL_SHAPE * LEVELS, levels / 2)
     from_end = levels / 2 - np.abs(np.arange(levels)[:, None] + 0.5 - levels / 2)
     inside = from_end + 0.25 >= radius * (1 - curve)  # the quarter level blunts a pointed pole
@@ -95,10 +105,9 @@ def outline(rod: Canvas) -> None:
             rod.mark(x, 1 + np.flatnonzero(np.isin(rod.glyphs[1:-1, x], sparse)), "│", Ink.FAINT)
 
 
-def draw_rod(canvas: Canvas, lengths: Floats, free: float) -> None:
-    """Fill `canvas` with one rod, given its four `lengths` and its `free` MinD as shares."""
+def draw_rod(canvas: Canvas, lengths: Floats, free: float, regime: int = 0) -> None:
+    """Fill `canvas` with one rod in a `regime`, given its `lengths` and `free` MinD as shares."""
     shaded = canvas.palette.fine and canvas.palette.colours > 256
-    canvas.paint(
-        rod_inks(canvas.height, canvas.width, lengths[:, None], np.array([free]), shaded)[0]
-    )
+    cytosol = cytosol_inks(free, np.array([regime]))
+    canvas.paint(rod_inks(canvas.height, canvas.width, lengths[:, None], cytosol, shaded)[0])
     outline(canvas)

@@ -11,7 +11,7 @@ from mindetui.charts.heat_map import HeatMap, axis_label
 from mindetui.charts.inks import Palette
 from mindetui.charts.terminal.abilities import glyphs_shown
 from mindetui.charts.terminal.canvas import Canvas
-from mindetui.charts.terminal.drawing import draw_chart, legend_entry
+from mindetui.charts.terminal.drawing import draw_bar_chart, draw_chart, legend_entry
 from mindetui.charts.terminal.plot import GUTTER, Plot
 from mindetui.charts.terminal.shading import draw_heat_map, shading_of
 
@@ -25,7 +25,7 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
     A heat map takes as many rows as its grid needs.
     """
     width, palette = min(console.width, WIDEST), _palette(console)
-    plot: Plot | None
+    plot: Plot | None = None
     if isinstance(chart, HeatMap):
         canvas = Canvas(width, HEAT_MAP_ROWS, palette)
         plot, x_label, y_label = (
@@ -36,7 +36,11 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
         legend = shading_of(chart).key(palette) if chart.values else []
     else:
         canvas, chart = Canvas(width, height, palette), chart.as_drawn()
-        plot, x_label, y_label = draw_chart(canvas, chart), chart.x_label, chart.y_label
+        x_label, y_label = chart.x_label, chart.y_label
+        if chart.series and chart.series[0].filled:
+            draw_bar_chart(canvas, chart)
+        else:
+            plot = draw_chart(canvas, chart)
         legend = [legend_entry(chart, one, palette) for one in chart.legend()]
 
     console.print(Text.assemble((chart.title, "bold"), f"\n{y_label}".rstrip()))

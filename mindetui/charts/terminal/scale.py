@@ -1,4 +1,4 @@
-"""Axes in a terminal, whose ticks stand on the edges of cells, the same number of cells apart."""
+"""Axes in a terminal, whose ticks stand exactly on the edges of cells, or in their middles."""
 
 import dataclasses
 import math
@@ -12,6 +12,8 @@ from engine.support.arrays import Floats
 from engine.support.digits import round_step
 from mindetui.words.numbers import brief
 
+_ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -21,12 +23,12 @@ class Scale:
     """
 
     cells: int
-    first: int
+    first: float
     step: float
     every: int
     log: bool = False
     names: tuple[tuple[int, str], ...] = ()
-    """Cells with the names that label them, on an axis that is not labelled with numbers."""
+    """Cells with the labels of their middles, on an axis that is not labelled at edges."""
 
     @classmethod
     def fit(
@@ -56,6 +58,28 @@ class Scale:
                     break
             step = round_step(1.5 * step)
         return max(choices, key=lambda choice: choice[0])[1]
+
+    @classmethod
+    def centred(cls, low: float, high: float, cells: int, gap: int, log: bool = False) -> "Scale":
+        """Return a scale like that of `fit`, but with each tick in the middle of a cell."""
+        scale = dataclasses.replace(cls.fit(low, high, cells - 1, gap, log, log), cells=cells)
+        return dataclasses.replace(scale, first=scale.first - 0.5, names=(*scale.ticks().items(),))
+
+    @classmethod
+    def from_zero(cls, high: float, rows: int, whole: bool = False) -> "Scale":
+        """Return a scale from zero at its lower edge to `high`, with ticks in the middle of rows.
+
+        Such ticks are the odd multiples of a round value. With `whole`, that is a whole number.
+        """
+        choices = []
+        for every in range(3 + 2 * (rows // 12), max(2 * rows // 3, 4), 2):
+            wanted = high * every / (2 * rows)
+            power = 10.0 ** math.floor(math.log10(wanted))
+            tick = next(one * power for one in _ROUND if one * power >= wanted)
+            choices.append(cls(rows, 0, 2 * (math.ceil(tick) if whole else tick), every))
+        scale = min(choices, key=lambda one: one.step / one.every * (1 + one.every / 20))
+        values = scale.value_at(np.arange(scale.every / 2, rows, scale.every)).tolist()
+        return scale.named({value: scale._label(value) for value in values})
 
     @classmethod
     def of_names(cls, names: Sequence[str], room: int, widest: int, across: bool) -> "Scale":
@@ -100,7 +124,7 @@ class Scale:
         """Return the labels of the axis, by the cell at whose first edge they stand."""
         if self.names:
             return dict(self.names)
-        cells = range(-self.first % self.every, self.cells, self.every)
+        cells = range(int(-self.first % self.every), self.cells, self.every)
         return {cell: self._label(float(self.value_at(cell))) for cell in cells}
 
     def _label(self, value: float) -> str:

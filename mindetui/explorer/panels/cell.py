@@ -7,7 +7,7 @@ from mindetui.charts.terminal.canvas import Canvas
 from mindetui.charts.terminal.polymers import draw_rod, rod_width
 from mindetui.explorer.panels.kymograph import picture_rows
 from mindetui.explorer.panels.panel import Panel
-from mindetui.explorer.session.frame import Frame
+from mindetui.explorer.session.frame import REGIMES, Frame
 
 LABELS = len(" right pole")
 
@@ -25,7 +25,8 @@ class CellPanel(Panel):
         left = (room - width) // 2
         lengths = np.array([state.left_d, state.left_e, state.right_d, state.right_e])
         rod = canvas.part(left, top, width, rows)
-        draw_rod(rod, lengths / rates.cell_length, state.c_d / rates.d_total)
+        regime = REGIMES.index(frame.regime_then)
+        draw_rod(rod, lengths / rates.cell_length, state.c_d / rates.d_total, regime)
         if top == 1:
             canvas.write(left + width + 1, top, [("right pole", Ink.FAINT)])
             canvas.write(left + width + 1, top + rows - 1, [("left pole", Ink.FAINT)])

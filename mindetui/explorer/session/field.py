@@ -111,7 +111,6 @@ class LiveField:
             values={name: [getattr(one, name) for one in own] for name in self._spread.variation},
             sizes=sizes,
             lengths=lengths / sizes[:, :1],
-            free=np.array([s.c_d / one.c_d_total for s, one in zip(states, own, strict=True)]),
             regimes=regimes,
             step=self._step,
             first=first,

@@ -74,6 +74,10 @@ class Cause(NamedTuple):
     after: float
 
 
+FEWEST_BEFORE = 30
+"""A histogram of fewer values than this is no basis for a comparison, and is not shown as one."""
+
+
 class Baseline(NamedTuple):
     """The histograms and their means from before the last change, and the parameters then."""
 
@@ -118,7 +122,7 @@ class Picture:
     hazards: Floats
     """The hazards of nucleation and of capping at one pole in 1/s, of shape (2, columns)."""
     exposed: Floats
-    """Of shape (2, columns): the share of time with an empty pole, and with an uncapped tip."""
+    """Of shape (2, columns): above zero if there is ever an empty pole, or an uncapped tip."""
 
     def column_of(self, time: float) -> int:
         """Return the column that holds `time`, in s. It may lie outside the picture."""
@@ -173,8 +177,6 @@ class FieldView:
     """Each cell's length and diameter in µm, of shape (cells, 2)."""
     lengths: Floats
     """The MinD and MinE lengths at the lower and upper pole as shares of the cell: (cells, 4)."""
-    free: Floats
-    """The share of each cell's MinD that is in the cytosol."""
     regimes: Indices
     """Each cell's index into `REGIMES`, or `UNDECIDED`."""
     step: float

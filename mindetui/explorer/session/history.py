@@ -90,6 +90,16 @@ class History:
             parts = [states_at(block.events, part, rates).view(np.uint8) for block, part in group]
             yield np.concatenate(parts).view(EVENT), rates
 
+    def events_around(self, starts: Floats, ends: Floats) -> Iterator[Records]:
+        """Yield runs of consecutive events that take in all those from `starts` to `ends`, in s.
+
+        The times must rise. The event before each of these is among them too.
+        """
+        spans = np.searchsorted(ends, [block.start for block in self._blocks]).tolist()
+        for block, span in zip(self._blocks, spans, strict=True):
+            if span < len(starts) and starts[span] <= block.events["time"][-1]:
+                yield block.events
+
     def state(self, time: float) -> tuple[State, Rates]:
         """Return the state of the cell at `time`, in s, and the rates that held then."""
         block = next(block for block in reversed(self._blocks) if block.start <= time)

@@ -58,6 +58,7 @@ def sample(timeline: Timeline, window: Window) -> Picture:
     else:
         lengths, cytosol = np.split(_values_at(timeline, centres), [4])
     free, hazards, exposed = np.where(drawn, cytosol, 0.0).reshape(3, 2, columns)
+    _add_brief_exposures(exposed, timeline, first, step)
     return Picture(
         window=window,
         first=first,
@@ -105,6 +106,19 @@ def _values_at(timeline: Timeline, times: Floats) -> Floats:
             np.vstack([*lengths, trace["c_d"], trace["c_e"], nucleation, capping, _exposed(states)])
         )
     return np.hstack(parts)
+
+
+def _add_brief_exposures(exposed: Floats, timeline: Timeline, first: int, step: float) -> None:
+    """Set `exposed` in the columns where an empty pole or an uncapped tip fell between samples."""
+    idle = (first + np.flatnonzero(~exposed.all(axis=0))).astype(float) * step
+    edges = (first + np.array([0, exposed.shape[1]])) * step
+    for events in timeline.history.events_around(idle, idle + step):
+        low, high = np.searchsorted(events["time"], edges)
+        near = events[max(low - 1, 0) : high]
+        columns = (near["time"] // step).astype(int) - first
+        for row, after in zip(exposed, _exposed(near), strict=True):
+            touched = np.concatenate([columns[after], columns[1:][after[:-1]]])
+            row[touched[touched >= 0]] = 1.0
 
 
 def _exposed(states: Records) -> Floats:

@@ -16,13 +16,10 @@ from engine.statistics.histogram import Histogram
 from engine.statistics.profile import Profile
 from mindetui.explorer.session import compiling
 from mindetui.explorer.session.forecasts import Forecasts
-from mindetui.explorer.session.frame import Baseline, LogEntry
+from mindetui.explorer.session.frame import FEWEST_BEFORE, Baseline, LogEntry
 from mindetui.explorer.session.history import History
 from mindetui.explorer.session.overview import RegimeTotals
 from mindetui.explorer.session.timeline import Timeline
-
-FEWEST_FOR_BASELINE = 20
-"""Histograms of fewer cappings do not replace the baseline, so that a run of nudges keeps it."""
 
 Work = Iterator[str | None]
 """A task that is done a few milliseconds at a time. A string that it yields is told to the user."""
@@ -123,12 +120,15 @@ class Session(Timeline):
     def next_baseline(self, parameters: Parameters) -> Baseline | None:
         """Return the baseline for a change that is made now, away from `parameters`.
 
-        It holds the present histograms, unless those are nearly empty.
+        It holds the present histograms, unless one of them is too thin to take the place of the
+        baseline's own. So a run of nudges keeps the baseline, and so does a spell without beats.
         """
-        statistics = self.simulation.statistics()
-        if statistics.cappings < FEWEST_FOR_BASELINE:
+        statistics, histograms = self.simulation.statistics(), self.simulation.histograms()
+        kept = self.baseline.histograms if self.baseline else {}
+        if statistics.cappings < FEWEST_BEFORE or any(
+            histograms[name].total < FEWEST_BEFORE <= one.total for name, one in kept.items()
+        ):
             return self.baseline
-        histograms = self.simulation.histograms()
         means = {name: getattr(statistics, f"{name}_mean") for name in histograms}
         return Baseline(parameters, histograms, means)
 

@@ -10,7 +10,7 @@ from engine.model.parameters import SPECS, Parameters
 from mindetui.charts.inks import REVERSE, Ink, tint
 from mindetui.charts.terminal.canvas import LEVELS, Canvas, Words, fitting, joined, width_of
 from mindetui.charts.terminal.plot import GUTTER, draw_ruler, draw_tick
-from mindetui.charts.terminal.polymers import outline, rod_inks, rod_width
+from mindetui.charts.terminal.polymers import cytosol_inks, outline, rod_inks, rod_width
 from mindetui.explorer.in_order import Typed, key_of
 from mindetui.explorer.legends import mark
 from mindetui.explorer.panels.kymograph import time_ticks
@@ -140,12 +140,12 @@ def _draw_cells(slide: Canvas, slots: Slots, field: FieldView, chosen: int) -> N
     """Draw each cell on its mark, at a size that is to scale with the others."""
     largest = np.array([slots.rod_rows, slots.rod_width])
     shapes = np.maximum(np.rint(field.sizes / field.sizes.max(axis=0) * largest), 1).astype(int)
-    # Shading, or every step of the glow, would cost more bytes than the link has for so many.
-    glow = np.where(field.free > 0.8, 1.0, 0.4)
+    # Shading, or a glow that follows free MinD, would cost too many bytes for so many cells.
+    cytosol = cytosol_inks(0.5, field.regimes)
     pixels, drawn = np.zeros((LEVELS * slide.height, slide.width), int), []
     for rows, width in np.unique(shapes, axis=0).tolist():
         places = np.flatnonzero((shapes == (rows, width)).all(axis=1))
-        rods = rod_inks(rows, width, field.lengths[places].T, glow[places], shaded=False)
+        rods = rod_inks(rows, width, field.lengths[places].T, cytosol[places], shaded=False)
         for place, rod in zip(places.tolist(), rods, strict=True):
             x, y = slots.corner_of(place)
             x, y = x + (slots.rod_width - width) // 2, y + slots.rod_rows - rows

@@ -1,21 +1,28 @@
 """The histograms of amplitudes and of periods."""
 
 import functools
-from typing import TYPE_CHECKING
+import importlib
+import math
+import sys
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
 
 from engine.model.parameters import assignments
 from engine.model.rates import Rates
+from engine.support.arrays import Floats
 from engine.support.digits import round_step
 from engine.theory.distribution import Distribution
-from mindetui.charts.inks import Ink
+from mindetui.charts.chart import Range, Series
+from mindetui.charts.inks import Ink, tint
 from mindetui.charts.terminal.canvas import Canvas, Words, fitting, joined
-from mindetui.charts.terminal.histogram import DATA, OUTLINE, OUTLINE_SAMPLE, THEORY, draw_histogram
-from mindetui.charts.terminal.plot import GUTTER, has_room
+from mindetui.charts.terminal.plot import has_room
+from mindetui.charts.terminal.scale import Scale
 from mindetui.explorer.legends import swatch
 from mindetui.explorer.panels.panel import Pace, Panel
 from mindetui.explorer.panels.view import View, ViewKey
 from mindetui.explorer.scene import Scene
-from mindetui.explorer.session.frame import Frame
+from mindetui.explorer.session.frame import FEWEST_BEFORE, Frame
 from mindetui.words.numbers import brief, counted
 
 if TYPE_CHECKING:
@@ -24,11 +31,14 @@ if TYPE_CHECKING:
 UNITS = {"amplitude": "µm", "period": "s"}
 FIGURES = ("mean", "sd")
 TALL = 9
-"""In a panel of at least this many rows, the key has a row of its own."""
+"""In a panel of at least this many rows, the key and the line of the x axis have a row each."""
+
+BEFORE, DATA = cast(Ink, int(tint(Ink.FAINT, 0.5))), "o"
+DRAWING = "mindetui.charts.terminal.histogram"
 
 
 class HistogramPanel(Panel):
-    """Shows the histogram of `quantity` since the last change, and the one before as an outline.
+    """Shows the histogram of `quantity` since the last change, and an earlier one in grey behind.
 
     Theory is drawn over it only where it holds.
     """
@@ -37,7 +47,7 @@ class HistogramPanel(Panel):
 
     def __init__(self, scene: Scene, quantity: str) -> None:
         super().__init__(scene, id=quantity)
-        self._quantity = quantity
+        self._quantity, self._loaded = quantity, DRAWING in sys.modules
 
     @property
     def options(self) -> str:
@@ -51,33 +61,46 @@ class HistogramPanel(Panel):
         self.scene.log_axis ^= True
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
-        scene, digest, inside = self.scene, frame.digest, f"oscillating_{self._quantity}"
-        name = self._quantity if scene.all_cappings else inside
-        histogram, data = digest.histograms[name], scene.measured.get(self._quantity)
-        before = digest.baseline.histograms[name] if digest.baseline else None
-        before = before if before and before.total else None
+        name = self._quantity if self.scene.all_cappings else f"oscillating_{self._quantity}"
+        histogram, baseline = frame.digest.histograms[name], frame.digest.baseline
+        before = baseline.histograms[name] if baseline else None
+        before = before if before and before.total >= FEWEST_BEFORE else None
         theory, about_theory = self._theory()
         overlays = [about_theory]
-        if data is not None:
+        if (data := self.scene.measured.get(self._quantity)) is not None:
             overlays.append([(DATA, Ink.DATA), (" your data", Ink.FAINT)])
-        body = self._head(canvas, frame, name, overlays)
-        if not has_room(body):
+        body = self._head(canvas, frame, name, before, overlays)
+        if not self._loaded:
+            self.call_after_refresh(self.run_worker, self._load, thread=True)
+        if not (self._loaded and has_room(body)):
             return
-        draw_histogram(
-            body,
-            histogram,
-            self._upper_limit(frame, [histogram, before] if before else [histogram]),
-            log=scene.log_axis,
-            oscillating=digest.histograms[inside],
-            theory=theory,
-            data=data,
-            before=before,
+        from mindetui.charts.terminal.histogram import draw_histogram
+
+        limits = self._limits(
+            frame, [one for one in (histogram, before) if one and one.total], theory
         )
-        if not histogram.total and data is None:
-            empty = body.part(GUTTER, 0)
-            text = f"no {self._noun}s {'since the change' if before else 'yet'}"
-            choices = [(text, Ink.FAINT)], [("none yet", Ink.FAINT)]
-            empty.write(1, 0, fitting(empty.width // 2 if before else empty.width - 1, *choices))
+        oscillating = frame.digest.histograms[f"oscillating_{self._quantity}"]
+        rows = body.height - 1 - (canvas.height >= TALL + bool(before))
+        for gutter in range(4, 9):
+            x = Scale.centred(*limits, body.width - gutter, 5 + body.width // 30)
+            series = histogram_series(x, histogram, oscillating, before, theory, data)
+            y = count_scale(series, rows, self.scene.log_axis)
+            if max(map(len, y.ticks().values())) < gutter:
+                break
+        if isinstance(theory, float):
+            ends = y.value_at([0.5, rows - 0.1])
+            series.append(Series("", np.full(2, theory), ends, "path", Ink.THEORY))
+        area = draw_histogram(body, x, y, series)
+        body.write(1, body.height - 1, [(UNITS[self._quantity], Ink.TEXT)])
+        if not histogram.total and data is None and not before:
+            choices = [(f"no {self._noun}s yet", Ink.FAINT)], [("none yet", Ink.FAINT)]
+            area.write(1, 0, fitting(area.width - 1, *choices))
+
+    def _load(self) -> None:
+        """Import plotext, for which the first frame does not wait. Runs in a thread of its own."""
+        importlib.import_module(DRAWING)
+        self._loaded = True
+        self.call_later(self.redraw)
 
     @property
     def _noun(self) -> str:
@@ -85,35 +108,48 @@ class HistogramPanel(Panel):
         beat = "capping" if self.scene.all_cappings else "beat"
         return beat if self._quantity == "amplitude" else "period"
 
-    def _head(self, canvas: Canvas, frame: Frame, name: str, overlays: list[Words]) -> Canvas:
+    def _head(
+        self,
+        canvas: Canvas,
+        frame: Frame,
+        name: str,
+        before: "Histogram | None",
+        overlays: list[Words],
+    ) -> Canvas:
         """Write the means and the key of the histogram `name`, and return the canvas below them."""
-        title, digest = f"{self._quantity.title()} ({UNITS[self._quantity]})", frame.digest
+        title, digest = self._quantity.title(), frame.digest
         mean, sd = (_figure(one, getattr(digest.statistics, f"{name}_{one}")) for one in FIGURES)
-        was = _figure("was", digest.baseline.means[name]) if digest.baseline else []
+        was: Words = []
+        earlier: list[Words] = [[]]
+        if digest.baseline and before:
+            was = _figure("was", digest.baseline.means[name])
+            then = assignments(digest.baseline.parameters.changes_from(frame.parameters))
+            labels = [f"at {', '.join(then)}"] * bool(then) + ["before"]
+            earlier = [_sample(canvas, BEFORE, f"{before.total:,} {one}") for one in labels]
         means = joined([mean or (was and [("mean", Ink.FAINT)]), was], 1)
-        if canvas.height < TALL:
-            keys = [joined([means, *overlays]), *([means] if was else []), joined(overlays)]
-            return self.head(canvas, title, "", *keys, overlays[-1])
-        body = self.head(canvas, title, "", joined([means, sd]), means)
-        bars = swatch(
-            canvas.palette, Ink.OSCILLATING, counted(digest.histograms[name].total, self._noun)
-        )
+        if canvas.height < TALL and not was:
+            keys = joined([means, *overlays]), joined(overlays), overlays[-1], means
+            return self.head(canvas, title, "", *keys)
+        body = self.head(canvas, title, "", joined([means, sd]), means, mean)
+        bars = _sample(canvas, Ink.OSCILLATING, counted(digest.histograms[name].total, self._noun))
         if self.scene.all_cappings:
-            bars = [swatch(canvas.palette, Ink.CYTOSOLIC, "")[0], *bars]
-        outlines: list[Words] = [[]]
-        if was and digest.baseline:
-            then = ", ".join(assignments(digest.baseline.parameters.changes_from(frame.parameters)))
-            labels = (f" at {then}", " before") if then else (" before",)
-            outlines = [[(OUTLINE_SAMPLE, OUTLINE), (label, Ink.FAINT)] for label in labels]
-        keys = [joined([*first, one, *overlays]) for first in ([bars], []) for one in outlines]
-        body.write_right(0, fitting(body.width - 1, *keys, joined(overlays), outlines[-1]))
+            bars = [_sample(canvas, Ink.CYTOSOLIC, "")[0], *bars]
+        choices = [
+            joined(parts)
+            for one in earlier
+            for parts in ([bars, one, *overlays], [one, *overlays], [one, overlays[-1]], [one])
+        ]
+        body.write_right(0, fitting(body.width - 1, *choices))
         return body.part(0, 1)
 
     def _theory(self) -> tuple[Distribution | float | None, Words]:
         """Return what theory predicts for this histogram, if it holds, and its entry in the key."""
         if (theory := self.scene.theory) is None:
             return None, []
-        key = [(THEORY, Ink.THEORY), (" theory", Ink.FAINT)]
+        key = [
+            ("▬" if self.scene.palette.marks_solids else "─", Ink.THEORY),
+            (" theory", Ink.FAINT),
+        ]
         prediction, found = theory.prediction, theory.map
         if not theory.random and found.holds:
             value = found.stable_amplitude if self._quantity == "amplitude" else found.period
@@ -125,16 +161,76 @@ class HistogramPanel(Panel):
             return prediction.distributions[self._quantity], key
         return None, [("theory does not hold", Ink.FAINT)]
 
-    def _upper_limit(self, frame: Frame, histograms: "list[Histogram]") -> float:
-        rates = Rates.of(frame.parameters)
-        values = self.scene.measured.get(self._quantity, [0.0])
-        measured = 1.1 * float(values[int(0.99 * len(values))])
-        if self._quantity == "amplitude":
-            return max(rates.reach, measured, *(one.quantile(0.999) for one in histograms[1:]))
-        longest = max(one.quantile(0.995) if one.total else 0.0 for one in histograms)
-        wanted = max(0.7 * rates.period_scale, 1.1 * longest, measured)
-        step = round_step(wanted / 12)
-        return (wanted // step + 1) * step
+    def _limits(
+        self, frame: Frame, histograms: "list[Histogram]", theory: Distribution | float | None
+    ) -> Range:
+        """Return the range of x, in round steps. Only a log axis keeps the thin lower tail."""
+        rates, shares = Rates.of(frame.parameters), np.array([0.01, 0.998])
+        ends = [one.quantile(share) for one in histograms for share in shares]
+        if theory:
+            ends += list(theory.quantile(shares)) if isinstance(theory, Distribution) else [theory]
+        if (data := self.scene.measured.get(self._quantity)) is not None:
+            ends += list(np.quantile(data, [0.01, 0.99]))
+        ends = ends or [0.0, rates.reach if self._quantity == "amplitude" else rates.period_scale]
+        step = round_step(max(ends) / 10)
+        high = (max(ends) // step + 1) * step
+        return 0.0 if self.scene.log_axis else min(*ends, high / 2) // step * step, high
+
+
+def histogram_series(
+    x: Scale,
+    histogram: "Histogram",
+    oscillating: "Histogram",
+    before: "Histogram | None" = None,
+    theory: Distribution | float | None = None,
+    data: Floats | None = None,
+) -> list[Series]:
+    """Return the counts of `histogram` for each column of `x`, with what to compare them with.
+
+    A bar that is mostly not of its `oscillating` part gets the cytosolic regime's ink. An earlier
+    histogram `before`, the `theory` and the sorted `data` are scaled to the histogram's count.
+    """
+    column, middles = x.step / x.every, x.value_at(np.arange(x.cells) + 0.5)
+    total = histogram.total or (len(data) if data is not None else before.total if before else 0)
+
+    def columns_per_bar(one: "Histogram") -> int:
+        return max(math.ceil(x.cells / (2.5 * max(one.total, 50) ** 0.5)), int(one.width / column))
+
+    def counts_of(one: "Histogram", wide: int) -> Floats:
+        below = np.rint(one.cdf(x.value_at(np.arange(0, x.cells + wide, wide))) * one.total)
+        return np.repeat(np.diff(below), wide)[: x.cells]
+
+    wide = columns_per_bar(histogram)
+    counts, series, width = counts_of(histogram, wide), [], wide * column
+    if before:
+        own = columns_per_bar(before)
+        scaled = counts_of(before, own) * total / before.total * wide / own
+        series.append(Series("", middles, scaled, "bars", BEFORE))
+    stopped = 2 * counts_of(oscillating, wide) < counts
+    for ink, chosen in ((Ink.OSCILLATING, ~stopped), (Ink.CYTOSOLIC, stopped)):
+        series.append(Series("", middles, counts * chosen, "bars", ink))
+    if isinstance(theory, Distribution):
+        expected = total * (theory.cdf(middles + width / 2) - theory.cdf(middles - width / 2))
+        series.append(Series("", middles, expected, "line", Ink.THEORY))
+    if data is not None:
+        # Measurements are few and often rounded, so they get a wider window than the bars.
+        half = max(x.cells * column / 40, width / 2)
+        inside = np.searchsorted(data, middles + half) - np.searchsorted(data, middles - half)
+        heights = total * inside / len(data) * width / (2 * half)
+        series.append(Series("", middles, heights, "points", Ink.DATA, DATA))
+    return series
+
+
+def count_scale(series: list[Series], rows: int, log: bool) -> Scale:
+    """Return a `log` or a linear scale of so many `rows` that holds all counts of `series`."""
+    highest = 1.01 * max(3.0, *(one.y.max() for one in series))
+    if log:
+        return Scale.centred(1, max(highest, 10), rows, 2, log=True)
+    return Scale.from_zero(highest, rows, whole=True)
+
+
+def _sample(canvas: Canvas, ink: int, meaning: str) -> Words:
+    return swatch(canvas.palette, canvas.palette.bar_ink(ink), meaning)
 
 
 def _figure(label: str, value: float | None) -> Words:

@@ -46,7 +46,7 @@ class ProfilePanel(Panel):
         y = upwards(left, (0, max(1.1 * min_d.max(), 0.1)))
         zones, rings = Plot(left, x, y), Plot(right, x, y)
         for plot, shares, ink in ((zones, min_d, Ink.MIN_D), (rings, min_e, Ink.MIN_E)):
-            plot.bars(np.interp(plot.centres, positions, shares), ink)
+            plot.area.paint_bars(y.place(np.interp(plot.centres, positions, shares)) / y.cells, ink)
         if (frame.digest.statistics.oscillating_fraction or 0) > 0.5:
             _mark_division_site(zones, positions, min_d)
 

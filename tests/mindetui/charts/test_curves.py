@@ -41,9 +41,7 @@ def test_the_middle_of_a_stroke_is_within_an_eighth_of_a_row(seed, kind):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_an_area_ends_within_an_eighth_and_dots_within_a_third_of_a_row(seed):
-    plot, wanted = wave(seed, "area")
-    assert (seen(plot.area) == Ink.VALUE).sum(axis=0)[:-1] / 8 == pytest.approx(wanted, abs=0.07)
+def test_dots_stand_within_a_third_of_a_row(seed):
     plot, wanted = wave(seed, "dotted")
     glyphs = plot.area.glyphs[::-1, :-1].T
     columns, rows = np.nonzero(glyphs != " ")

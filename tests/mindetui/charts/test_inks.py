@@ -54,9 +54,10 @@ def test_the_shades_of_each_key_can_be_told_apart(theme):
         assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(colours, 2)) > 6, inks
 
 
-def test_faint_tints_are_calm_and_strong_ones_keep_their_hue(theme):
+def test_only_episodes_have_a_faint_hue_and_strong_ones_keep_their_hue(theme):
     for ink in FADING:
-        assert np.hypot(*lab(theme, tint(ink, 0.2))[1:]) < 22, ink
+        chroma = np.hypot(*lab(theme, tint(ink, 0.2))[1:])
+        assert chroma > 12 if ink in (Ink.CYTOSOLIC, Ink.FROZEN) else chroma < 22, ink
         wanted = complex(*lab(theme, ink, TRUE_COLOUR)[1:])
         for strength in np.linspace(0, 1, STEPS + 1):
             shown = complex(*lab(theme, tint(ink, strength))[1:])

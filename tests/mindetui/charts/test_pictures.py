@@ -9,15 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.segment import Segment
 
-from engine.statistics.histogram import Histogram
-from engine.theory.distribution import Distribution
 from mindetui.charts.chart import Chart, Series
 from mindetui.charts.inks import REVERSE, Ink, Palette, tint
 from mindetui.charts.terminal.canvas import Canvas
-from mindetui.charts.terminal.drawing import draw_chart
+from mindetui.charts.terminal.drawing import draw_bar_chart, draw_chart
 from mindetui.charts.terminal.glyphs import to_ascii, to_console
-from mindetui.charts.terminal.histogram import draw_histogram
-from mindetui.charts.terminal.plot import GUTTER
 from mindetui.charts.terminal.polymers import draw_rod, polymer_inks, rod_width
 from mindetui.explorer.legends import mark
 from mindetui.explorer.panels.overview import draw_strip
@@ -63,43 +59,6 @@ def per_cell(marks):
     assert len(set(np.diff(places))) == 1
     assert steps == pytest.approx(steps[0])
     return steps[0]
-
-
-@pytest.mark.parametrize("palette", [FINE, PLAIN], ids=["colour", "plain"])
-@pytest.mark.parametrize("seed", range(12))
-def test_bars_are_whole_counts_to_scale_whatever_lies_over_them(seed, palette):
-    rng = np.random.default_rng(seed)
-    unit, count = 10.0 ** rng.integers(-1, 3), int(10 ** rng.uniform(1, 5))
-    values = unit * np.where(
-        rng.random(count) < 0.01, rng.random(count), rng.normal(1.6, 0.15, count)
-    )
-    histogram = Histogram(unit / 1000, np.bincount((values * 1000 / unit).astype(int)))
-    theory = Distribution.normalised(unit / 100, np.exp(-np.square(np.arange(250) - 155) / 500))
-    size = rng.integers(30, 120), rng.integers(5, 30)
-    canvas = Canvas(*size, palette)
-    plot = draw_histogram(canvas, histogram, 2.5 * unit, theory=theory, data=np.sort(values[:60]))
-
-    across, up = ticks(canvas, plot)
-    assert across[0] == up[0] == 0
-    assert all(value == int(value) for value in up.values())
-    wide = 2 if count < 150 else 1
-    edges = np.arange(0, plot.x.cells + wide, wide) * per_cell(across)
-    wanted = np.repeat(np.histogram(values, edges)[0], wide)[: plot.x.cells]
-    # Where an edge cuts one of the histogram's own bins, that bin's events may fall either way.
-    cut = 2 * np.repeat(np.histogram(values, edges)[0], wide)[: plot.x.cells] ** 0.5 * 0.3 + 1
-    bars = seen(plot.area) == Ink.OSCILLATING
-    assert np.array_equal(bars, np.sort(bars, axis=0)[::-1]), "a bar has a notch, or floats"
-    eighth = per_cell(up) / 8
-    assert np.all(np.abs(bars.sum(axis=0) * eighth - wanted) <= eighth / 2 + cut * (wanted > 0))
-    assert "•" in canvas.glyphs
-
-
-def test_one_event_is_not_drawn_as_high_as_fifty_five():
-    canvas, counts = Canvas(GUTTER + 40, 9, FINE), np.zeros(40, int)
-    counts[[3, 10, 20]] = 1, 55, 600
-    plot = draw_histogram(canvas, Histogram(0.1, counts), 4)
-    heights = (seen(plot.area) == Ink.OSCILLATING).sum(axis=0)
-    assert heights == pytest.approx(counts * 8 / per_cell(ticks(canvas, plot)[1]), abs=0.5)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -199,12 +158,14 @@ numbers = st.floats(-1e12, 1e12) | st.sampled_from([math.nan, math.inf, -math.in
 
 @given(
     st.lists(st.tuples(numbers, numbers), max_size=8),
-    st.sampled_from(["line", "dotted", "points", "bars"]),
+    st.sampled_from(["line", "dotted", "points", "bars", "area"]),
     st.booleans(),
     st.sampled_from([None, (0.5, 2.0)]),
 )
 def test_no_numbers_can_bring_a_chart_down(points, kind, log, limits):
     x, y = np.array(points, dtype=float).reshape(-1, 2).T
     canvas = Canvas(40, 10, PLAIN)
-    draw_chart(canvas, Chart("", "", "", (Series("", x, y, kind),), limits, limits, log_y=log))
+    series = Series("", x, y, kind), Series("", y, x), Series("", x, y, "points")
+    draw = draw_bar_chart if series[0].filled else draw_chart
+    draw(canvas, Chart("", "", "", series, limits, limits, log_y=log))
     assert [Segment.get_line_length(line) for line in canvas.lines()] == [40] * 10

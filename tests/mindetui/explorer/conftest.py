@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+import mindetui.charts.terminal.histogram  # noqa: F401, so that no test waits for it to be loaded
 from mindetui.explorer.session import compiling
 from mindetui.explorer.session.controls import Controls
 from mindetui.explorer.session.diagram import Diagram

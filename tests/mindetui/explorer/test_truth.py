@@ -91,7 +91,7 @@ def test_without_noise_the_map_is_the_theory_and_agrees_with_the_run():
     controls.session.advance_to(3e4)
     for quantity in ("amplitude", "period"):
         picture = histogram_of(controls, quantity)
-        assert "• theory" in picture
+        assert "▬ theory" in picture
         assert "does not hold" not in picture
     found, statistics = (
         Theory.of(preset("deterministic")).map,
@@ -161,7 +161,7 @@ def test_free_protein_and_hazards_are_those_of_the_run_across_a_change():
     assert frame.picture.hazards[1] == pytest.approx(wanted, rel=1e-3)
 
 
-def test_the_earlier_histogram_stays_as_an_outline_with_both_means():
+def test_the_earlier_histogram_stays_with_both_means():
     controls = claims.controls_for(preset("standard"))
     controls.session.advance_to(2e4)
     was = controls.session.simulation.statistics().oscillating_period_mean
@@ -171,8 +171,7 @@ def test_the_earlier_histogram_stays_as_an_outline_with_both_means():
     mean = controls.session.simulation.statistics().oscillating_period_mean
     picture = histogram_of(controls, "period")
     assert f"mean {mean:.3g} was {was:.3g}" in picture
-    assert "at k_off=80" in picture
-    assert "╭" in picture.split("\n", 2)[2]
+    assert re.search(r"\d+ at k_off=80", picture)
     controls.edits.change({"k_off": 80})
     assert f"was {mean:.3g}" in histogram_of(controls, "period")
 
