@@ -16,7 +16,7 @@ _HOMES: dict[str, str] = {
     **dict.fromkeys(engine.__all__, "engine"),
     "plot": "mindetui.charts.figures.figure",
     "read_measurements": "mindetui.measurements",
-    "sweep": "mindetui.jobs.sweep_call",
+    "sweep": "mindetui.jobs.sweep",
 }
 _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "sweep")
 """The functions that show their progress here. Those of `engine` print nothing."""
@@ -24,7 +24,7 @@ _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "swe
 if TYPE_CHECKING:
     from engine import *  # noqa: F403
     from mindetui.charts.figures.figure import plot as plot
-    from mindetui.jobs.sweep_call import sweep as sweep
+    from mindetui.jobs.sweep import sweep as sweep
     from mindetui.measurements import read_measurements as read_measurements
 else:
     from engine.runtime.long_calls import load

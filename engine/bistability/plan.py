@@ -14,7 +14,7 @@ from engine.model.rates import Rates
 from engine.runs.setup import EpisodeRule
 from engine.solvers.random import Stream
 from engine.solvers.trajectory import first_event
-from engine.statistics.episodes import Levels, Regime
+from engine.statistics.episodes import Regime, levels_of
 from engine.support.arrays import Floats, Records, as_record
 
 TILTS = {
@@ -67,7 +67,7 @@ class Plan:
         self, parameters: Parameters, rule: EpisodeRule, effort: Effort, rng: Stream
     ) -> None:
         self.rates, self.effort = Rates.of(parameters), effort
-        self.levels = Levels.of(rule, self.rates)
+        self.levels = levels_of(rule, self.rates)
         self.plain = Dynamics(as_record(self.rates), as_record(self.levels), UNTILTED, UNTILTED)
         self.random = self.rates.random
         self.trap = trap_of(self.rates)

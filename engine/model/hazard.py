@@ -32,6 +32,18 @@ class Trigger(NamedTuple):
     """Whether `hazard` is rate·c^cooperativity, for which waits have closed forms."""
 
 
+class Modes(NamedTuple):
+    """Whether each trigger is stochastic, and whether its hazard is the paper's power law.
+
+    Compiled code cannot tell either from the parameters, of which it sees only the numbers.
+    """
+
+    random_nucleation: bool
+    random_capping: bool
+    power_nucleation: bool
+    power_capping: bool
+
+
 @compiled
 def hazard(trigger: Trigger, c: float) -> float:
     """Return the chance of firing per second at the free concentration `c`, in µM.
@@ -41,13 +53,27 @@ def hazard(trigger: Trigger, c: float) -> float:
     return trigger.rate * power(c, trigger.cooperativity)
 
 
-def triggers_of(p: "Parameters") -> tuple[Trigger, Trigger]:
-    """Return the triggers of nucleation and of capping for a parameter set."""
+@compiled
+def triggers_with(p: "Parameters", modes: Modes) -> tuple[Trigger, Trigger]:
+    """Return the triggers of nucleation and of capping, from the numbers in `p` and the `modes`."""
     d_threshold = p.c_d_threshold if p.c_d_total > p.c_d_threshold else math.inf
     e_threshold = p.c_e_threshold if p.c_e_total > p.c_e_threshold else math.inf
-    nucleation = Trigger(p.nucleation == "stochastic", p.k_nuc, p.n_nuc, d_threshold)
-    capping = Trigger(p.capping == "stochastic", p.k_cap, p.n_cap, e_threshold)
-    return examined(nucleation), examined(capping)
+    return (
+        Trigger(modes.random_nucleation, p.k_nuc, p.n_nuc, d_threshold, modes.power_nucleation),
+        Trigger(modes.random_capping, p.k_cap, p.n_cap, e_threshold, modes.power_capping),
+    )
+
+
+def modes_of(p: "Parameters") -> Modes:
+    """Return the `Modes` of a parameter set."""
+    random = p.nucleation == "stochastic", p.capping == "stochastic"
+    nucleation, capping = map(examined, triggers_with(p, Modes(*random, False, False)))
+    return Modes(*random, nucleation.power_law, capping.power_law)
+
+
+def triggers_of(p: "Parameters") -> tuple[Trigger, Trigger]:
+    """Return the triggers of nucleation and of capping for a parameter set."""
+    return triggers_with(p, modes_of(p))
 
 
 @compiled

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from engine.model.hazard import Trigger, triggers_of
+from engine.model.hazard import Modes, Trigger, modes_of, triggers_with
 from engine.model.parameters import Parameters
+from engine.runtime.compiled import compiled
 
 MOLECULES_PER_UM3 = 602.0
 """Molecules per µm³ at 1 µM: the paper's rounded 1/λ, which its figures and ours depend on."""
@@ -16,7 +17,7 @@ START_SHARE = 0.6
 class Rates(NamedTuple):
     """The constants of the model's equations: lengths in µm, times in s, concentrations in µM.
 
-    A kernel is handed `as_record(rates)`, which has the same fields but not the properties.
+    A kernel is handed `as_record(rates)`, which has the same fields.
     """
 
     cell_length: float
@@ -44,52 +45,52 @@ class Rates(NamedTuple):
     """Concentrations that differ by less than this differ by rounding alone."""
     nucleation: Trigger
     capping: Trigger
+    l_max: float
+    """The length in µm of one polymer that holds all MinD."""
+    reach: float
+    """The length in µm of the longest polymer that the cell can hold."""
+    steady_ring: float
+    """The length in µm at which a lone MinE ring grows as fast as it is lost."""
+    period_scale: float
+    """The time in s for each pole in turn to build and lose the longest polymer."""
+    random: bool
+    """Whether anything is left to chance, which needs a stochastic switch."""
 
-    @classmethod
-    def of(cls, p: Parameters) -> "Rates":
+    @staticmethod
+    def of(parameters: Parameters) -> "Rates":
         """Work out the constants for a parameter set."""
-        gamma = p.d * 1e-3 * math.cos(p.theta)
-        s = gamma * math.pi * p.radius**2 * p.length * MOLECULES_PER_UM3
-        nucleation, capping = triggers_of(p)
-        return cls(
-            cell_length=p.length,
-            d_total=p.c_d_total,
-            e_total=p.c_e_total,
-            length_per_um=s,
-            um_per_length=1 / s,
-            shrink_speed=gamma * p.k_off,
-            d_growth=gamma * p.k_on_d,
-            e_growth=gamma * p.k_on_e,
-            release=gamma * p.k_off / s,
-            d_uptake=gamma * p.k_on_d / s,
-            e_uptake=gamma * p.k_on_e / s,
-            e_critical=p.k_off / p.k_on_e,
-            tolerance=1e-12 * (p.c_d_total + p.c_e_total),
-            nucleation=nucleation,
-            capping=capping,
-        )
+        return rates_with(parameters, modes_of(parameters))
 
-    @property
-    def random(self) -> bool:
-        """Whether anything is left to chance, which needs a stochastic switch."""
-        return self.nucleation.stochastic or self.capping.stochastic
 
-    @property
-    def l_max(self) -> float:
-        """The length in µm of one polymer that holds all MinD."""
-        return self.length_per_um * self.d_total
-
-    @property
-    def reach(self) -> float:
-        """The length in µm of the longest polymer that the cell can hold."""
-        return min(self.l_max, self.cell_length)
-
-    @property
-    def steady_ring(self) -> float:
-        """The length in µm at which a lone MinE ring grows as fast as it is lost."""
-        return self.length_per_um * max(self.e_total - self.e_critical, 0.0)
-
-    @property
-    def period_scale(self) -> float:
-        """The time in s for each pole in turn to build and lose the longest polymer."""
-        return 2 * (self.reach / self.shrink_speed + 1 / self.d_uptake)
+@compiled
+def rates_with(p: Parameters, modes: Modes) -> Rates:
+    """Work out the constants of the equations, from the numbers in `p` and the `modes`."""
+    gamma = p.d * 1e-3 * math.cos(p.theta)
+    two = 2.0 + 0.0 * p.radius  # for a plain 2, numba would multiply, and round unlike Python
+    s = gamma * math.pi * p.radius**two * p.length * MOLECULES_PER_UM3
+    v, d_uptake, e_critical = gamma * p.k_off, gamma * p.k_on_d / s, p.k_off / p.k_on_e
+    reach = min(s * p.c_d_total, p.length)
+    nucleation, capping = triggers_with(p, modes)
+    random = nucleation.stochastic or capping.stochastic
+    return Rates(  # numba allows no `if` or `or` among so many keywords
+        cell_length=p.length,
+        d_total=p.c_d_total,
+        e_total=p.c_e_total,
+        length_per_um=s,
+        um_per_length=1 / s,
+        shrink_speed=v,
+        d_growth=gamma * p.k_on_d,
+        e_growth=gamma * p.k_on_e,
+        release=v / s,
+        d_uptake=d_uptake,
+        e_uptake=gamma * p.k_on_e / s,
+        e_critical=e_critical,
+        tolerance=1e-12 * (p.c_d_total + p.c_e_total),
+        nucleation=nucleation,
+        capping=capping,
+        l_max=s * p.c_d_total,
+        reach=reach,
+        steady_ring=s * max(p.c_e_total - e_critical, 0.0),
+        period_scale=2 * (reach / v + 1 / d_uptake),
+        random=random,
+    )

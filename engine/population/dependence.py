@@ -47,7 +47,7 @@ class Dependence:
         normal = NormalDist()
         lowest = normal.inv_cdf(min(max(CELLS_PER_CLASS / cells, SMALLEST_TAIL), 1 / classes))
         scores = np.linspace(lowest, -lowest, classes - 1)
-        self._edges = [spread.factor_at(name, normal.cdf(score)) for score in scores]
+        self._edges = spread.factors_at(name, map(normal.cdf, scores))
         self._sums = np.zeros((classes, len(stages), len(_TERMS)))
 
     def add(self, factors: Floats, oscillating: Floats, periods: Records) -> None:

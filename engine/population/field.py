@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from engine.population.course import (
     Responses,
     TimeCourse,
@@ -17,13 +15,14 @@ from engine.population.course import (
     usual_step,
 )
 from engine.population.dependence import Dependence, described_stages
-from engine.runs.batch import Batch, can_batch, run_in_batches
+from engine.runs.batch import Batch, RunGroup, Watch, can_batch
+from engine.runs.many import run_many
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import Setup, SetupLike, as_setup, row_value
 from engine.runs.simulation import Row
-from engine.runs.spread import DrawnCell, Spread
+from engine.runs.spread import Spread
 from engine.runtime.cores import cores_for
-from engine.runtime.long_calls import interruptible, raise_if_interrupted, report_progress
+from engine.runtime.long_calls import interruptible, raise_if_interrupted
 from engine.statistics.episodes import QUIET_PERIODS, first_regime
 from engine.support.arrays import multiples
 from engine.support.errors import InputError, check_integer, check_number
@@ -59,13 +58,14 @@ class FieldRun:
             name: Dependence(self.spread, name, self._first_value(name), self.size, self._stages)
             for name in self.spread.variation
         }
-        self._drawn: dict[Batch, list[DrawnCell]] = {}
         self.finished = self._redrawn = 0
 
     def batches(self, jobs: int, stop: Callable[[], bool] = lambda: False) -> Iterator[Batch]:
         """Simulate the cells on `jobs` threads until `stop` says so, and yield them in order."""
-        numbers = range(self.setup.replicate, self.setup.replicate + self.size)
-        for batch in run_in_batches(self._batch, numbers, jobs, stop):
+        group = RunGroup(self.setup, self.duration, self.size, self.spread)
+        spans = self._stages if self.spread else self._stages[:0]
+        for batch in run_many([group], jobs, stop, watch=Watch(spans)):
+            assert isinstance(batch, Batch)
             self._count(batch)
             yield batch
 
@@ -123,27 +123,17 @@ class FieldRun:
         stages = dict(self.setup.stages()).items()
         return [float(getattr(one, name)) for time, one in stages if time < self.duration]
 
-    def _batch(self, numbers: range) -> Batch:
-        if not self.spread:
-            return Batch.of_replicates(self.setup, numbers, self.duration, runs_on=True)
-        cells, places = self.spread.cells(self.setup, numbers), np.arange(len(numbers))
-        setups, replicates = [cell.setup for cell in cells], places + numbers.start
-        batch = Batch(setups, places, replicates, self.duration, runs_on=True, spans=self._stages)
-        self._drawn[batch] = cells
-        return batch
-
     def _count(self, batch: Batch) -> None:
         count = batch.finished
         steps = steps_of(batch.transitions(), batch.stalls(), count, first_regime(self.setup.start))
         self.finished += count
         self._course.add(steps)
         self._responses.add(steps, batch.replicates[:count])
-        if cells := self._drawn.pop(batch, [])[:count]:
-            self._redrawn += sum(cell.redrawn for cell in cells)
+        (draw,) = batch.draws
+        self._redrawn += int(draw.redrawn[:count].sum())
+        for name, dependence in self._dependences.items():
             oscillating = in_state_at(self._stages[:, 1], steps["oscillating"], count)
-            for name, dependence in self._dependences.items():
-                factors = np.array([cell.factors[name] for cell in cells])
-                dependence.add(factors, oscillating, batch.periods[:count])
+            dependence.add(draw.factors[name][:count], oscillating, batch.periods())
 
     def _notes(self, course: Table) -> Iterator[str]:
         if any(row["stalled_fraction"] - row["frozen_fraction"] > 0.01 for row in course):
@@ -269,7 +259,6 @@ def field(
     for batch in run.batches(threads):
         if rows is not None:
             rows += batch.rows()
-        report_progress(run.finished / run.size)
     if not run.finished:
         raise KeyboardInterrupt
     return run.result(rows)

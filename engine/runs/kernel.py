@@ -1,30 +1,23 @@
-"""Running one cell after another without returning to Python, which short runs cannot afford.
+"""Running one cell after another without returning to Python, which short runs cannot afford."""
 
-The steps are those of `RunState.advance`, so a cell's numbers are those of its `Simulation`.
-"""
-
+import dataclasses
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.cell import EVENT, is_uncapped
+from engine.model.cell import LEFT, Kind, Phase, Pole, is_uncapped, record
 from engine.model.flow import state_after
-from engine.model.rates import Rates
+from engine.model.hazard import Modes
+from engine.model.parameters import SPECS
+from engine.model.rates import Rates, rates_with
+from engine.runs.setup import EpisodeRule
 from engine.runtime.compiled import compiled, kernel
-from engine.solvers.exact import extend
 from engine.solvers.random import Stream
-from engine.solvers.trajectory import adapt_to_rates
+from engine.solvers.trajectory import adapt_to_rates, first_pole
 from engine.statistics.batches import SERIES
-from engine.statistics.episodes import (
-    BEAT,
-    LONGEST_STREAK,
-    SWITCH,
-    TRACKER,
-    Levels,
-    classify,
-    reset_tracker,
-)
+from engine.statistics.blocks import Buffers, carry_over, run_block
+from engine.statistics.episodes import levels_of, reset_tracker
 from engine.statistics.histogram import BINNED
 from engine.statistics.tally import COUNTER, Quantity, add_all, close_and_sum, reset_tally
 from engine.support.arrays import Floats, Record, Records, dtype_of
@@ -37,15 +30,27 @@ EVENTS_PER_CALL = 1 << 16
 NEVER = 1e300
 """The end of the last stage, in s. It is finite, so that a cell at rest gets past it."""
 
-STAGE = np.dtype(
+NUMBERS = tuple(name for name, spec in SPECS.items() if not spec.choices)
+"""The parameters that are numbers, and so can differ from cell to cell."""
+
+STAGE = np.dtype([("end", "f8"), ("modes", dtype_of(Modes)), ("places", "i8", len(NUMBERS))])
+"""What holds until the time `end`, when the protocol's next change comes. `places` says which of
+a cell's values each of `NUMBERS` has."""
+
+CELL = np.dtype(
     [
-        ("rates", dtype_of(Rates)),
-        ("levels", dtype_of(Levels)),
-        ("period_scale", "f8"),
-        ("end", "f8"),
-    ]
+        ("first_stage", "i8"),  # where its stages begin among those of the cohort
+        ("first_value", "i8"),  # and likewise its values
+        ("start", "f8"),  # as `start_length` gives it
+        ("first_regime", "i8"),
+        ("burn_in", "f8"),
+        ("duration", "f8"),
+        ("rule", [(one.name, one.type) for one in dataclasses.fields(EpisodeRule)]),
+        ("period_scale", "f8"),  # the kernel fills in these two, from the rates at the end
+        ("random", "?"),
+    ],
+    align=True,
 )
-"""The constants that are in force until the time `end`, when the protocol's next change comes."""
 
 CELL_SWITCH = np.dtype([("time", "f8"), ("ended", "i8"), ("began", "i8"), ("cell", "i8")])
 """A transition between two `Regime`s, and the place of its cell in the batch."""
@@ -64,62 +69,149 @@ _CURSOR = np.dtype(
         ("last", "i8"),  # 1 if the next event has been drawn, and else 0
         ("summed", "?"),  # whether the run is over, and the cell only runs on
         ("capped", "f8", 2),  # when each pole was last capped; minus infinity if never
-        ("stalls", "i8"),  # how many `Workspace.stalls` this call of the kernel has found
+        ("transitions", "i8"),  # how many this call of the kernel has found
+        ("stalls", "i8"),
     ]
 )
 
 
 class Cohort(NamedTuple):
-    """The cells of one batch. Cells of the same variant differ only in their random numbers."""
+    """The cells of one batch, and the arrays for their results."""
 
+    cells: Records
+    """A `CELL` record for each cell."""
     stages: Records
-    """`STAGE` records by variant and stage."""
-    starts: Records
-    """The first `EVENT` of each variant."""
-    variants: np.ndarray
-    """For each cell, the number of its variant."""
+    """The `STAGE` records of one protocol after another. Cells that are alike share theirs."""
+    values: Floats
+    """The values that parameters start with and are changed to. Equal cells share theirs."""
     streams: Stream
     """For each cell, its random stream."""
-    first_regime: int
-    burn_in: float
-    duration: float
-    runs_on: bool
-    """Whether to run on until the regime at `duration` is decided, and report all transitions."""
+    totals: Records
+    """For each cell, a `TOTALS` record to fill in."""
+    watched: bool
+    """Whether to report transitions and stalls, and to run on until those at the end are known."""
     spans: Floats
     """The start and the end in s of each span of time whose periods are summed on their own."""
     periods: Records
-    """`PERIODS` records by cell and span, which the kernel adds to."""
+    """`PERIODS` records by cell and span, to add to."""
 
 
 class Workspace(NamedTuple):
     """The state of the cell in progress, which lasts from one call of the kernel to the next."""
 
     cursor: Records
-    events: Records
-    trackers: Records
-    beats: Records
-    switches: Records
+    buffers: Buffers
+    numbers: Floats
+    """The value in force of each of `NUMBERS`."""
+    parameters: Records
+    """The same memory as one record, in which they have their names."""
     counters: Records
     series: Records
     no_histograms: Records
+    transitions: Records
+    """The `CELL_SWITCH` records of the latest call of the kernel."""
     stalls: Records
+    """The `STALL` records of the latest call of the kernel."""
 
     @classmethod
     def empty(cls) -> "Workspace":
         """Make a workspace that stands before the first cell."""
-        cursor = np.zeros(1, _CURSOR)
+        cursor, numbers = np.zeros(1, _CURSOR), np.empty(len(NUMBERS))
         cursor["stage"] = -1
         return cls(
             cursor,
-            np.empty(BLOCK, EVENT),
-            np.empty(1, TRACKER),
-            np.empty(LONGEST_STREAK + BLOCK, BEAT),
-            np.empty(BLOCK + 1, SWITCH),
+            Buffers.empty(BLOCK),
+            numbers,
+            numbers.view([(name, "f8") for name in NUMBERS]),
             np.empty(1, COUNTER),
             np.empty(len(Quantity), SERIES),
             np.empty(0, BINNED),
+            np.empty(16 * BLOCK, CELL_SWITCH),
             np.empty(16 * BLOCK, STALL),
         )
+
+
+@compiled
+def enter_stage(work: Workspace, cohort: Cohort, stage: int) -> None:
+    """Put the parameters of `cohort.stages[stage]` into force."""
+    cursor, places = work.cursor[0], cohort.stages[stage].places
+    cursor.stage, cursor.last = stage, 0
+    for i in range(len(work.numbers)):
+        work.numbers[i] = cohort.values[cohort.cells[cursor.cell].first_value + places[i]]
+
+
+@kernel
+def rates_in_force(work: Workspace, cohort: Cohort) -> Rates:
+    """Return the rates of the cell in progress."""
+    return rates_with(work.parameters[0], cohort.stages[work.cursor[0].stage].modes)
+
+
+@compiled
+def begin(work: Workspace, cohort: Cohort, cell: Record) -> None:
+    """Put the workspace into the state in which a cell starts."""
+    cursor = work.cursor[0]
+    cursor.time, cursor.summed = 0.0, False
+    cursor.capped[0] = cursor.capped[1] = -math.inf
+    enter_stage(work, cohort, cell.first_stage)
+    poles = first_pole(cell.start, rates_in_force(work, cohort)), Pole(Phase.EMPTY.value, 0.0, 0.0)
+    record(work.buffers.events[0], 0.0, Kind.NEW_PARAMETERS.value, LEFT, poles)
+    reset_tracker(work.buffers.trackers[0], cell.first_regime)
+    reset_tally(work.counters[0], work.series, cell.burn_in)
+
+
+@compiled
+def advance(work: Workspace, cohort: Cohort, cell: Record) -> int:
+    """Apply a change if one is due, then run for a block at most. Returns its number of events."""
+    cursor, buffers, rates = work.cursor[0], work.buffers, rates_in_force(work, cohort)
+    events, moved = buffers.events, buffers.trackers[0].last_move
+    if events[cursor.last].time > cursor.time == cohort.stages[cursor.stage].end:
+        state_after(events[0], cursor.time, rates, events[0])
+        enter_stage(work, cohort, cursor.stage + 1)
+        rates = rates_in_force(work, cohort)
+        adapt_to_rates(events[0], rates)
+
+    room, until = (RUN_ON_BLOCK, NEVER) if cursor.summed else (BLOCK, cell.duration)
+    until, levels = min(until, cohort.stages[cursor.stage].end), levels_of(cell.rule, rates)
+    block = run_block(buffers, cursor.last, room, until, rates, levels, cohort.streams[cursor.cell])
+    beats, switches = buffers.beats[: block.beats], buffers.switches[: block.switches]
+    cursor.time, cursor.last = block.end, 1
+    if not cursor.summed:
+        add_all(beats, switches, work.counters, work.series, work.no_histograms)
+        cell.period_scale, cell.random = rates.period_scale, rates.random
+    if cohort.watched:
+        add_transitions(switches, cell.duration, work)
+        add_stalls(events[: block.events], moved, rates.period_scale, work)
+        add_periods(beats, cursor, cohort.spans, cohort.periods[cursor.cell])
+    carry_over(buffers, block)
+    return block.events
+
+
+@compiled
+def add_transitions(switches: Records, duration: float, work: Workspace) -> None:
+    """Report those `SWITCH` records that are dated up to `duration`."""
+    cursor = work.cursor[0]
+    for i in range(len(switches)):
+        switch, report = switches[i], work.transitions[cursor.transitions]
+        report.time, report.ended, report.began = switch.time, switch.ended, switch.began
+        report.cell = cursor.cell
+        cursor.transitions += switch.time <= duration
+
+
+@compiled
+def add_stalls(events: Records, since: float, period_scale: float, work: Workspace) -> None:
+    """Report the stalls that a block's `events` end, or that never end.
+
+    `since` is the time at which the cell last moved before the block.
+    """
+    cursor = work.cursor[0]
+    for i in range(1, len(events) + (cursor.time >= NEVER)):
+        before, until = events[i - 1], events[i].time if i < len(events) else math.inf
+        stands = is_uncapped(before.left_phase) or is_uncapped(before.right_phase)
+        if until - since > period_scale and stands:
+            stall = work.stalls[cursor.stalls]
+            stall.since, stall.until, stall.cell = since, until, cursor.cell
+            cursor.stalls += 1
+        since = until
 
 
 @compiled
@@ -136,102 +228,30 @@ def add_periods(beats: Records, cursor: Record, spans: Floats, periods: Records)
 
 
 @compiled
-def add_stalls(events: Records, period_scale: float, work: Workspace) -> None:
-    """Note the stalls that end at `events`, of which the first is not new, or that never end."""
-    cursor, since = work.cursor[0], work.trackers[0].last_move
-    for i in range(1, len(events) + (cursor.time >= NEVER)):
-        before, until = events[i - 1], events[i].time if i < len(events) else math.inf
-        stands = is_uncapped(before.left_phase) or is_uncapped(before.right_phase)
-        if until - since > period_scale and stands:
-            stall = work.stalls[cursor.stalls]
-            stall.since, stall.until, stall.cell = since, until, cursor.cell
-            cursor.stalls += 1
-        since = until
-
-
-@compiled
-def advance(work: Workspace, cohort: Cohort, stages: Records, until: float) -> tuple[int, int]:
-    """Apply a change if one is due, then run towards `until` for at most one block of events.
-
-    Returns the number of events that happened, and of transitions now in `work.switches`.
-    """
-    cursor, events, beats = work.cursor[0], work.events, work.beats
-    if events[cursor.last].time > cursor.time == stages[cursor.stage].end:
-        state_after(events[0], cursor.time, stages[cursor.stage].rates, events[0])
-        cursor.stage, cursor.last = cursor.stage + 1, 0
-        adapt_to_rates(events[0], stages[cursor.stage].rates)
-    stage = stages[cursor.stage]
-    until = min(until, stage.end)
-    room = RUN_ON_BLOCK if cursor.summed else BLOCK
-    last = extend(events[:room], cursor.last, until, stage.rates, cohort.streams[cursor.cell])
-    next_time = events[last].time
-    cursor.time = until if next_time > until else events[last - 1].time
-    if cohort.runs_on:
-        add_stalls(events[:last], stage.period_scale, work)
-    quiet_until = math.inf if next_time == math.inf else cursor.time
-    count, switches = classify(
-        events[:last], quiet_until, stage.levels, work.trackers, beats, work.switches
-    )
-    decided = count - work.trackers[0].streak
-    if not cursor.summed:
-        found = beats[:decided], work.switches[:switches]
-        add_all(*found, work.counters, work.series, work.no_histograms)
-    if len(cohort.spans):
-        add_periods(beats[:decided], cursor, cohort.spans, cohort.periods[cursor.cell])
-    for i in range(decided, count):
-        beats[i - decided] = beats[i]
-    events[0] = events[last - 1]
-    events[1] = events[last]
-    cursor.last = 1
-    return last, switches
-
-
-@compiled
 def is_decided(work: Workspace, time: float) -> bool:
     """Return whether no transition or stall can any longer be dated to `time` or before."""
-    tracker = work.trackers[0]
+    tracker, first_of_streak = work.buffers.trackers[0], work.buffers.beats[0]
     if work.cursor[0].time >= NEVER:
         return True
-    return bool(tracker.last_move > time and (tracker.streak == 0 or work.beats[0].time > time))
-
-
-@compiled
-def begin(work: Workspace, cohort: Cohort, cursor: Record) -> None:
-    """Put the cell at which `cursor` stands into the state in which it starts."""
-    cursor.stage, cursor.time, cursor.last, cursor.summed = 0, 0.0, 0, False
-    cursor.capped[0] = cursor.capped[1] = -math.inf
-    work.events[0] = cohort.starts[cohort.variants[cursor.cell]]
-    reset_tracker(work.trackers[0], cohort.first_regime)
-    reset_tally(work.counters[0], work.series, cohort.burn_in)
+    return bool(tracker.last_move > time and (tracker.streak == 0 or first_of_streak.time > time))
 
 
 @kernel
-def run_cells(cohort: Cohort, work: Workspace, totals: Records, transitions: Records) -> int:
-    """Work on the cohort for a few milliseconds, and fill in the `TOTALS` of each cell that ends.
-
-    Returns the number of `CELL_SWITCH` records that were put into `transitions`.
-    """
-    cursor, events, reported = work.cursor[0], 0, 0
-    cursor.stalls = 0
-    while cursor.cell < len(totals) and events < EVENTS_PER_CALL:
-        if reported + BLOCK >= len(transitions) or cursor.stalls + BLOCK >= len(work.stalls):
+def run_cells(cohort: Cohort, work: Workspace) -> None:
+    """Work on the cohort for a few milliseconds, and fill in the totals of each cell that ends."""
+    cursor, buffers, events = work.cursor[0], work.buffers, 0
+    cursor.transitions = cursor.stalls = 0
+    while cursor.cell < len(cohort.cells) and events < EVENTS_PER_CALL:
+        if max(cursor.transitions, cursor.stalls) + BLOCK >= len(work.stalls):
             break
+        cell = cohort.cells[cursor.cell]
         if cursor.stage < 0:
-            begin(work, cohort, cursor)
-        stages = cohort.stages[cohort.variants[cursor.cell]]
-        until = NEVER if cursor.summed else cohort.duration
-        happened, switches = advance(work, cohort, stages, until)
-        events += happened
-        for i in range(switches if cohort.runs_on else 0):
-            switch, report = work.switches[i], transitions[reported]
-            report.time, report.ended, report.began = switch.time, switch.ended, switch.began
-            report.cell = cursor.cell
-            reported += switch.time <= cohort.duration
-        upcoming = min(work.events[1].time, stages[cursor.stage].end)
-        if not cursor.summed and cursor.time == cohort.duration < upcoming:
-            tally = work.counters, work.series, work.no_histograms
-            close_and_sum(work.trackers, work.beats, cursor.time, *tally, totals[cursor.cell])
+            begin(work, cohort, cell)
+        events += advance(work, cohort, cell)
+        upcoming = min(buffers.events[1].time, cohort.stages[cursor.stage].end)
+        if not cursor.summed and cursor.time == cell.duration < upcoming:
+            tally, totals = (work.counters, work.series, work.no_histograms), cohort.totals
+            close_and_sum(buffers.trackers, buffers.beats, cursor.time, *tally, totals[cursor.cell])
             cursor.summed = True
-        if cursor.summed and (not cohort.runs_on or is_decided(work, cohort.duration)):
+        if cursor.summed and (not cohort.watched or is_decided(work, cell.duration)):
             cursor.cell, cursor.stage = cursor.cell + 1, -1
-    return reported

@@ -1,17 +1,14 @@
 """Independent runs of one setup: advancing them on all cores, and pooling their results."""
 
-import contextlib
 import dataclasses
-from collections.abc import Callable, Iterator
 from typing import Any
 
-from engine.runs.batch import Batch, run_in_batches, worth_batching
+from engine.runs.batch import Batch, RunGroup
+from engine.runs.many import run_many
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import Setup, SetupLike, as_setup, row_value
-from engine.runs.simulation import Row, Simulation
 from engine.runtime.cores import cores_for
-from engine.runtime.long_calls import interrupted, interruptible, report_progress
-from engine.runtime.threads import ThreadRunner
+from engine.runtime.long_calls import interruptible
 from engine.statistics.pooling import FEWEST_FOR_SCATTER, pool_rows
 from engine.statistics.summary import Statistics
 from engine.support.errors import InputError, as_list, as_row, check_integer, check_number, is_empty
@@ -57,45 +54,9 @@ def replicate(
     count = check_integer("replicates", replicates, 1, MOST_REPLICATES)
     threads = cores_for(jobs)
     first.replace(replicate=first.replicate + count - 1)  # refused now, and not after all the work
-    if not worth_batching(first, until, count):
-        return Replicates(_long_replicates(first, until, count, threads))
-    rows = Replicates()
-    for some in short_replicates(first, until, count, threads):
-        rows += some
-        report_progress(len(rows) / count)
-    return rows
-
-
-def short_replicates(
-    first: Setup, duration: float, count: int, jobs: int, stop: Callable[[], bool] = lambda: False
-) -> Iterator[list[Row]]:
-    """Yield the rows of `count` replicates from `first` on, in order and a batch at a time.
-
-    This is the fast way where `worth_batching` holds. It ends early once `stop` says so.
-    """
-    numbers = range(first.replicate, first.replicate + count)
-    batches = run_in_batches(
-        lambda some: Batch.of_replicates(first, some, duration), numbers, jobs, stop
-    )
-    return map(Batch.rows, batches)
-
-
-def _long_replicates(first: Setup, duration: float, count: int, jobs: int) -> list[Row]:
-    """Return the rows of replicates that are run one by one; after an interrupt, of those done."""
-
-    def steps(run: Simulation) -> Iterator[object]:
-        with contextlib.suppress(KeyboardInterrupt):
-            yield from run.stream(duration, reuse=True)
-
-    runs = (Simulation(first, replicate=first.replicate + number) for number in range(count))
-    rows, under_way = {}, dict[int, float]()
-    for run, done in ThreadRunner(runs, steps, jobs).work(interrupted):
-        number = run.setup.replicate
-        under_way[number] = run.time / duration
-        if done and under_way.pop(number) == 1 and run.next_time > duration:
-            rows[number] = run.row()
-        report_progress((len(rows) + sum(under_way.values())) / count)
-    return [rows[number] for number in sorted(rows)]
+    pieces = run_many([RunGroup(first, until, count)], threads)
+    whole = (piece for piece in pieces if piece.complete or isinstance(piece, Batch))
+    return Replicates(row for piece in whole for row in piece.rows())
 
 
 def pool(rows: object) -> Statistics:

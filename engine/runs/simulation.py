@@ -19,7 +19,12 @@ from engine.runtime.compiled import is_interpreted
 from engine.runtime.long_calls import raise_if_interrupted
 from engine.solvers import exact
 from engine.statistics.columns import summarise
-from engine.statistics.episodes import Levels, Transition, as_transitions, undecided_silence
+from engine.statistics.episodes import (
+    Transition,
+    as_transitions,
+    levels_of,
+    undecided_silence,
+)
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics
 from engine.statistics.tally import Tally
@@ -230,7 +235,7 @@ class Simulation:
 
         That is at a capping which completes a streak, or when a silence has just grown too long.
         """
-        patience = Levels.of(self._state.setup.rule, ahead.rates).patience
+        patience = levels_of(self._state.setup.rule, ahead.rates).patience
         too_long = (ahead.switches["time"][0] + patience) * (1 + 1e-15)
         moments = np.sort([*ahead.events["time"], too_long, ahead.end]).clip(ahead.start, ahead.end)
 

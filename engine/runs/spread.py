@@ -1,17 +1,21 @@
 """Cells that differ: each has a lasting, log-normal factor on every parameter that is spread."""
 
+import dataclasses
+import itertools
 import math
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.model.parameters import SPECS, Value
 from engine.runs.protocol import Change
 from engine.runs.setup import LAST_REPLICATE, Setup
+from engine.support.arrays import Floats
 from engine.support.digits import significant
 from engine.support.errors import (
     InputError,
@@ -30,6 +34,8 @@ TRIAL_CELLS, MOST_DRAWS = 200, 200
 
 _PAIR = re.compile(r"[\s,]+(?=[^\W\d])")
 """What stands between one `NAME=CV` and the next."""
+_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
+"""All that a float holds exactly."""
 _standard_normal = NormalDist().inv_cdf
 
 
@@ -40,8 +46,33 @@ class DrawnCell(NamedTuple):
     """Its own parameters and protocol, and its number as the replicate."""
     factors: dict[str, float]
     """Its factor on each parameter that is spread."""
-    redrawn: bool
-    """Whether its first factors gave values that are not allowed."""
+
+
+class Draw(NamedTuple):
+    """How some cells differ from the setup that they share."""
+
+    factors: dict[str, Floats]
+    """For each parameter that is spread, each cell's factor on it."""
+    redrawn: NDArray[np.bool_]
+    """For each cell, whether its first factors gave values that are not allowed."""
+
+    def own(self, name: str, value: float) -> Floats | float:
+        """Return what a `value` that all cells are given for a parameter becomes in each."""
+        return _rounded(value * self.factors[name]) if name in self.factors else value
+
+    def columns(self, shared: Setup) -> dict[str, list[Any]]:
+        """Return those columns of the cells' rows in which they differ from `shared`."""
+        factors, first = self.factors, shared.parameters
+        columns = {
+            name: _rounded(getattr(first, name) * factors[name]).tolist() for name in factors
+        }
+        if any(factors.keys() & change.values.keys() for change in shared.protocol):
+            cells = (
+                dict(zip(factors, own, strict=True)) for own in zip(*factors.values(), strict=True)
+            )
+            protocols = (_own_protocol(shared.protocol, own) for own in cells)
+            columns["protocol"] = [" ".join(map(str, protocol)) for protocol in protocols]
+        return columns
 
 
 class Spread:
@@ -73,36 +104,68 @@ class Spread:
     def __str__(self) -> str:
         return " ".join(f"{name}={exact_text(size)}" for name, size in self.variation.items())
 
-    def factor_at(self, name: str, share: float) -> float:
-        """Return the factor on `name` that this share of cells is below. The factors' mean is 1."""
+    def factors_at(self, name: str, shares: Iterable[float]) -> list[float]:
+        """Return the factor on `name` that each share of cells is below. Their mean is 1."""
         variance = math.log1p(self.variation[name] ** 2)
-        return math.exp(math.sqrt(variance) * _standard_normal(share) - variance / 2)
+        sd = math.sqrt(variance)
+        return [math.exp(sd * _standard_normal(share) - variance / 2) for share in shares]
 
-    def cells(self, shared: Setup, numbers: range) -> list[DrawnCell]:
+    def draw(self, shared: Setup, numbers: range) -> Draw:
         """Draw the cells with these replicate `numbers`, around the setup that they share.
 
         A cell depends on the seed and on its own number alone. If its values are not allowed, it
         draws all its factors again.
         """
-        cells = []
-        for number, factors in zip(numbers, self._factors(shared.seed, numbers, 0), strict=True):
-            for draw in range(MOST_DRAWS):
-                if draw:
-                    (factors,) = self._factors(shared.seed, range(number, number + 1), draw)
-                if not isinstance(setup := _own_setup(shared, factors, number), InputError):
-                    cells.append(DrawnCell(setup, factors, draw > 0))
+        if not self:
+            return Draw({}, np.zeros(len(numbers), bool))
+        factors = self._factors(shared.seed, numbers, 0)
+        refused = ~self._allowed(shared, factors)
+        for place in np.flatnonzero(refused).tolist():
+            for attempt in range(1, MOST_DRAWS):
+                factors[place] = self._factors(shared.seed, numbers[place : place + 1], attempt)
+                if not (refusal := self._refusal(shared, factors[place])):
                     break
             else:
-                raise self._too_wide(setup)
+                raise self._too_wide(refusal)
+        return Draw(dict(zip(self.variation, factors.T, strict=True)), refused)
+
+    def cells(self, shared: Setup, numbers: range) -> list[DrawnCell]:
+        """Return the cells of `draw` one by one, each with a setup of its own."""
+        drawn, cells = self.draw(shared, numbers).factors, []
+        for place, number in enumerate(numbers):
+            factors = {name: float(column[place]) for name, column in drawn.items()}
+            cells.append(DrawnCell(_own_setup(shared, factors).replace(replicate=number), factors))
         return cells
 
     def check(self, shared: Setup) -> None:
         """Refuse a spread under which most cells would get values that are not allowed."""
-        drawn = self._factors(shared.seed, range(TRIAL_CELLS if self else 0), 0)
-        setups = [_own_setup(shared, factors, 0) for factors in drawn]
-        refusals = [one for one in setups if isinstance(one, InputError)]
-        if len(refusals) > 0.6 * TRIAL_CELLS:
-            raise self._too_wide(refusals[0])
+        if self:
+            factors = self._factors(shared.seed, range(TRIAL_CELLS), 0)
+            if len(refused := factors[~self._allowed(shared, factors)]) > 0.6 * TRIAL_CELLS:
+                raise self._too_wide(self._refusal(shared, refused[0]))
+
+    def _allowed(self, shared: Setup, factors: Floats, depth: int = 0) -> NDArray[np.bool_]:
+        """Return for each row of `factors` whether a cell may have them.
+
+        Every limit is on something that only rises or only falls with each parameter. So where the
+        corners of a box are allowed, so is all within it. Otherwise the box is halved.
+        """
+        if len(factors) <= 2 ** factors.shape[1]:
+            return np.array([not self._refusal(shared, row) for row in factors], bool)
+        allowed = np.ones(len(factors), bool)
+        corners = itertools.product(*zip(factors.min(axis=0), factors.max(axis=0), strict=True))
+        if any(self._refusal(shared, corner) for corner in corners):
+            for half in np.array_split(np.argsort(factors[:, depth % factors.shape[1]]), 2):
+                allowed[half] = self._allowed(shared, factors[half], depth + 1)
+        return allowed
+
+    def _refusal(self, shared: Setup, factors: Iterable[float]) -> InputError | None:
+        """Return why a cell may not have these factors, or None if it may."""
+        try:
+            _own_setup(shared, dict(zip(self.variation, factors, strict=True)))
+        except InputError as error:
+            return error
+        return None
 
     def _too_wide(self, example: object) -> InputError:
         return InputError(
@@ -110,16 +173,15 @@ class Spread:
             f"one. For example: {example}"
         )
 
-    def _factors(self, seed: int, numbers: range, draw: int) -> list[dict[str, float]]:
-        """Draw factors for cells. Each parameter has a stream of its own, which no run uses."""
-        factors: list[dict[str, float]] = [{} for _ in numbers]
+    def _factors(self, seed: int, numbers: range, attempt: int) -> Floats:
+        """Draw factors by cell and parameter. Each parameter has a stream that no run uses."""
+        columns = []
         for name in self.variation:
-            key = LAST_REPLICATE + 1, zlib.crc32(name.encode()), draw
+            key = LAST_REPLICATE + 1, zlib.crc32(name.encode()), attempt
             stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
             shares = np.random.Generator(stream.advance(numbers.start)).random(len(numbers))
-            for own, share in zip(factors, shares.tolist(), strict=True):
-                own[name] = self.factor_at(name, share or 0.5)
-        return factors
+            columns.append(self.factors_at(name, np.where(shares, shares, 0.5).tolist()))
+        return np.array(columns).T
 
 
 def scaled(values: Mapping[str, Value], factors: Mapping[str, float]) -> dict[str, Value]:
@@ -130,20 +192,35 @@ def scaled(values: Mapping[str, Value], factors: Mapping[str, float]) -> dict[st
     }
 
 
-def _own_setup(shared: Setup, factors: Mapping[str, float], number: int) -> Setup | InputError:
-    """Return the setup of the cell with these factors, or the reason why there is none."""
-    try:
-        own = scaled({name: getattr(shared.parameters, name) for name in factors}, factors)
-        protocol = [
-            Change(one.time, scaled(one.values, factors), one.seed)
-            if factors.keys() & one.values.keys()
-            else one
-            for one in shared.protocol
-        ]
-        parameters = shared.parameters.replace(**own)
-        return shared.replace(parameters=parameters, protocol=protocol, replicate=number)
-    except InputError as error:
-        return error
+def _own_setup(shared: Setup, factors: Mapping[str, float]) -> Setup:
+    """Return the setup of a cell with these factors, or raise `InputError` if it is not allowed."""
+    if not factors:
+        return shared
+    own = scaled({name: getattr(shared.parameters, name) for name in factors}, factors)
+    protocol = _own_protocol(shared.protocol, factors)
+    return shared.replace(parameters=shared.parameters.replace(**own), protocol=protocol)
+
+
+def _own_protocol(protocol: Iterable[Change], factors: Mapping[str, float]) -> list[Change]:
+    """Return what a protocol that all cells are given becomes in one with these factors."""
+    return [
+        dataclasses.replace(change, values=scaled(change.values, factors))
+        if factors.keys() & change.values.keys()
+        else change
+        for change in protocol
+    ]
+
+
+def _rounded(values: Floats) -> Floats:
+    """Return `significant(value, DIGITS)` for each of `values`, and much faster."""
+    with np.errstate(divide="ignore"):
+        places = DIGITS - 1 - np.floor(np.log10(values))
+    scale = _POWERS_OF_TEN[places.clip(0, 22).astype(int)]
+    whole = np.rint(values * scale)
+    rounded: Floats = whole / scale
+    unsure = (places < 0) | (places > 22) | (abs(values * scale - whole) > 0.499)
+    rounded[unsure] = [significant(value, DIGITS) for value in values[unsure].tolist()]
+    return rounded
 
 
 def _pairs(variation: object) -> list[tuple[str, object]]:

@@ -13,7 +13,13 @@ from engine.runs.protocol import Change
 from engine.runs.setup import Setup
 from engine.solvers.random import new_stream
 from engine.solvers.trajectory import Trajectory
-from engine.statistics.episodes import BEAT, TRACKER, EpisodeTracker, Levels, as_transitions
+from engine.statistics.episodes import (
+    BEAT,
+    TRACKER,
+    EpisodeTracker,
+    as_transitions,
+    levels_of,
+)
 from engine.statistics.tally import Tally, counts_after
 from engine.support.arrays import Data, Records, copy_of, pack, unpack
 
@@ -102,7 +108,7 @@ class RunState:
         events = trajectory.advance(min(until, self.next_change_time), block)
         # A cell in which nothing can happen any more need not be waited for.
         quiet_until = math.inf if trajectory.next_time == math.inf else trajectory.time
-        levels = Levels.of(self.setup.rule, rates)
+        levels = levels_of(self.setup.rule, rates)
         beats, switches = self.episodes.observe(events, quiet_until, levels)
         self.tally.add(beats, switches)
         return Stretch(start, trajectory.time, rates, events, beats, switches, self.setup.burn_in)

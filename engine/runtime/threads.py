@@ -27,11 +27,6 @@ class ThreadRunner(Generic[Run]):
         self._begun: deque[tuple[Run, Iterator[object]]] = deque()
         self._jobs = jobs
 
-    @property
-    def unfinished(self) -> list[Run]:
-        """The runs that were begun and are not done."""
-        return [run for run, _ in self._begun]
-
     def work(self, pause: Callable[[], bool]) -> Iterator[tuple[Run, bool]]:
         """Yield each run, and whether it is done, after every slice of its work.
 

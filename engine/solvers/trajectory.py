@@ -1,6 +1,7 @@
 """One cell's path through time, produced a block of events at a time."""
 
 import copy
+import math
 
 import numpy as np
 
@@ -82,21 +83,24 @@ class Trajectory:
         self.next_time = float(self.known["time"][-1])
 
 
-def first_lengths(start: str | float, rates: Rates) -> tuple[float, float]:
-    """Return the lengths in µm of the left pole's MinD polymer and MinE ring as a run starts."""
-    if start == "cytosolic":
-        return 0.0, 0.0
-    usual = min(START_SHARE * rates.l_max, rates.cell_length)
-    length = usual if isinstance(start, str) else start
-    return length, min(rates.steady_ring, length)
+def start_length(start: str | float) -> float:
+    """Return a setup's `start` as a polymer's length in µm: 0 for none, and NaN for the usual."""
+    return {"cytosolic": 0.0, "oscillating": math.nan}[start] if isinstance(start, str) else start
+
+
+@compiled
+def first_pole(start: float, rates: Rates) -> Pole:
+    """Return the left pole as a run starts, given its `start_length`. The right one is empty."""
+    length = min(START_SHARE * rates.l_max, rates.cell_length) if math.isnan(start) else start
+    phase = Phase.RING_GROWING.value if length else Phase.EMPTY.value
+    return Pole(phase, length, min(rates.steady_ring, length))
 
 
 def first_event(start: str | float, rates: Rates) -> Records:
     """Return the state in which a run starts, as an array of one `EVENT` record."""
     event = np.zeros(1, EVENT)
     event["kind"], event["side"] = Kind.NEW_PARAMETERS, LEFT
-    event["left_phase"] = Phase.EMPTY if start == "cytosolic" else Phase.RING_GROWING
-    event["left_d"], event["left_e"] = first_lengths(start, rates)
+    event["left_phase"], event["left_d"], event["left_e"] = first_pole(start_length(start), rates)
     return event
 
 

@@ -42,16 +42,17 @@ class Levels(NamedTuple):
     recovery_streak: int
     patience: float
 
-    @classmethod
-    def of(cls, rule: EpisodeRule, rates: Rates) -> "Levels":
-        """Scale a rule, whose levels are shares of the longest polymer, to a cell."""
-        return cls(
-            rule.collapse_level * rates.reach,
-            rule.collapse_streak,
-            rule.recovery_level * rates.reach,
-            rule.recovery_streak,
-            QUIET_PERIODS * rates.period_scale,
-        )
+
+@compiled
+def levels_of(rule: EpisodeRule, rates: Rates) -> Levels:
+    """Scale a rule, whose levels are shares of the longest polymer, to a cell."""
+    return Levels(
+        rule.collapse_level * rates.reach,
+        rule.collapse_streak,
+        rule.recovery_level * rates.reach,
+        rule.recovery_streak,
+        QUIET_PERIODS * rates.period_scale,
+    )
 
 
 BEAT = np.dtype([("time", "f8"), ("amplitude", "f8"), ("since", "f8"), ("side", "i8")])

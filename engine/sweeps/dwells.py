@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from engine.runs.setup import Setup
 from engine.runs.simulation import Row
 from engine.statistics.reliability import NO_SCATTER
 from engine.support.errors import InputError
-from engine.sweeps.work import PointValue, Runs
+from engine.sweeps.work import Points, PointValue, Runs
 from engine.version import __version__
 
 COST_IN_RUNS = 150
@@ -58,12 +59,17 @@ class Dwells:
         """Estimate a typical point's seconds. No short pilot can tell how rare transitions are."""
         return COST_IN_RUNS * max(USUAL / self.precision, 1) ** 2 * _usual_run()
 
-    def do(self, setup: Setup, stop: Callable[[], bool]) -> tuple[Row, bool]:
-        cut = False
+    def do(
+        self, points: Points, stop: Callable[[], bool], limit: float
+    ) -> Iterator[tuple[Row, bool]]:
+        return (self._measure(setup, stop, limit) for setup, _ in points if not stop())
+
+    def _measure(self, setup: Setup, stop: Callable[[], bool], limit: float) -> tuple[Row, bool]:
+        cut, deadline = False, time.monotonic() + limit
 
         def stopping() -> bool:
             nonlocal cut
-            return (cut := cut or stop())
+            return (cut := cut or stop() or time.monotonic() > deadline)
 
         asked = setup.parameters, self.precision, self.window
         try:

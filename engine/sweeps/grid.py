@@ -11,7 +11,7 @@ from engine.runs.setup import Setup
 from engine.support.errors import InputError, check_integer, exact_text, match_name
 
 if TYPE_CHECKING:
-    from engine.sweeps.work import Work
+    from engine.sweeps.work import Points, Work
 from engine.support.user_text import to_integer
 
 MOST_RUNS = 1_000_000
@@ -142,7 +142,18 @@ class Sweep:
 
     def setup(self, index: int) -> Setup:
         """Return the setup of run `index`, or raise `InputError` if its values conflict."""
-        return next(self.setups([index]))
+        parameters = self.base.parameters.replace(**self.point(index))
+        return self.base.replace(parameters=parameters, replicate=self.replicate(index))
+
+    def points(self, indices: Sequence[int]) -> "Points":
+        """Return the runs with these indices. Replicates that follow each other share an entry."""
+        firsts: list[list[int]] = []
+        for index in indices:
+            if firsts and index % self.replicates and index == sum(firsts[-1]):
+                firsts[-1][1] += 1
+            else:
+                firsts.append([index, 1])
+        return [(self.setup(index), count) for index, count in firsts]
 
     def refuses(self, index: int) -> bool:
         """Say whether the values of run `index` conflict, so that it can never be done."""

@@ -140,7 +140,7 @@ def _submit(
 ) -> Future[Rows]:
     """Hand the runs numbered `batch` to the workers, and return the future of their rows."""
     try:
-        return workers.submit(Task(sweep.work, tuple(sweep.setups(batch)), time_limit))
+        return workers.submit(Task(sweep.work, sweep.points(batch), time_limit))
     except InputError as error:  # values that are refused together
         refused = Future[Rows]()
         refused.set_exception(error)

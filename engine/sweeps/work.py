@@ -1,22 +1,27 @@
 """What a sweep does at each of its points."""
 
+import itertools
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-from engine.runs.batch import Batch, worth_batching
+from engine.runs.batch import RunGroup
+from engine.runs.many import SingleRun, run_many
 from engine.runs.setup import Setup
 from engine.runs.simulation import Row, Simulation, warm_up
 from engine.statistics.pooling import pooled
 from engine.statistics.summary import BOOKKEEPING, COLUMNS
 
 Rows = list[Row]
+Points = Sequence[tuple[Setup, int]]
+"""Runs, as the setup of the first at each point and the number of replicates from there on."""
 
 PILOT_TIME, PILOT_SHARE = 2e4, 0.05
 """A pilot covers this many seconds or this share of a run, whichever is more."""
+EVENT_TIME = 1e-7
+"""Roughly the seconds that simulating one event takes."""
 
 
 class PointValue(NamedTuple):
@@ -52,8 +57,13 @@ class Work(Protocol):
     def cost(self, setup: Setup, blocks: int) -> float:
         """Estimate one setup's seconds on one core, from at most so many `blocks` of events."""
 
-    def do(self, setup: Setup, stop: Callable[[], bool]) -> tuple[Row, bool]:
-        """Do the work for one setup. Returns the row, and whether `stop` cut the work short."""
+    def do(
+        self, points: Points, stop: Callable[[], bool], limit: float
+    ) -> Iterator[tuple[Row, bool]]:
+        """Yield the row of each run until `stop` says so, and whether it was cut short.
+
+        That happens to a run which takes more than `limit` seconds on the clock.
+        """
 
     def figure(self, rows: Sequence[Mapping[str, Any]], name: str) -> PointValue:
         """Return the value of the statistic `name` at one point, from that point's rows."""
@@ -80,19 +90,27 @@ class Runs:
     def cost(self, setup: Setup, blocks: int) -> float:
         simulation = Simulation(setup)
         until = min(self.duration, max(PILOT_TIME, PILOT_SHARE * self.duration))
-        marks = [(time.thread_time(), 0.0)]
-        marks += [(time.thread_time(), s.end) for s in islice(simulation.stream(until), blocks)]
+        marks, events = [(time.thread_time(), 0.0)], 0
+        for stretch in itertools.islice(simulation.stream(until, reuse=True), blocks):
+            marks.append((time.thread_time(), stretch.end))
+            events += len(stretch.events)
+        if simulation.time == self.duration and setup.method == "exact":
+            return events * EVENT_TIME  # the clock would see mostly calls, which batches save
         # A cell may begin with a quiet beat and then collapse for good, so the later pace counts.
         since = 0 if simulation.time == until else (len(marks) - 1) // 2
         spent, covered = (now - then for now, then in zip(marks[-1], marks[since], strict=True))
         rest = (self.duration - simulation.time) * spent / max(covered, 1e-9)
         return marks[-1][0] - marks[0][0] + rest
 
-    def do(self, setup: Setup, stop: Callable[[], bool]) -> tuple[Row, bool]:
-        simulation = Simulation(setup)
-        if any(stop() for _ in simulation.stream(self.duration, reuse=True)):
-            simulation.advance(0)  # the rest of this instant, so that the row can be run again
-        return simulation.row(), simulation.time < self.duration
+    def do(
+        self, points: Points, stop: Callable[[], bool], limit: float
+    ) -> Iterator[tuple[Row, bool]]:
+        def begin(setup: Setup, duration: float) -> SingleRun:
+            return SingleRun(Simulation(setup), duration, limit)
+
+        groups = [RunGroup(setup, self.duration, count) for setup, count in points]
+        for piece in run_many(groups, 1, stop, begin=begin if limit < math.inf else None):
+            yield from zip(piece.rows(), itertools.repeat(not piece.complete))
 
     def figure(self, rows: Sequence[Mapping[str, Any]], name: str) -> PointValue:
         return PointValue(*pooled(rows, name))
@@ -100,30 +118,18 @@ class Runs:
 
 @dataclass(frozen=True)
 class Task:
-    """Some setups for one worker. Calling the task does them, and returns their rows.
+    """Some runs for one worker. Calling the task does them, and returns their rows.
 
-    `time_limit` is in seconds on the clock, for each of the setups.
+    `time_limit` is in seconds on the clock, for each of the runs.
     """
 
     work: Work
-    setups: tuple[Setup, ...]
+    points: Points
     time_limit: float | None = None
 
     def __call__(self, abandoned: Callable[[], bool] = lambda: False) -> Rows:
-        work, first = self.work, self.setups[0]
-        if self.time_limit:
-            work.prepare(first)  # a new worker's start must not count
-        elif isinstance(work, Runs) and worth_batching(first, work.duration, len(self.setups)):
-            batch = Batch.of_setups(self.setups, work.duration)
-            for _ in batch.steps():
-                if abandoned():
-                    break
-            return batch.rows()
-        return [self._row(setup, abandoned) for setup in self.setups if not abandoned()]
-
-    def _row(self, setup: Setup, abandoned: Callable[[], bool]) -> Row:
-        deadline = time.monotonic() + (self.time_limit or math.inf)
-        row, cut = self.work.do(setup, lambda: abandoned() or time.monotonic() > deadline)
-        if self.time_limit:
-            return {**row, "time_limit": self.time_limit, "timed_out": int(cut)}
-        return row
+        if not (limit := self.time_limit):
+            return [row for row, _ in self.work.do(self.points, abandoned, math.inf)]
+        self.work.prepare(self.points[0][0])  # a new worker's start must not count
+        done = self.work.do(self.points, abandoned, limit)
+        return [{**row, "time_limit": limit, "timed_out": int(cut)} for row, cut in done]

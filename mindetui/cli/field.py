@@ -51,6 +51,7 @@ def field(
     """Follow the share of many cells that oscillates through time."""
     from engine.population.field import FieldRun
     from engine.runs.batch import warm_up
+    from engine.runtime.long_calls import listening
     from mindetui.cli.common import console
     from mindetui.cli.common.field_report import print_field
     from mindetui.files.file_set import FileSet
@@ -68,8 +69,8 @@ def field(
     with console.stop_requests() as stop:
         found = None
         if console.compile_kernels(None, stop, warm_up):
-            with console.progress_bar("Simulating", run.size) as report:
-                found = simulate_field(run, threads, files, out, stop.is_set, report)
+            with console.progress_bar("Simulating", 1.0) as report, listening(report):
+                found = simulate_field(run, threads, files, out, stop.is_set)
         if found is None:
             console.tell("Interrupted before any cell was done. No file was written.")
             raise typer.Exit(console.INTERRUPTED)

@@ -16,11 +16,10 @@ def simulate_field(
     files: FileSet,
     out: Path | None,
     stop: Callable[[], bool],
-    report: Callable[[float], None],
 ) -> Field | None:
     """Simulate cells on `jobs` threads until `stop` says so, and write a row for each to `out`.
 
-    `report` is told how many are done. Returns the field of those, or None if there are none.
+    Returns the field of those that were done, or None if there are none.
     """
     batches = run.batches(jobs, stop)
     if (first := next(batches, None)) is None:
@@ -30,7 +29,6 @@ def simulate_field(
         for batch in itertools.chain([first], batches):
             if out:
                 files.add(out, [list(row.values()) for row in batch.rows()])
-            report(run.finished)
         about["cells"] = run.finished
         policy().end_work(
             f"{run.finished} of {run.size} cells" if run.finished < run.size else None

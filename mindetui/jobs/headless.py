@@ -7,21 +7,20 @@ And a replicate goes on only from a state for which all its earlier rows are at 
 """
 
 import threading
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from engine.runs.batch import worth_batching
+from engine.runs.batch import RunGroup
+from engine.runs.many import Checkpoints, Piece, SingleRun, run_many
 from engine.runs.recording import Tracer, stream_for
-from engine.runs.replicates import short_replicates
+from engine.runs.setup import Setup
 from engine.runs.simulation import Row, Simulation
-from engine.runtime.threads import ThreadRunner
+from engine.runtime.long_calls import listening
 from engine.statistics.profile import Profile
 from mindetui.charts.figures.figure import write_figure
 from mindetui.files.file_set import FileSet
-from mindetui.files.session_file import RunState, time_of
+from mindetui.files.session_file import RunState
 from mindetui.files.stops import policy
 from mindetui.files.tables import write_table
 from mindetui.jobs.checkpoints import Checkpoint
@@ -40,13 +39,44 @@ class StoppedEarlyError(Exception):
     """The job was asked to stop while it was still taking up its earlier work."""
 
 
-@dataclass
-class _Replicate:
-    """A replicate under way. Its `number` counts from 0 within the job."""
+class _Replicate(SingleRun):
+    """A replicate of a job, which feeds the job's event files and its own profile as it runs."""
 
-    number: int
-    simulation: Simulation
-    profile: Profile | None
+    def __init__(
+        self,
+        simulation: Simulation,
+        duration: float,
+        job: Job,
+        events: EventFiles,
+        profile: Profile | None,
+    ) -> None:
+        super().__init__(simulation, duration)
+        self._job, self._events, self.profile = job, events, profile
+        self.number = simulation.setup.replicate - job.setup.replicate
+        """Its place within the job, counted from 0."""
+
+    def steps(self) -> Iterator[None]:
+        """Do the run, and yield once each stretch is in its files."""
+        job, events = self._job, self._events
+        tracer = Tracer(job.trace_step, job.setup.burn_in) if "trace" in events.paths else None
+        if tracer and events.has_rows("trace", self.number):
+            tracer.skip(self.simulation.time)
+        for stretch in stream_for(self.simulation, self.duration, tracer):
+            for name in events.paths:
+                records = (
+                    tracer.sample(stretch) if tracer and name == "trace" else getattr(stretch, name)
+                )
+                events.add(name, self.number, self.numbered(as_columns(records)))
+            if self.profile:
+                self.profile.observe(stretch.events, stretch.end, stretch.rates)
+            yield
+
+    def numbered(self, columns: Columns) -> Columns:
+        """Return `columns`, with the column `replicate` added if the job has several."""
+        if self._job.replicates == 1:
+            return columns
+        count = len(next(iter(columns.values())))
+        return columns | {"replicate": np.full(count, self._job.setup.replicate + self.number)}
 
 
 class Headless:
@@ -91,9 +121,8 @@ class Headless:
         with events.claimed():
             self._choose_starts()
             with files.tables(events.direct | early, about):
-                self._run_short_replicates(report)
-                if not self._rows:
-                    self._simulate(report)
+                with listening(report):
+                    self._simulate()
                 if self._futile:
                     return []
                 about |= {
@@ -140,91 +169,58 @@ class Headless:
         lost = self._files.failed - {outputs.checkpoint}
         return bool(outputs.events) and lost == set(outputs.wanted.values())
 
-    @property
-    def _goes_on(self) -> bool:
-        return len(self._rows) < self._job.replicates and not (self._stop.is_set() or self._futile)
-
-    def _run_short_replicates(self, report: Callable[[float], None]) -> None:
-        """Make the rows in batches, if the replicates are many and short and need nothing else."""
-        job = self._job
-        if job.needs_only_rows and worth_batching(job.setup, self._until, job.replicates):
-            asked = job.setup, self._until, job.replicates, job.jobs
-            for rows in short_replicates(*asked, self._stop.is_set):
-                self._rows += rows
-                report(len(self._rows) / job.replicates)
-            self.interrupted = len(self._rows) < job.replicates
-
-    def _simulate(self, report: Callable[[float], None]) -> None:
+    def _simulate(self) -> None:
         """Advance the replicates, with a checkpoint now and then, and end each in its turn."""
         job = self._job
-        # Rows of event files come in order of replicate, so those runs take turns.
-        threads = 1 if self._events.paths else job.jobs
-        crew = ThreadRunner(map(self._begin, range(job.replicates)), self._steps, threads)
-        waiting: dict[int, _Replicate] = {}  # they are done, but an earlier one is not
-        reached = {number: time_of(state) for number, state in self._starts.items()}
-        total, due = sum(reached.values()), 0.0
 
-        def pause() -> bool:
-            return not self._goes_on or time.monotonic() > due
+        def save(pending: list[Piece]) -> None:
+            self._save([*self._kept, *(one for one in pending if isinstance(one, _Replicate))])
 
-        while self._goes_on:
-            due = time.monotonic() + job.checkpoint_every
-            for replicate, done in crew.work(pause):
-                total += replicate.simulation.time - reached.get(replicate.number, 0.0)
-                reached[replicate.number] = replicate.simulation.time
-                report(total / (self._until * job.replicates))
-                if done:
-                    waiting[replicate.number] = replicate
-                while len(self._rows) in waiting:
-                    self._end(waiting.pop(len(self._rows)))
-            if self._goes_on:
-                self._save([*self._kept, *waiting.values(), *crew.unfinished])
-
-        waiting |= {replicate.number: replicate for replicate in crew.unfinished}
-        for number in range(len(self._rows), max([0, *waiting, *self._starts]) + 1):
-            self._end(waiting.get(number) or self._begin(number))
+        for piece in run_many(
+            [RunGroup(job.setup, self._until, job.replicates)],
+            1
+            if self._events.paths
+            else job.jobs,  # event files have their rows in order of replicate
+            lambda: self._stop.is_set() or self._futile,
+            begin=None if job.needs_only_rows else self._begin,
+            checkpoints=Checkpoints(job.checkpoint_every, save),
+        ):
+            self._end(piece)
+        # The first replicate and those that were saved have results, even if this start skips them.
+        for number in range(len(self._rows), max([0, *self._starts]) + 1):
+            setup = job.setup.replace(replicate=job.setup.replicate + number)
+            self._end(self._begin(setup, self._until))
         self.interrupted |= len(self._rows) < job.replicates
 
-    def _begin(self, number: int) -> _Replicate:
-        """Return replicate `number` at the saved state that was chosen for it, or at its start."""
-        state = self._starts.get(number)
+    def _begin(self, setup: Setup, duration: float) -> _Replicate:
+        """Return the replicate with this setup, at its chosen saved state or else at its start."""
+        job, number = self._job, setup.replicate - self._job.setup.replicate
+        state, earlier = self._starts.get(number), self.checkpoint.earlier
         self._events.begin(number, state)
         if state:
+            simulation = Simulation.from_data(state["simulation"])
             profile = Profile.from_data(state["profile"]) if state["profile"] else None
-            return _Replicate(number, Simulation.from_data(state["simulation"]), profile)
-        setup = self._job.setup.replace(replicate=self._job.setup.replicate + number)
-        earlier = self.checkpoint.earlier
-        wanted = self._job.outputs.profile or (earlier and earlier[0]["profile"])
-        profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
-        return _Replicate(number, Simulation(setup), profile)
-
-    def _steps(self, replicate: _Replicate) -> Iterator[None]:
-        """Advance a replicate to the duration, yielding once each stretch is in its files."""
-        job, events, simulation = self._job, self._events, replicate.simulation
-        tracer = Tracer(job.trace_step, job.setup.burn_in) if "trace" in events.paths else None
-        if tracer and events.has_rows("trace", replicate.number):
-            tracer.skip(simulation.time)
-        for stretch in stream_for(simulation, self._until, tracer):
-            for name in events.paths:
-                records = (
-                    tracer.sample(stretch) if tracer and name == "trace" else getattr(stretch, name)
-                )
-                events.add(name, replicate.number, self._numbered(replicate, as_columns(records)))
-            if replicate.profile:
-                replicate.profile.observe(stretch.events, stretch.end, stretch.rates)
-            yield
-
-    def _end(self, replicate: _Replicate) -> None:
-        """Take the results of a replicate that is done, or that this start takes no further."""
-        self._last = simulation = replicate.simulation
-        self.interrupted |= not simulation.next_time > simulation.time == self._until
-        self._rows.append(simulation.row())
-        self.checkpoint.check_repetition(replicate.number, simulation)
-        self._events.end(replicate.number)
-        if self._job.outputs.checkpoint:
-            self._kept.append(replicate)
         else:
-            self._add_summaries(replicate)
+            simulation, wanted = (
+                Simulation(setup),
+                job.outputs.profile or (earlier and earlier[0]["profile"]),
+            )
+            profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
+        return _Replicate(simulation, duration, job, self._events, profile)
+
+    def _end(self, piece: Piece) -> None:
+        """Take the results of runs that are done, or that this start takes no further."""
+        self._rows += piece.rows()
+        self.interrupted |= not piece.complete
+        if isinstance(piece, SingleRun):
+            self._last = piece.simulation
+        if isinstance(piece, _Replicate):
+            self.checkpoint.check_repetition(piece.number, piece.simulation)
+            self._events.end(piece.number)
+            if self._job.outputs.checkpoint:
+                self._kept.append(piece)
+            else:
+                self._add_summaries(piece)
 
     def _add_summaries(self, replicate: _Replicate) -> None:
         """Add a replicate's histograms and profile to their open tables."""
@@ -235,14 +231,7 @@ class Headless:
         ):
             if path:
                 for columns in tables:
-                    self._files.add(path, self._numbered(replicate, columns))
-
-    def _numbered(self, replicate: _Replicate, columns: Columns) -> Columns:
-        """Return `columns`, with the column `replicate` added if the job has several."""
-        if self._job.replicates == 1:
-            return columns
-        count = len(next(iter(columns.values())))
-        return columns | {"replicate": np.full(count, self._job.setup.replicate + replicate.number)}
+                    self._files.add(path, replicate.numbered(columns))
 
     def _conclude(self, about: dict[str, object]) -> None:
         """Tell the policy how the work has ended, and write the checkpoint and the statistics."""

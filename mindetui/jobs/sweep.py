@@ -1,27 +1,37 @@
-"""Carrying out a sweep: what is left to do, what that will cost, and the record of it."""
+"""Carrying out a sweep: from Python in one call, or step by step, and taking one up again."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+import itertools
+import logging
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.model.parameters import with_implied
 from engine.runs.protocol import LONGEST_RUN
+from engine.runs.setup import LAST_REPLICATE, Setup, SetupLike, as_setup, row_value
 from engine.runtime.cores import cores_for
-from engine.support.errors import InputError, check_number
+from engine.runtime.long_calls import interrupted, interruptible, report_progress
+from engine.support.errors import InputError, as_mapping, check_integer, check_number, exact_text
+from engine.support.table import Table
 from engine.sweeps.cluster import Cluster
-from engine.sweeps.grid import Sweep
+from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.runner import SweepPlan, make_plan, run_sweep
 from engine.sweeps.work import Runs, Work
 from engine.sweeps.workers import Processes, Threads, Workers
 from engine.version import __version__
 from mindetui.files.atomic import STDOUT
 from mindetui.files.journal import Journal, open_journal
+from mindetui.files.outputs import check_outputs
+from mindetui.files.table_reader import read_table
 from mindetui.files.tables import write_table
-from mindetui.jobs import sweep_resuming
+from mindetui.jobs.resuming import refuse_changes
 from mindetui.words.numbers import clock_time, counted
 
 MOST_FAILURES_LISTED = 10
@@ -29,6 +39,8 @@ SHORT_WORK = 2.0
 """Work of fewer seconds than this is done in threads, since processes take too long to start."""
 LONG_WORK = 60.0
 """From so many seconds of waiting on, the user is told what to expect."""
+
+_log = logging.getLogger("mindetui")
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,109 @@ class Resources:
         if self.time_limit is not None:
             limit = check_number("time-limit", self.time_limit, 1e-3, 1e9, "s")
             object.__setattr__(self, "time_limit", limit)
+
+
+def sweep(
+    parameters: SetupLike,
+    vary: Mapping[str, object],
+    duration: float | None = None,
+    *,
+    seed: int | None = None,
+    replicates: int = 1,
+    jobs: int | None = None,
+    scheduler: object = None,
+    time_limit: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    dwell: bool = False,
+    precision: float | None = None,
+    window: float | None = None,
+    **options: Any,
+) -> Table:
+    """Run every combination of the values in `vary`, and return the rows of `mindetui sweep`.
+
+    Args:
+        parameters: What is held fixed: a preset's name, a mapping, `Parameters`, a `Setup` or a
+            row of results.
+        vary: The values for each parameter, as a list, a range, an array, or text such as
+            `"0.05:2:16:log"`.
+        duration: The simulated seconds of each run; 1e6 if left out.
+        seed: The seed that all points share; drawn if left out.
+        replicates: The number of runs at each point.
+        jobs: The number of local cores to use; all allotted ones if left out.
+        scheduler: A Dask scheduler's address or a `Client`, to run there instead.
+        time_limit: The seconds on the clock after which a run is cut short.
+        out: A file for the rows (.csv, .csv.gz, .json or .parquet). Progress is kept beside it.
+        resume: Do only the runs that `out` still lacks.
+        dwell: Measure dwell times at each point, in place of a run.
+        precision: With `dwell`, the relative error to reach; 0.1 if left out.
+        window: With `dwell`, the seconds of a film whose outcomes are to be added.
+        **options: The other fields of `Setup`, such as `burn_in`.
+
+    Returns:
+        A row for each run, in the order of the grid, which `pandas.DataFrame` takes as it is. A run
+        that fails has no row, and is named in a warning. Other messages go to the logger
+        `mindetui`. After an interrupt, `interrupted_result()` gives the rows that were finished.
+    """
+    if not (values := as_mapping(vary)):
+        raise InputError(
+            f"vary = {vary!r:.60} names no parameter with its values. Use a dict such as "
+            "{'k_cap': [0.1, 0.2]}."
+        )
+    axes = [Axis.of(name, each) for name, each in values.items()]
+    base = as_setup(parameters, **options, **({} if seed is None else {"seed": seed}))
+    if dwell:
+        precision = row_value(parameters, "precision", precision)
+        window = row_value(parameters, "window", window)
+    else:
+        duration = row_value(parameters, "duration", duration)
+    grid = Sweep(base, axes, choose_work(duration, dwell, precision, window), replicates)
+    resources, path = Resources(jobs, scheduler, time_limit), None if out is None else _as_path(out)
+    any_seed = row_value(parameters, "seed", seed) is None and not isinstance(parameters, Setup)
+    problems: list[str] = []
+    rows = _carry_out(grid, resources, path, resume, any_seed, problems.append)
+    for problem in filter(None, problems):
+        warnings.warn(problem, stacklevel=3)
+    return rows
+
+
+@interruptible
+def _carry_out(
+    grid: Sweep,
+    resources: Resources,
+    out: Path | None,
+    resume: bool,
+    any_seed: bool,
+    warn: Callable[[str], None],
+) -> Table:
+    """Do a sweep and return its rows. If interrupted, return those done, and skip `out`."""
+    check_outputs({"out": out}, stdout=False)
+    opening = open_sweep(grid, resources, _log.warning, out=out, resume=resume, any_seed=any_seed)
+    with opening as job:
+        grid.work.prepare(grid.base)
+        job.run(interrupted, report_progress)
+        if not interrupted():
+            if not job.rows:
+                raise InputError(job.failures())
+            if out:
+                job.write(out)
+            warn(job.timeouts())
+            warn(job.failures())
+        return Table(job.rows.in_order())
+
+
+def _as_path(out: str | os.PathLike[str]) -> Path:
+    """Return `out` as a path with `~` expanded, or raise `InputError`."""
+    try:
+        return Path(out).expanduser()
+    except RuntimeError:
+        raise InputError(
+            f"out = {out!r:.60} begins with ~, and that home folder is not known. Give a full path."
+        ) from None
+    except TypeError:
+        raise InputError(
+            f"out = {out!r:.60} is not a path. Name a file, such as 's.csv'."
+        ) from None
 
 
 def choose_work(
@@ -208,11 +323,11 @@ def open_sweep(
     with open_journal(kept) as journal:
         finished = kept if resume and journal.settings is None and kept and kept.is_file() else None
         if resume and journal.settings is not None:
-            sweep = sweep_resuming.from_journal(sweep, journal.settings, any_seed)
+            sweep = _from_journal(sweep, journal.settings, any_seed)
         elif finished:
-            sweep = sweep_resuming.from_output(sweep, finished, journal, any_seed)
+            sweep = _from_output(sweep, finished, journal, any_seed)
         else:
-            sweep_resuming.refuse_to_overwrite(journal)
+            _refuse_to_overwrite(journal)
             journal.begin(sweep.settings())
         job = SweepJob(sweep, resources, journal, tell)
         job.changed = not finished
@@ -229,3 +344,107 @@ def open_sweep(
             elif kept and (left or job.changed):
                 saved = f"{sweep.size - len(job.missing):,} of {sweep.size:,} runs are kept."
                 tell(f"{saved} Add --resume to {'do the rest' if left else 'write them'}.")
+
+
+def _refuse_to_overwrite(journal: Journal) -> None:
+    """Raise `InputError` if starting anew would discard finished runs in `journal`."""
+    if journal:
+        raise InputError(
+            f"{journal.path} holds {counted(len(journal), 'finished run')} of a sweep. Add "
+            "--resume to go on with it, or delete that file to start anew."
+        )
+
+
+def _from_journal(sweep: Sweep, settings: dict[str, Any], any_seed: bool) -> Sweep:
+    """Return the sweep that goes on from a journal, or refuse if it had other `settings`.
+
+    With `any_seed` the user named no seed, and the sweep takes that of the journal.
+    """
+    sweep = _seeded(sweep, settings.get("seed")) if any_seed else sweep
+    _refuse_other_work("This sweep was begun", settings, sweep)
+    refuse_changes("This sweep was begun", settings, sweep.settings())
+    return sweep
+
+
+def _from_output(sweep: Sweep, out: Path, journal: Journal, any_seed: bool) -> Sweep:
+    """Copy the finished output `out` into `journal`, and return the sweep that it belongs to.
+
+    Raises `InputError` if it was made with other settings. With `any_seed` the user named no seed,
+    and the sweep takes that of `out`.
+    """
+    rows = (
+        with_implied({name.lower(): cell for name, cell in row.items()}) for row in read_table(out)
+    )
+    first = next(rows, {})
+    if not first.keys() >= {"seed", "version"}:
+        raise InputError(f"{out} is not the result of a sweep, so there is nothing to resume.")
+    sweep = _seeded(sweep, first["seed"]) if any_seed else sweep
+    _refuse_other_work(f"{out} was made", first, sweep)
+    with journal.copying(sweep.settings()):
+        _copy(sweep, itertools.chain([first], rows), journal, f"{out} was made")
+    return sweep
+
+
+def _refuse_other_work(origin: str, earlier: Mapping[str, Any], sweep: Sweep) -> None:
+    """Raise `InputError` unless the earlier work and `sweep` agree on `--dwell`."""
+    if (before := "precision" in earlier) != ("precision" in sweep.work.columns(sweep.base)):
+        raise InputError(
+            f"{origin} {'with' if before else 'without'} --dwell. Resume it in the same way, or "
+            "start anew without --resume."
+        )
+
+
+def _seeded(sweep: Sweep, seed: object) -> Sweep:
+    return replace(sweep, base=sweep.base.replace(seed=seed))
+
+
+def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, origin: str) -> None:
+    """Add `rows` to `journal`, or raise `InputError` naming a setting in which they differ."""
+    fixed = sweep.work.columns(sweep.base)
+    wanted = {name: [value] for name, value in fixed.items() if name != "replicate"}
+    wanted |= {axis.name: list(axis.values) for axis in sweep.axes}
+    seen: dict[str, dict[Any, None]] = {name: {} for name in wanted}
+    count, first, last, misplaced = 0, LAST_REPLICATE, 0, None
+    index = 0
+    for count, row in enumerate(rows, 1):
+        for name, values in seen.items():
+            if not (name == "duration" and row.get("timed_out")):
+                values[row.get(name)] = None
+        replicate = check_integer("replicate", row.get("replicate", 0), 0, LAST_REPLICATE)
+        first, last = min(first, replicate), max(last, replicate)
+        while index < sweep.size and not _is_row_of(sweep, index, row) and sweep.refuses(index):
+            index += 1
+        if index < sweep.size and not misplaced:
+            if _is_row_of(sweep, index, row):
+                journal.add(index, row)
+            else:
+                misplaced = count
+        index += 1
+
+    in_place = not misplaced and count < sweep.size and index <= sweep.size
+    if in_place and all(map(sweep.refuses, range(index, sweep.size))):
+        count = sweep.size  # the rest can never run, and some values may have no row at all
+        seen |= {axis.name: {} for axis in sweep.axes}
+    for name, values in seen.items():
+        if values and list(values) != wanted[name]:
+            refuse_changes(origin, {name: _listed(values)}, {name: _listed(wanted[name])})
+    refuse_changes(
+        origin,
+        {"replicates": last - first + 1, "the number of runs": count},
+        {"replicates": sweep.replicates, "the number of runs": sweep.size},
+    )
+    refuse_changes(origin, {"replicate": first}, {"replicate": sweep.base.replicate})
+    if misplaced:
+        raise InputError(
+            f"{origin} with another order of --vary, or has been sorted: row {misplaced:,} is not "
+            f"{sweep.place(misplaced - 1)}. Restore the order, or start anew without --resume."
+        )
+
+
+def _is_row_of(sweep: Sweep, index: int, row: Mapping[str, Any]) -> bool:
+    there = all(row.get(name) == value for name, value in sweep.point(index).items())
+    return there and row.get("replicate", 0) == sweep.replicate(index)
+
+
+def _listed(values: Iterable[object]) -> str:
+    return ",".join(exact_text(v) if isinstance(v, float) else str(v) for v in values)

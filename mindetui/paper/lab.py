@@ -9,9 +9,11 @@ import numpy as np
 from engine.bistability.measurement import dwell
 from engine.bistability.result import Dwell
 from engine.model.parameters import Parameters
+from engine.runs.batch import RunGroup
+from engine.runs.many import SingleRun, run_many
 from engine.runs.setup import Setup
 from engine.runs.simulation import Simulation
-from engine.runtime.threads import ThreadRunner
+from engine.runtime.long_calls import listening
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import why_no_error
 from engine.support.arrays import Floats
@@ -53,12 +55,13 @@ class Lab:
         self, needed: Iterable[Parameters], jobs: int, report: Callable[[float], None]
     ) -> None:
         """Make a long run of each parameter set on `jobs` threads, and `report` the share done."""
-        wanted = list(dict.fromkeys(needed))
-        runs = (Simulation(Setup(one, self.seed, burn_in=BURN_IN)) for one in wanted)
-        for run, done in ThreadRunner(runs, _legs, jobs).work(lambda: False):
-            if done:
-                self._results[run.parameters] = LongRun(dict(run.row()), run.histograms())
-                report(len(self._results) / len(wanted))
+        setups = (Setup(one, self.seed, burn_in=BURN_IN) for one in dict.fromkeys(needed))
+        groups = [RunGroup(setup, LONGEST) for setup in setups]
+        with listening(report):
+            for run in run_many(groups, jobs, begin=_UntilEnough):
+                assert isinstance(run, _UntilEnough)
+                found = LongRun(dict(run.simulation.row()), run.simulation.histograms())
+                self._results[run.simulation.parameters] = found
 
     def measure_dwells(
         self, needed: Sequence[Parameters], jobs: int, report: Callable[[float], None]
@@ -86,8 +89,14 @@ class Lab:
         return [why_no_error(self._results[parameters].row, name) for parameters in runs]
 
 
-def _legs(run: Simulation) -> Iterator[None]:
-    """Advance a run until it is long enough, yielding after each part of the way."""
-    while run.time < LONGEST and run.statistics().cappings < ENOUGH_CAPPINGS:
-        run.advance(max(LEG, run.time // 4) if run.time < 0.8 * LONGEST else LONGEST - run.time)
-        yield
+class _UntilEnough(SingleRun):
+    """A run that ends before its duration if it has `ENOUGH_CAPPINGS`."""
+
+    def __init__(self, setup: Setup, duration: float) -> None:
+        super().__init__(Simulation(setup), duration)
+
+    def steps(self) -> Iterator[None]:
+        run = self.simulation
+        while run.time < LONGEST and run.statistics().cappings < ENOUGH_CAPPINGS:
+            run.advance(max(LEG, run.time // 4) if run.time < 0.8 * LONGEST else LONGEST - run.time)
+            yield

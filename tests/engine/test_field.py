@@ -72,7 +72,7 @@ def test_the_course_counts_the_regimes_of_the_cells_rows(experiment, spread):
 
 def test_a_sweeps_short_runs_are_the_same_in_a_batch():
     sweep = Sweep(Setup(seed=3), [Axis.parse("length", "2:4:8")], Runs(300.0), replicates=9)
-    rows = Task(sweep.work, tuple(sweep.setups(range(72))))()
+    rows = Task(sweep.work, sweep.points(range(72)))()
     assert rows == [simulate(sweep.setup(index), 300).row() for index in range(72)]
 
 

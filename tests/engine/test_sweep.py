@@ -86,18 +86,19 @@ def test_short_runs_go_in_batches_and_long_ones_alone():
 @pytest.mark.parametrize("name", ["episodes", "deterministic"])
 def test_a_run_cut_short_is_the_run_of_its_duration(name):
     setup = Setup(preset(name), seed=1)
-    [cut] = Task(Runs(1e12), (setup,), time_limit=0.005)()
+    [cut] = Task(Runs(1e12), [(setup, 1)], time_limit=0.005)()
     assert (cut.pop("timed_out"), cut.pop("time_limit")) == (1, 0.005)
-    assert [cut] == Task(Runs(cut["duration"]), (setup,))()
+    assert [cut] == Task(Runs(cut["duration"]), [(setup, 1)])()
 
 
 @dataclass(frozen=True)
 class Fragile(Runs):
-    def do(self, setup, stop):
+    def do(self, points, stop, limit):
         os.write(1, b"noise that must not be taken for an answer")
-        if setup.parameters.k_off == 82:
-            os._exit(7)
-        return {"share": 1 / (setup.parameters.k_off - 81)}, False
+        for setup, _ in points:
+            if setup.parameters.k_off == 82:
+                os._exit(7)
+            yield {"share": 1 / (setup.parameters.k_off - 81)}, False
 
 
 def test_a_point_that_fails_or_kills_its_process_costs_no_other():
