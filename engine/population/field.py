@@ -26,7 +26,7 @@ from engine.runtime.long_calls import interruptible, raise_if_interrupted
 from engine.statistics.episodes import QUIET_PERIODS, first_regime
 from engine.support.arrays import multiples
 from engine.support.errors import InputError, check_integer, check_number
-from engine.support.table import Table, html_listing, listing
+from engine.support.table import Summarised, Summary, Table
 from engine.version import __version__
 
 USUAL_CELLS, USUAL_DURATION = 1000, 2000.0
@@ -163,7 +163,7 @@ class FieldRun:
 
 
 @dataclass(frozen=True, repr=False)
-class Field:
+class Field(Summarised):
     """The result of `field`. Its tables are lists of dicts, which `pandas.DataFrame` takes."""
 
     setup: Setup
@@ -203,13 +203,7 @@ class Field:
         """Return the settings as a row, from which `field` gives the same result again."""
         return _settings(self.setup, self.duration, self.size, Spread(self.spread), self.step)
 
-    def __repr__(self) -> str:
-        return "\n".join([listing(*self._outline()), *self.notes])
-
-    def _repr_html_(self) -> str:
-        return html_listing(*self._outline(), self.notes)
-
-    def _outline(self) -> tuple[str, dict[str, object]]:
+    def _summary(self) -> Summary:
         spread = f", spread {Spread(self.spread)}" if self.spread else ""
         title = (
             f"Field of {self.size:,} cells for {self.duration:g} s ({self.setup.label()}{spread})"
@@ -222,7 +216,7 @@ class Field:
                 name = f"half time (s), {state}, after {one['change']} at {one['time']:g} s"
                 lines[name] = found["half_time"] or "no clear response"
                 lines[f"{name}_se"] = found["half_time_se"]
-        return title, lines
+        return title, lines, self.notes
 
 
 def _settings(setup: Setup, duration: float, cells: int, spread: Spread, step: float) -> Row:
