@@ -10,7 +10,7 @@ from mindetui.charts.terminal.plot import GUTTER, draw_ruler
 from mindetui.explorer.legends import swatch
 from mindetui.explorer.panels.cytosol import INKS, Band, draw_bands, free_bands, hazard_wordings
 from mindetui.explorer.panels.kymograph import time_ticks
-from mindetui.explorer.panels.panel import Panel
+from mindetui.explorer.panels.scrubbing import TimePanel
 from mindetui.explorer.panels.view import View
 from mindetui.explorer.session.frame import Frame
 from mindetui.words.numbers import brief
@@ -22,7 +22,7 @@ NEGLIGIBLE = 0.2
 """The scale begins where a hazard fires less often than this in one `Rates.period_scale`."""
 
 
-class HazardsPanel(Panel):
+class HazardsPanel(TimePanel):
     """Shows both hazards on log scales. On a screen without room for them, free protein too."""
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
