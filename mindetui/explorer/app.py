@@ -94,7 +94,7 @@ class Explorer(TerminalApp, KeysInOrder):
         self.worker.start()
 
     def on_unmount(self) -> None:
-        self.worker.finish()
+        self.worker.stop()
 
     def on_terminal_app_colours_changed(self) -> None:
         self.scene.palette = dataclasses.replace(self.scene.palette, colours=self.settings.colours)

@@ -51,12 +51,11 @@ def run_explorer(
         app.take_over()
     if report := errors.getvalue().rstrip():
         tell(f"Error: {message}" if (message := exceeded_limit(report)) else report)
-    session = app.worker.finish()
     code = FAILED if app.crashed else INTERRUPTED if app.interrupted else 0
     if offer and not code and job.saved in (None, offer.saved):
         last_session.withdraw(offer)
         tell(f"The session that was cut off is still in {offer.path}")
-    if session is not None:
+    if (code or job.outputs.wanted) and (session := app.worker.finish()):
         from mindetui.explorer.session.exports import rescue
 
         checkpoint = job.outputs.checkpoint

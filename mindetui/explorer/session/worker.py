@@ -44,15 +44,21 @@ class Worker(threading.Thread):
         super().__init__(name="mindetui-worker", daemon=True)
         self._job, self._display, self._listener = job, display, listener
         self._under_way, self._spread = under_way, spread
-        self._controls: queue.SimpleQueue[Control | None] = queue.SimpleQueue()
+        self._controls: queue.Queue[Control | None] = queue.Queue()
         self._live: Controls | None = None
 
     def send(self, control: Control) -> None:
         """Queue `control` for the worker, which carries it out and then shows a frame."""
         self._controls.put(control)
 
+    def stop(self) -> None:
+        """Tell the worker to end, and wait only for the queued controls, which may write files."""
+        while self._live and self._controls.unfinished_tasks and self.is_alive():
+            self.join(0.005)
+        self._controls.put(None)
+
     def finish(self) -> "Session | None":
-        """Stop the worker and return its session, or None if it has not begun one yet."""
+        """Wait for the worker to end, and return its session, or None if it has not begun one."""
         self._controls.put(None)
         if self._live is None:
             return None
@@ -89,6 +95,7 @@ class Worker(threading.Thread):
                 if control is None:
                     return
                 self._carry_out(control, controls)
+                self._controls.task_done()
                 answered = True
             settled = False
             if self._controls.empty():

@@ -39,17 +39,27 @@ def test_quitting_waits_for_no_background_work():
     code = """
 import time
 from mindetui.explorer import scene
-from mindetui.explorer.session import diagram
+from mindetui.explorer.session import controls, diagram
 diagram.Diagram._read_cell = scene.Theory.of = lambda _: time.sleep(1000)
+controls.Controls.forecast = lambda run: run.player.speed == 80 and time.sleep(1000)
 """
     with Terminal(PAUSED, program=program_after(code)) as terminal:
         terminal.expect("Reached")
         terminal.type("4")
         terminal.expect("refining")
         terminal.expect("compiling", present=False)
-        terminal.read_for(0.5)
+        terminal.type("+")  # the worker now hangs too
+        terminal.expect("80×")
         terminal.type("q")
         assert terminal.exit_code() == 0
+
+
+def test_a_file_that_was_asked_for_just_before_quitting_is_written():
+    with Terminal(PAUSED) as terminal:
+        terminal.expect("Reached")
+        terminal.type("wq")
+        assert terminal.exit_code() == 0
+    assert saved_time() == 3e4
 
 
 def crashing(crash):
