@@ -40,13 +40,22 @@ from engine.version import __version__
 class RunGroup:
     """`count` runs of `duration` seconds, which are numbered from the replicate of `setup` on.
 
-    They differ in their random numbers, and in the parameters that `spread` names.
+    They differ in their random numbers, and in the parameters that `spread` names. With a
+    `frame_interval` in s they are filmed, from the end of the burn-in on.
     """
 
     setup: Setup
     duration: float
     count: int = 1
     spread: Spread = field(default_factory=Spread)
+    frame_interval: float | None = None
+
+    @property
+    def frames(self) -> int:
+        """The number of frames in each run's film."""
+        if not self.frame_interval:
+            return 0
+        return 1 + int((self.duration - self.setup.burn_in) / self.frame_interval * (1 + 1e-12))
 
     @property
     def replicates(self) -> range:
@@ -129,6 +138,11 @@ class Batch:
         """Return the `PERIODS` records of the finished runs, by run and by watched span."""
         return self._cohort.periods[: self.finished]
 
+    def films(self) -> list[Floats]:
+        """Return the `polarity` in each frame of each finished run."""
+        cells, frames = self._cohort.cells[: self.finished], self._cohort.frames
+        return [frames[at : at + size] for at, size in cells[["first_frame", "frames"]].tolist()]
+
     def rows(self) -> list[Row]:
         """Return the row of results of each finished run."""
         rows: list[Row] = []
@@ -153,9 +167,10 @@ class Batch:
         for group, draw in zip(self.groups, self.draws, strict=True):
             setup, own = group.setup, slice(first_cell, first_cell + group.count)
             start = start_length(setup.start), first_regime(setup.start)
+            film = group.frame_interval or 0.0, 0, group.frames
             times, rule = (setup.burn_in, group.duration), tuple(vars(setup.rule).values())
             cells[own], seeds[own] = (
-                (len(stages), first_value, *start, *times, rule, 0, 0),
+                (len(stages), first_value, *start, *times, *film, rule, 0, 0),
                 setup.seed,
             )
             stages += _stages(setup)
@@ -163,6 +178,7 @@ class Batch:
             if len(table) > 1:
                 cells["first_value"][own] += table.shape[1] * np.arange(group.count)
             first_cell, first_value = own.stop, first_value + table.size
+        cells["first_frame"] = np.cumsum(cells["frames"]) - cells["frames"]
         streams = np.empty((size, 4), np.uint64)
         for seed in np.unique(seeds).tolist():
             streams[seeds == seed] = new_streams(seed, self.replicates[seeds == seed])
@@ -172,6 +188,7 @@ class Batch:
             np.concatenate(values, axis=None),
             streams,
             np.empty(size, TOTALS),
+            np.empty(cells["frames"].sum()),
             watch is not None,
             spans,
             np.zeros((size, len(spans)), PERIODS),

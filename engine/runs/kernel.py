@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.cell import LEFT, Kind, Phase, Pole, is_uncapped, record
-from engine.model.flow import state_after
+from engine.model.cell import LEFT, Kind, Phase, Pole, cell_after, is_uncapped, record
+from engine.model.flow import flow, free_min_d, free_min_e, state_after
 from engine.model.hazard import Modes
 from engine.model.parameters import SPECS
+from engine.model.polarity import polarity
 from engine.model.rates import Rates, rates_with
 from engine.runs.setup import EpisodeRule
 from engine.runtime.compiled import compiled, kernel
@@ -45,6 +46,9 @@ CELL = np.dtype(
         ("first_regime", "i8"),
         ("burn_in", "f8"),
         ("duration", "f8"),
+        ("frame_interval", "f8"),
+        ("first_frame", "i8"),  # where its film begins among the cohort's frames
+        ("frames", "i8"),
         ("rule", [(one.name, one.type) for one in dataclasses.fields(EpisodeRule)]),
         ("period_scale", "f8"),  # the kernel fills in these two, from the rates at the end
         ("random", "?"),
@@ -69,6 +73,7 @@ _CURSOR = np.dtype(
         ("last", "i8"),  # 1 if the next event has been drawn, and else 0
         ("summed", "?"),  # whether the run is over, and the cell only runs on
         ("capped", "f8", 2),  # when each pole was last capped; minus infinity if never
+        ("frame", "i8"),  # how many of the cell's frames have been taken
         ("transitions", "i8"),  # how many this call of the kernel has found
         ("stalls", "i8"),
     ]
@@ -88,6 +93,8 @@ class Cohort(NamedTuple):
     """For each cell, its random stream."""
     totals: Records
     """For each cell, a `TOTALS` record to fill in."""
+    frames: Floats
+    """The polarities of one cell's film after another, to fill in."""
     watched: bool
     """Whether to report transitions and stalls, and to run on until those at the end are known."""
     spans: Floats
@@ -150,7 +157,7 @@ def rates_in_force(work: Workspace, cohort: Cohort) -> Rates:
 def begin(work: Workspace, cohort: Cohort, cell: Record) -> None:
     """Put the workspace into the state in which a cell starts."""
     cursor = work.cursor[0]
-    cursor.time, cursor.summed = 0.0, False
+    cursor.time, cursor.summed, cursor.frame = 0.0, False, 0
     cursor.capped[0] = cursor.capped[1] = -math.inf
     enter_stage(work, cohort, cell.first_stage)
     poles = first_pole(cell.start, rates_in_force(work, cohort)), Pole(Phase.EMPTY.value, 0.0, 0.0)
@@ -178,12 +185,29 @@ def advance(work: Workspace, cohort: Cohort, cell: Record) -> int:
     if not cursor.summed:
         add_all(beats, switches, work.counters, work.series, work.no_histograms)
         cell.period_scale, cell.random = rates.period_scale, rates.random
+        take_frames(events[: block.events], rates, cursor, cell, cohort.frames)
     if cohort.watched:
         add_transitions(switches, cell.duration, work)
         add_stalls(events[: block.events], moved, rates.period_scale, work)
         add_periods(beats, cursor, cohort.spans, cohort.periods[cursor.cell])
     carry_over(buffers, block)
     return block.events
+
+
+@compiled
+def take_frames(events: Records, rates: Rates, cursor: Record, cell: Record, out: Floats) -> None:
+    """Write the polarity into `out` for each frame of the cell's film that a block has reached."""
+    i = 0
+    while cursor.frame < cell.frames:
+        time = min(cell.burn_in + cursor.frame * cell.frame_interval, cell.duration)
+        if time > cursor.time:
+            return
+        while i + 1 < len(events) and events[i + 1].time <= time:
+            i += 1
+        poles, wait = cell_after(events[i]), time - events[i].time
+        left, right = flow(poles, free_min_d(poles, rates), free_min_e(poles, rates), rates, wait)
+        out[cell.first_frame + cursor.frame] = polarity(left.d, right.d, rates)
+        cursor.frame += 1
 
 
 @compiled

@@ -79,8 +79,8 @@ def run_many(
 ) -> Iterator[Piece]:
     """Do the runs of `groups` on `jobs` threads, and yield them in order, in pieces with `rows()`.
 
-    Many short runs go into batches, as all do under a `watch`. The others are single runs. With
-    `begin` all are, and it makes each from its setup and duration.
+    Many short runs go into batches, as do all that are filmed or under a `watch`. The others are
+    single runs. With `begin` all are, and it makes each from its setup and duration.
 
     The share that is done goes to `report_progress`. After `stop` or an interrupt, the pieces that
     were begun follow as they are, up to the first batch that is not `complete`.
@@ -151,7 +151,7 @@ class _Supply:
             self._size = max(min(int(BATCH_TIME * pace), 8 * self._size, LARGEST_BATCH), 1)
 
     def _goes_into_batches(self, group: RunGroup) -> bool:
-        if self._watch:
+        if self._watch or group.frame_interval:
             return True
         if self._begin or self._count < FEWEST_RUNS or not can_batch(group.setup):
             return False

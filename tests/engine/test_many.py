@@ -102,3 +102,22 @@ def test_checkpoints_see_the_runs_under_way_and_change_nothing():
     assert any(0 < time < 3e6 for time in seen)
     assert all(isinstance(piece, SingleRun) and piece.complete for piece in pieces)
     assert pieces[1].rows() == [simulate(group.setup, 3e6, replicate=1).row()]
+
+
+@pytest.mark.parametrize("name", ["standard", "episodes", "low-mine", "frozen"])
+def test_a_film_has_the_polarity_of_the_trace(name):
+    setup = Setup(name, seed=1, burn_in=100, protocol={301: {"c_d_total": 5.5}})
+    groups = [
+        RunGroup(setup, 900, 3, Spread({"length": 0.2}), 2),
+        RunGroup(setup, 150, 1, Spread(), 5),
+    ]
+    pieces = list(run_many(groups, 2))
+    films = [film for piece in pieces for film in piece.films()]
+    rows = [row for piece in pieces for row in piece.rows()]
+    for film, row, step in zip(films, rows, (2, 2, 2, 5), strict=True):
+        trace, half = simulate(row, trace_step=step).trace, row["length"] / 2
+        bound = [trace["left_d"], trace["right_d"]]
+        near, far = np.minimum(bound, half), np.maximum(np.subtract(bound, half), 0)
+        per_um = Rates.of(Setup.from_columns(row).parameters).length_per_um
+        all_min_d = sum(bound) + trace["c_d"] * per_um
+        assert film == pytest.approx((near[0] + far[1] - near[1] - far[0]) / all_min_d)

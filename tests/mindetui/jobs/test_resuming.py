@@ -10,7 +10,8 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from engine.model.rates import Rates
+from engine.runs import batch
+from engine.solvers import trajectory
 from mindetui.files import parts
 from mindetui.files.outputs import TABLE_ENDINGS
 from mindetui.files.session_file import read_session
@@ -139,13 +140,17 @@ def test_a_full_disk_costs_no_checkpointed_work(folder, monkeypatch, before, roo
 def test_a_repetition_that_takes_another_path_is_named_and_replaces_nothing(
     cli, folder, monkeypatch, line
 ):
-    def other_machine(parameters, usual=Rates.of):
-        return usual(parameters.replace(k_off=parameters.k_off * 1.01))
+    def other_machine(seed, *key, usual=trajectory.new_stream):
+        return usual(seed + 1, *key)
+
+    def in_batches(seed, keys, usual=batch.new_streams):
+        return usual(seed + 1, keys)
 
     cli(line)
     assert "Warning" not in cli(line).err
     before = contents(folder)
-    monkeypatch.setattr(Rates, "of", other_machine)
+    monkeypatch.setattr(trajectory, "new_stream", other_machine)
+    monkeypatch.setattr(batch, "new_streams", in_batches)
     assert "without FMA" in cli(line + " --cappings new.csv" * (OWN in line)).err
     if before.pop("r.json", None):
         cli(line)  # the checkpoint still gives the first result
