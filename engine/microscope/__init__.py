@@ -1,0 +1,1 @@
+"""What a microscope sees: films of cells, and the rhythm in them."""
