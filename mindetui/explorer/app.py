@@ -37,6 +37,9 @@ from mindetui.words.setups import command_for
 NOTICE_TIME = 8.0
 """A notice stays for this many seconds, or until the next key."""
 
+GREETING_TIME = 10.0
+"""The first caption stays for this many seconds. After `mindetui run`, a key ends it too."""
+
 DURING_THE_TOUR = ("T", "t", "x", "?", "^z")
 """These keys leave the tour running. Any other in the table ends it, and then does its work."""
 
@@ -80,6 +83,7 @@ class Explorer(TerminalApp, KeysInOrder):
             self.scene.measured = {name: np.sort(data.present(name)) for name in data.values}
         self.panels = MainScreen(self.scene)
         self._offer, self._offering = offer, offer is not None
+        self._under_way = under_way
         self._newest: Frame | None = None
         self._frames, self._theorising = 0, False
         self._theorised: Parameters | None = None
@@ -121,6 +125,8 @@ class Explorer(TerminalApp, KeysInOrder):
             return
         before, pace = self.scene.frame, Pace.SMOOTH
         self._frames += 1
+        if before is None:
+            self.set_timer(GREETING_TIME, lambda: setattr(self.scene, "greeting", False))
         if before is None or before.digest is not frame.digest:
             pace = Pace.SLOW
         elif (
@@ -187,6 +193,7 @@ class Explorer(TerminalApp, KeysInOrder):
 
     def _dismiss_notice(self) -> None:
         self._offering = False
+        self.scene.greeting &= self._under_way
         self._set_notice(None)
 
     def action_leave(self) -> None:

@@ -13,6 +13,13 @@ _MARKS = {
     "change": ("◆", Ink.TEXT),
 }
 
+BIOLOGY = (
+    "Two proteins, MinD and MinE, sweep from pole to pole of E. coli. It divides where MinD is "
+    "seen least: at midcell.",
+    "MinD and MinE sweep from pole to pole, so that E. coli divides in the middle.",
+)
+"""What the model is about, in more and in fewer words."""
+
 
 def mark(name: str) -> Span:
     """Return the glyph and the ink that stand for a regime, or for a kind of log entry."""
@@ -37,11 +44,7 @@ def odds(chance: float) -> str:
 def introduction(palette: Palette, width: int) -> list[Words]:
     """Return the model in a few lines of at most `width` cells, for a first-time user."""
     lines: list[Words] = [[("How E. coli finds its middle", Ink.TEXT | BOLD)]]
-    lines += wrapped(
-        "Two proteins sweep from pole to pole of the cell. It divides where MinD is least often "
-        "found, which is at midcell.",
-        width,
-    )
+    lines += wrapped(BIOLOGY[0], width)
     for glyph, ink, name, does in (
         (palette.texture(Ink.MIN_D), Ink.MIN_D, "MinD", "grows as a polymer from a pole."),
         (

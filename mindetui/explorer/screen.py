@@ -1,7 +1,7 @@
 """The explorer's screen: where the panels stand, and which of them takes the keys."""
 
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
+from textual.containers import Container, Horizontal, Vertical
 from textual.screen import Screen
 from textual.widgets import Static
 
@@ -27,16 +27,16 @@ class MainScreen(Screen[None]):
 
     ALLOW_IN_MAXIMIZED_VIEW = "TitleBar, #bottom"
     ESCAPE_TO_MINIMIZE = False
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-broad"), (170, "-vast")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-tiny"), (20, "-short"), (34, "-high"), (48, "-towering")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (100, "-medium"), (120, "-broad"), (170, "-vast")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-tiny"), (20, "-short"), (30, "-high"), (48, "-towering")]  # noqa: RUF012
 
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self._scene, self._kymograph = scene, KymographPanel(scene)
-        self.form = Form(scene, id="form")
+        self.form, self.log_panel = Form(scene, id="form"), LogPanel(scene, id="log")
         self.visited = {
             "form": self.form,
-            "log": LogPanel(scene, id="log"),
+            "log": self.log_panel,
             "tour": TourPanel(scene, id="tour"),
         }
         """The panels that may be hidden or small until they are active."""
@@ -58,17 +58,17 @@ class MainScreen(Screen[None]):
         scene, whole = self._scene, [name for name in NAMES if VIEWS[name].room == "whole"]
         yield TitleBar(scene)
         yield Caption(scene)
-        with Horizontal(id="top"):
-            with Vertical(id="run"):
-                yield Horizontal(self._kymograph, CellPanel(scene))
-                yield CytosolPanel(scene)
-                yield ForecastBand(scene)
-            yield from (panel for name in whole for panel in self.views[name])
-            yield self.form
+        with Container(id="main"):
+            with Horizontal(id="top"):
+                with Vertical(id="run"):
+                    yield Horizontal(self._kymograph, CellPanel(scene))
+                    yield ForecastBand(scene)
+                    yield CytosolPanel(scene)
+                yield from (panel for name in whole for panel in self.views[name])
+            lower = (panel for name in NAMES if name not in whole for panel in self.views[name])
+            yield Horizontal(*lower, id="lower")
+            yield Vertical(self.form, self.log_panel, id="side")
         yield self.visited["tour"]
-        with Horizontal(id="lower"):
-            yield from (panel for name in NAMES if name not in whole for panel in self.views[name])
-            yield self.visited["log"]
         yield OverviewPanel(scene)
         yield Vertical(self._tabs, self._footer, id="bottom")
         yield self._notice
@@ -79,6 +79,8 @@ class MainScreen(Screen[None]):
 
     def redraw(self, down_to: Pace = Pace.SLOW) -> None:
         """Bring the panels of this pace or a quicker one up to date with the scene."""
+        frame = self._scene.frame
+        self.set_class(bool(frame and frame.picture.averaged), "-zoomed-out")
         for widget in self._widgets:
             if widget.pace <= down_to:
                 widget.redraw()
@@ -95,10 +97,10 @@ class MainScreen(Screen[None]):
         for one, panels in self.views.items():
             self.set_class(VIEWS[one].room == view.room, f"-{VIEWS[one].room}")
             for panel in panels:
-                panel.display = one == name
+                panel.set_class(one != name, "-of-another-view")
         self._tabs.current, self._tabs.first_panel = name, self.views[name][0]
         self._scene.send(lambda controls: controls.supply(view.needs))
-        keeps_log = self.active is self.visited["log"] and view.room != "whole"
+        keeps_log = self.active is self.log_panel and view.room != "whole"
         self.activate(self.active if keeps_log else self.home)
 
     def visit(self, name: str) -> None:
@@ -109,6 +111,8 @@ class MainScreen(Screen[None]):
         elif name != "form" and self.home is not self._kymograph:
             self.show_view(NAMES[0])
         self.activate(panel)
+        if panel is self.log_panel:
+            self.log_panel.move(0)
 
     def activate(self, panel: Panel) -> None:
         """Make `panel` the one that gets each key first, and restore any that is maximised."""

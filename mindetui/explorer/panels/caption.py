@@ -4,7 +4,7 @@ import numpy as np
 
 from mindetui.charts.inks import Ink
 from mindetui.charts.terminal.canvas import Canvas, fitting
-from mindetui.explorer.legends import odds
+from mindetui.explorer.legends import BIOLOGY, odds
 from mindetui.explorer.panels.panel import CanvasWidget, Pace
 from mindetui.explorer.session.frame import Frame
 
@@ -25,13 +25,14 @@ Wordings = tuple[str, ...]
 
 
 class Caption(CanvasWidget):
-    """Describes the regime while the run goes fast, and each pole's doings while it does not."""
+    """Explains the biology at first. Then it describes the regime, or in a slow run each pole."""
 
     pace = Pace.READABLE
 
     def draw(self, canvas: Canvas) -> None:
         if frame := self.scene.frame:
-            choices = ([(text, Ink.TEXT)] for text in caption(frame))
+            greets = self.scene.greeting and frame.picture.window.focus is None
+            choices = ([(text, Ink.TEXT)] for text in (BIOLOGY if greets else caption(frame)))
             canvas.write(1, 0, fitting(canvas.width - 1, *choices))
 
 

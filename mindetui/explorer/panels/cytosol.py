@@ -9,7 +9,7 @@ from mindetui.charts.inks import Ink, Palette, tint
 from mindetui.charts.terminal.canvas import Canvas, Words, fitting
 from mindetui.charts.terminal.plot import GUTTER, draw_tick
 from mindetui.explorer.panels.kymograph import draw_focus
-from mindetui.explorer.panels.panel import Panel
+from mindetui.explorer.panels.scrubbing import TimePanel
 from mindetui.explorer.session.frame import Frame
 from mindetui.words.numbers import brief
 
@@ -33,7 +33,7 @@ class Band(NamedTuple):
     """For each line, its wordings from the longest to the shortest."""
 
 
-class CytosolPanel(Panel):
+class CytosolPanel(TimePanel):
     """Shows free MinD and MinE, each from zero to its total, and the hazards that they set."""
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:

@@ -1,30 +1,66 @@
 """The two bottom lines: the tabs of the views, and the keys that matter in the active panel."""
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from typing import cast
 
 from textual import events
 
 from mindetui.charts.inks import BOLD, REVERSE, Ink
 from mindetui.charts.terminal.canvas import Canvas, Words, fitting, joined, width_of
+from mindetui.explorer.in_order import KeysInOrder
+from mindetui.explorer.keys import ALL_KEYS
 from mindetui.explorer.panels.panel import CanvasWidget, Pace, Panel
 from mindetui.explorer.scene import Scene
 
-AT_PRESENT = "space pause|T tour|p parameters|+/- speed|l log|←→ look back|u undo"
+AT_PRESENT = "space pause|p parameters|l log|n next transition|T tour|+/- speed|←→ look back|u undo"
 LOOKING_BACK = "f back to now|←→ pan|,/. single cappings|i/o zoom"
 
+GAP = 2
+KEY = Ink.TEXT | BOLD
+KEY_NAMES = {key.shown: key.names.split()[0] for key in ALL_KEYS} | {"↑": "up", "↓": "down"}
+"""Textual's name for each key that is not shown by that name."""
 
-def _hints(text: str, room: int, gap: int = 3) -> Words:
+
+def _hints(text: str, room: int) -> Words:
     """Return as many hints as fit from `text`, which has the form `key meaning|key meaning`."""
     pairs = [hint.partition(" ") for hint in text.split("|") if hint]
-    hints = [[(key, Ink.TEXT | BOLD), (f" {does}", Ink.FAINT)] for key, _, does in pairs]
-    return fitting(room, *(joined(hints[:count], gap) for count in range(len(hints), 0, -1)))
+    hints = [[(key, KEY), (f" {does}", Ink.FAINT)] for key, _, does in pairs]
+    return fitting(room, *(joined(hints[:count], GAP) for count in range(len(hints), 0, -1)))
 
 
-class Tabs(CanvasWidget):
+class HintLine(CanvasWidget):
+    """A line with hints, in which a click on a key or on its meaning presses that key."""
+
+    margin = 0
+    _keys: Mapping[int, str] = {}
+    """The key that each column stands for, as it is shown."""
+
+    def write_hints(self, canvas: Canvas, left: Words, right: Words) -> None:
+        """Write hints at both ends of the line, and note where their keys are."""
+        self._keys = {}
+        for x, words in ((1, left), (canvas.width - 1 - width_of(right), right)):
+            canvas.write(x, 0, words)
+            self._keys |= dict(enumerate(_keys_by_column(words), x))
+
+    async def on_click(self, event: events.Click) -> None:
+        if shown := self._keys.get(event.x):
+            name = KEY_NAMES.get(shown, shown)
+            await cast(KeysInOrder, self.app).take(events.Key(name, None))
+
+
+def _keys_by_column(hints: Words) -> Iterator[str]:
+    """Yield the key for each column of `hints`. A hint such as `←→` or `+/-` has several."""
+    for (key, ink), (does, _) in itertools.pairwise(hints):
+        if ink == KEY:
+            keys = [key] * len(key) if key.isalpha() else list(key.replace("/", key[0]))
+            yield from [*keys, *keys[:1] * len(does), *[""] * GAP]
+
+
+class Tabs(HintLine):
     """Shows the views' `labels` with their number keys, and the options of the present view."""
 
     pace = Pace.SLOW
-    margin = 0
 
     def __init__(self, scene: Scene, labels: Mapping[str, str]) -> None:
         super().__init__(scene)
@@ -39,8 +75,7 @@ class Tabs(CanvasWidget):
         ]
         canvas.write(0, 0, tabs)
         options = self.first_panel.options if self.first_panel else ""
-        right = canvas.part(0, 0, canvas.width - 1)
-        right.write_right(0, _hints(options, right.width - width_of(tabs) - 1, 2))
+        self.write_hints(canvas, [], _hints(options, canvas.width - width_of(tabs) - 2))
 
     async def on_click(self, event: events.Click) -> None:
         end = 0
@@ -50,11 +85,10 @@ class Tabs(CanvasWidget):
                 return
 
 
-class Footer(CanvasWidget):
+class Footer(HintLine):
     """Shows as many as fit of the hints for the panel that `active()` returns."""
 
     pace = Pace.READABLE
-    margin = 0
 
     def __init__(self, scene: Scene, active: Callable[[], Panel]) -> None:
         super().__init__(scene)
@@ -67,6 +101,6 @@ class Footer(CanvasWidget):
             text = "esc cancel the skip"
         elif frame and frame.picture.window.focus is not None:
             text = LOOKING_BACK
-        always = [] if panel.takes_text else _hints("? help|q quit ", canvas.width, 2)
-        canvas.write(1, 0, _hints(panel.hints or text, canvas.width - width_of(always) - 3))
-        canvas.write_right(0, always)
+        always = [] if panel.takes_text else _hints("? help|q quit", canvas.width - 2)
+        room = canvas.width - width_of(always) - 2 - GAP
+        self.write_hints(canvas, _hints(panel.hints or text, room), always)

@@ -2,55 +2,52 @@
 
 import numpy as np
 
-from mindetui.charts.inks import Ink
-from mindetui.charts.terminal.canvas import Canvas, fitting, joined
+from mindetui.charts.inks import BOLD, Ink
+from mindetui.charts.terminal.canvas import Canvas, Words, fitting
 from mindetui.charts.terminal.plot import GUTTER, draw_tick
-from mindetui.explorer.legends import compiling_note, mark, odds, swatch
+from mindetui.explorer.legends import mark, odds
 from mindetui.explorer.panels.kymograph import draw_focus
-from mindetui.explorer.panels.panel import CanvasWidget, draw_heading
+from mindetui.explorer.panels.panel import CanvasWidget
 from mindetui.explorer.session.frame import Frame
 from mindetui.words.numbers import seconds
 
 
 class ForecastBand(CanvasWidget):
-    """Shows each column's forecast from 0 to 100%. In a single row, the number stands beside it."""
+    """Shows each column's forecast from 0 to 100%, and beside them that of the moment in view."""
 
     def draw(self, canvas: Canvas) -> None:
         if (frame := self.scene.frame) is None:
             return
-        palette, chances = canvas.palette, frame.outlook.chances
-        inks = {kind: mark(kind)[1] for kind in ("collapse", "recovery")}
+        chances = frame.outlook.chances
+        band, beside = (
+            canvas.part(GUTTER, 0, len(chances)),
+            canvas.part(GUTTER + len(chances) + 2, 0),
+        )
+        if band.width < len(chances):
+            return
+        band.paint_bars(
+            [chance.value if chance else 0 for chance in chances],
+            np.array([mark(chance.of)[1] if chance else 0 for chance in chances]),
+            np.array([Ink.PLOT if chance else Ink.PAPER for chance in chances]),
+        )
+        draw_focus(band, frame.picture)
+        lines = _readout(self.scene.readable or frame, canvas.height)
+        beside.write_lines(fitting(beside.width, line) for line in lines)
         if canvas.height > 1:
-            if frame.picture.averaged:
-                draw_heading(canvas, "Forecast", "needs single beats: i zooms in")
-                return
-            key = joined(swatch(palette, ink, kind) for kind, ink in inks.items())
-            canvas = draw_heading(
-                canvas, "Forecast", _readout(self.scene.readable or frame), key, []
-            )
             draw_tick(canvas.part(0, 0, GUTTER), 0, "0")
             draw_tick(canvas.part(0, 0, GUTTER), canvas.height, "100%")
-        elif (waited := frame.outlook.waited) is not None:
-            note = [(f"forecast: {compiling_note(waited)}", Ink.FAINT)]
-            canvas.write(GUTTER, 0, fitting(canvas.width - GUTTER, note))
-            return
-        elif now := (self.scene.readable or frame).outlook.at_moment:
-            texts = f"{now.of} soon: {odds(now.value)}", f"{now.of}: {odds(now.value)}"
-            left, choices = GUTTER + len(chances) + 2, ([(text, inks[now.of])] for text in texts)
-            canvas.write(left, 0, fitting(canvas.width - left, *choices))
-        band = canvas.part(GUTTER, 0, len(chances))
-        if band.width == len(chances):
-            band.paint_bars(
-                [chance.value if chance else 0 for chance in chances],
-                np.array([inks[chance.of] if chance else 0 for chance in chances]),
-                np.array([Ink.PLOT if chance else Ink.PAPER for chance in chances]),
-            )
-            draw_focus(band, frame.picture)
 
 
-def _readout(frame: Frame) -> str:
-    if frame.outlook.waited is not None:
-        return compiling_note(frame.outlook.waited)
+def _readout(frame: Frame, rows: int) -> list[Words]:
+    """Return the forecast for the moment in view, in at most so many lines."""
+    if (waited := frame.outlook.waited) is not None:
+        return [[(f"compiling: {waited:.0f} s" * (waited >= 1), Ink.FAINT)]]
     if (chance := frame.outlook.at_moment) is None:
-        return ""
-    return f"{odds(chance.value):>4} chance of a {chance.of} within {seconds(chance.within)}"
+        return []
+    ink = mark(chance.of)[1]
+    if rows == 1:
+        return [[(f"{chance.of} soon {odds(chance.value):>4}", ink)]]
+    return [
+        [("Forecast ", Ink.TEXT | BOLD), (seconds(chance.within), Ink.FAINT)],
+        [(f"{chance.of} {odds(chance.value):>4}", ink)],
+    ]

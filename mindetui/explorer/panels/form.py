@@ -1,17 +1,23 @@
-"""The parameters: a column of values at a glance, and when active a form that changes them."""
+"""The parameters: the few that matter at a glance, and when active a form that changes any."""
+
+import re
 
 from textual import events
+from textual.geometry import Size
 
-from engine.model.parameters import SPECS, Value
+from engine.model.parameters import SPECS
 from engine.model.presets import PRESETS, preset
 from engine.support.errors import InputError, exact_text, match_name
 from mindetui.charts.inks import BOLD, REVERSE, Ink, tint
-from mindetui.charts.terminal.canvas import Canvas, Words, fitting, wrapped
+from mindetui.charts.terminal.canvas import Canvas, Words, fitting, width_of, wrapped
+from mindetui.charts.terminal.phases import REGIONS
 from mindetui.explorer.dialogs import Choice
 from mindetui.explorer.in_order import Typed, key_of
 from mindetui.explorer.line_editor import LineEditor, text_of
 from mindetui.explorer.panels.panel import Pace, Panel
+from mindetui.explorer.quantities import in_words, unit_of, value_text, without_unit
 from mindetui.explorer.scene import Scene
+from mindetui.explorer.session.borders import Borders, Line, Segment
 from mindetui.words.numbers import brief
 
 GROUPS = {
@@ -26,10 +32,12 @@ ROWS = ("preset", *(name for names in GROUPS.values() for name in names))
 """The lines that the cursor can stand on."""
 LINES = ("preset", *(line for group, names in GROUPS.items() for line in (group, *names)))
 
-VALUE_AT, UNIT_AT = 30, 38
-FULL_WIDTH = 44
-"""With fewer columns than this, the panel shows the short list."""
-HINT_ROWS = 2
+TOTALS = ("c_d_total", "c_e_total")
+
+FULL_WIDTH = 46
+"""With fewer columns than this, the form leaves out the names that commands and files use."""
+HINT_ROWS = 7
+MOST_SEGMENTS = 4
 IDLE = tint(Ink.FAINT, 0.6)
 
 
@@ -45,6 +53,8 @@ class Form(Panel):
         self._editor: LineEditor | None = None
         self._refused = False
         """Whether Enter has been pressed on the text in the editor, and it was not valid."""
+        self._borders = Borders(lambda: self.call_later(self.redraw))
+        self._rows = 0
 
     @property
     def editing(self) -> bool:
@@ -64,6 +74,13 @@ class Form(Panel):
     def set_active(self, active: bool) -> None:
         super().set_active(active)
         self.stop_editing()
+        self._borders.along(None)
+
+    def on_resize(self) -> None:
+        self._top = 0
+
+    def on_unmount(self) -> None:
+        self._borders.along(None)
 
     def stop_editing(self) -> None:
         """Drop the value that is being typed, and change nothing."""
@@ -110,11 +127,13 @@ class Form(Panel):
         """Send `text` as the chosen parameter's value, unless it is not a valid one."""
         if self._problem(text):
             self._refused = True
+            if self._editor:
+                self._editor.select()
             return
         if (name := self._name_chosen) == "preset":
             self.scene.send(lambda run: run.edits.choose_preset(text.strip()))
         else:
-            self.scene.send(lambda run: run.edits.change({name: text}))
+            self.scene.send(lambda run: run.edits.change({name: without_unit(name, text)}))
         self.stop_editing()
 
     def _problem(self, text: str) -> str | None:
@@ -122,15 +141,18 @@ class Form(Panel):
             if self._name_chosen == "preset":
                 match_name(text, PRESETS, "preset")
             else:
-                self.scene.parameters.replace(**{self._name_chosen: text})
+                value = without_unit(self._name_chosen, text)
+                self.scene.parameters.replace(**{self._name_chosen: value})
         except InputError as error:
             return str(error)
         return None
 
-    def _begins_a_name(self, text: str) -> bool:
-        """Return whether `text` is the beginning of a name that the chosen row takes."""
+    def _is_unfinished(self, text: str) -> bool:
+        """Return whether `text` may be on its way to a name or a unit that the chosen row takes."""
         names = PRESETS if self._name_chosen == "preset" else SPECS[self._name_chosen].choices
-        return not self._refused and any(name.startswith(text.lower()) for name in names)
+        if names:
+            return any(name.startswith(text.lower()) for name in names)
+        return not text.strip(" .") or bool(re.match(r"[\d.]+( |/|[^\W\d_])", text))
 
     def on_click(self, event: events.Click) -> None:
         place = self.place_of(event)
@@ -139,45 +161,54 @@ class Form(Panel):
             self.stop_editing()
             self.redraw()
 
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return 1 + len(self._at_a_glance)
+
+    @property
+    def _changed(self) -> list[str]:
+        """The parameters that differ from the preset."""
+        return list(self.scene.parameters.changes_from(preset(self.scene.preset)))
+
+    @property
+    def _at_a_glance(self) -> list[str]:
+        return list(dict.fromkeys([*TOTALS, *self._changed]))
+
     def draw(self, canvas: Canvas) -> None:
-        changed = self.scene.parameters.changes_from(preset(self.scene.preset))
-        widest = self.screen.size.width <= FULL_WIDTH + self.margin
-        if canvas.width < FULL_WIDTH and not (self.active and widest):
-            self._draw_short_list(canvas, changed)
+        if (rows := len(self._at_a_glance)) != self._rows:
+            self._rows = rows
+            self.refresh(layout=True)
+        if self.active:
+            self._draw_form(canvas)
         else:
-            self._draw_form(canvas, changed)
+            self._draw_glance(canvas)
 
-    def _draw_short_list(self, canvas: Canvas, changed: dict[str, Value]) -> None:
-        """List the parameters in use. Where rows are few, those that were changed are kept."""
-        parameters = self.scene.parameters
-        body = self.head(canvas, "Parameters", "", [("p", Ink.TEXT | BOLD), (" edit", Ink.FAINT)])
-        idle = parameters.without_effect().keys() - changed.keys()
-        self._shown = [line for line in LINES[1:] if line not in idle]
-        if len(self._shown) > body.height:
-            names = [line for line in self._shown if line in SPECS]
-            kept = sorted(names, key=lambda name: name not in changed)[: body.height]
-            self._shown = [name for name in names if name in kept]
+    def _draw_glance(self, canvas: Canvas) -> None:
+        """List the totals and what was changed, or say how many of those have no room."""
+        self._shown = self._at_a_glance[: canvas.height - 1]
+        hidden = self._rows - len(self._shown)
+        key: Words = [
+            ("p", Ink.TEXT | BOLD),
+            (f" {hidden} more ◆" if hidden else " edit", Ink.FAINT),
+        ]
+        body = self.head(canvas, "Parameters", "", key)
         for y, name in enumerate(self._shown):
-            if name in GROUPS:
-                body.write(1, y, [(name, Ink.FAINT | BOLD)])
-                continue
-            value, unit = getattr(parameters, name), SPECS[name].unit
-            text, ink = _value_text(value), Ink.TEXT | BOLD * (name in changed)
-            unit = "" if isinstance(value, str) else f" {unit if len(unit) <= 3 else '':3}"
-            mark = "◆" if name in changed else " "
-            label = [(f" {mark}", Ink.TEXT), (name, ink if name in changed else Ink.FAINT)]
-            body.write(0, y, label)
-            room = body.width - len(name) - 3
-            choices = (
-                [(text, ink), (unit, Ink.FAINT)],
-                [(text, ink)],
-                [(f"{text[: room - 1]}…", ink)],
+            changed, value = name in self._changed, value_text(getattr(self.scene.parameters, name))
+            mark, ink, end = " ◆" * changed, Ink.TEXT | BOLD * changed, min(body.width - 3, 26)
+            choices = (in_words(name), f" {unit_of(name)}"), (in_words(name), ""), (name, "")
+            lines = (
+                [
+                    (f" {label}", Ink.FAINT),
+                    (f"{mark} ", Ink.TEXT),
+                    (value.rjust(end - len(label + mark) - 2), ink),
+                    (unit, Ink.FAINT),
+                ]
+                for label, unit in choices
             )
-            body.write_right(y, fitting(room, *choices))
+            body.write(0, y, fitting(body.width, *lines))
 
-    def _draw_form(self, canvas: Canvas, changed: dict[str, Value]) -> None:
-        hint = self._hint(canvas.width - 2)
-        rows = max(min(canvas.height - 1 - HINT_ROWS, len(LINES)), 1)
+    def _draw_form(self, canvas: Canvas) -> None:
+        hint, changed = self._hint(canvas.width - 1), self._changed
+        rows = min(max(canvas.height - 1 - HINT_ROWS, (canvas.height + 1) // 2), len(LINES))
         at = LINES.index(self._name_chosen)
         self._top = min(max(self._top, at - rows + 1), max(at - 1, 0), len(LINES) - rows)
         more = ("↑" if self._top else "") + ("↓" if self._top + rows < len(LINES) else "")
@@ -186,48 +217,71 @@ class Form(Panel):
         end = max(min(body.height - len(hint), rows), at - self._top + 1)
         self._shown = list(LINES[self._top : self._top + end])
         body.write_lines(self._line(name, name in changed, body.width) for name in self._shown)
-        body.part(1, end + (end + len(hint) < body.height)).write_lines(hint)
+        below = body.part(1, end + (end + len(hint) < body.height))
+        below.write_lines(hint[: below.height])
 
     def _line(self, name: str, changed: bool, width: int) -> Words:
         if name in GROUPS:
             return [(f" {name}", Ink.TEXT | BOLD)]
-        label: Words = [(f"{' Preset':{VALUE_AT - 1}}", Ink.TEXT | BOLD)]
+        label: Words = [(f"{' Preset':16}", Ink.TEXT | BOLD), (" " * 13, Ink.FAINT)]
         value: Words = [(f"  {self.scene.preset}", Ink.TEXT)]
         if spec := SPECS.get(name):
-            number = getattr(self.scene.parameters, name)
             idle = name in self.scene.parameters.without_effect()
-            unit = spec.unit.replace("_nuc", "").replace("_cap", "")
             ink, faint = (IDLE, IDLE) if idle else (Ink.TEXT | BOLD * changed, Ink.FAINT)
-            text = _value_text(number)
+            text = value_text(getattr(self.scene.parameters, name))
             label = [(f"{' ◆' if changed else '':2}{spec.label:14}", ink), (f"{name:13}", faint)]
             value = [
-                (f"  {text}" if spec.choices else f"{text:>{UNIT_AT - VALUE_AT}} ", ink),
-                ("not in use" if idle else unit, faint),
+                (f"  {text}" if spec.choices else f"{text:>7} ", ink),
+                ("not in use" if idle else unit_of(name), faint),
             ]
-        if name != self._name_chosen or not self.active:
+        label = label if width >= FULL_WIDTH else label[:1]
+        if name != self._name_chosen:
             return [*label, *value]
         if self._editor:
-            typed = self._editor.words(max(width - VALUE_AT - 1, 2))
+            typed = self._editor.words(max(width - width_of(label) - 2, 2))
             return [(label[0][0], Ink.TEXT | BOLD), *label[1:], ("> ", Ink.TEXT | BOLD), *typed]
         return [("".join(text for text, _ in [*label, *value]).ljust(width), Ink.TEXT | REVERSE)]
 
     def _hint(self, width: int) -> list[Words]:
-        name = self._name_chosen
+        name, parameters = self._name_chosen, self.scene.parameters
+        spec, idle = SPECS.get(name), parameters.without_effect().get(name)
+        line = Line.through(parameters, name) if spec and not (spec.choices or idle) else None
+        found = self._borders.along(line)
         text = self._editor.text if self._editor else ""
-        if text.strip(" .") and (problem := self._problem(text)) and not self._begins_a_name(text):
+        if (
+            self._editor
+            and (self._refused or not self._is_unfinished(text))
+            and (problem := self._problem(text))
+        ):
             return wrapped(problem, width, Ink.TEXT | BOLD)
-        if not self.active:
-            return wrapped("Press p to change these.", width, Ink.FAINT)
-        if name == "preset":
+        if spec is None:
+            exact = parameters == preset(self.scene.preset)
             shows = PRESETS[self.scene.preset].shows
-            exact = self.scene.parameters == preset(self.scene.preset)
             return wrapped(
                 f"{shows}." if exact else "◆ marks what differs from it.", width, Ink.FAINT
             )
-        spec = SPECS[name]
-        text = f"{spec.meaning}: {spec.allowed}." + " A change restarts the run." * spec.geometry
-        return wrapped(self.scene.parameters.without_effect().get(name, text), width, Ink.FAINT)
+        if line is None:
+            return wrapped(idle or f"{spec.meaning}: {spec.allowed}.", width, Ink.FAINT)
+        text = f"{spec.meaning}." + " A change restarts the run." * spec.geometry
+        if found is None:
+            return wrapped(f"{text} Looking for where it changes the regime…", width, Ink.FAINT)
+        return _regimes(text, found, getattr(parameters, name), unit_of(name), width)
 
 
-def _value_text(value: Value) -> str:
-    return value if isinstance(value, str) else brief(value, 4 if 1e-3 <= value < 1e5 else 3)
+def _regimes(
+    meaning: str, found: list[Segment], value: float, unit: str, width: int
+) -> list[Words]:
+    """Follow a parameter's `meaning` with the regimes that it leads to, around its `value`."""
+    first = sum(one.high <= value for one in found) - MOST_SEGMENTS // 2
+    shown = found[max(min(first, len(found) - MOST_SEGMENTS), 0) :][:MOST_SEGMENTS]
+    span = f"{brief(shown[0].low)} to {brief(shown[-1].high)} {unit}".strip()
+    lines = wrapped(f"{meaning} Regimes from {span}, roughly:", width, Ink.FAINT)
+    for one in shown:
+        name, ink = REGIONS[one.region][:2] if one.region >= 0 else ("unknown", Ink.FAINT)
+        where = f"{brief(one.low)} to {brief(one.high)}"
+        if one is shown[0]:
+            where = f"below {brief(one.high)}" if len(shown) > 1 else "throughout"
+        elif one is shown[-1]:
+            where = f"above {brief(one.low)}"
+        lines.append([(f" {name:12} ", ink), (where, Ink.TEXT)])
+    return lines

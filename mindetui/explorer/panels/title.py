@@ -62,16 +62,23 @@ def _status(frame: Frame) -> Ranked:
     now = "now " * (frame.picture.window.focus is not None)
     regime: Words = [(now, Ink.FAINT), (f"{glyph} {frame.regime}", ink | BOLD)]
     lasted = f"for {seconds(frame.time - frame.regime_since)}"
-    changed = any(change.time == frame.setup.burn_in for change in frame.setup.protocol)
-    share = frame.digest.statistics.oscillating_fraction
-    of_time = f"oscillates {percent(share or 0)} {'since ◆' if changed else 'of the time'} "
     if frame.stalled:
         glyph, ink = mark("undecided")
         undecided: Words = [(now, Ink.FAINT), (f"{glyph} undecided", ink | BOLD)]
         return [(0, undecided), (3, [("no recent capping", Ink.FAINT)]), *clock]
     return [
-        (6, [] if share is None else [(of_time, Ink.FAINT)]),
+        (6, _share(frame)),
         (0, regime),
         (5, [(lasted.ljust(11), Ink.FAINT)]),
         *clock,
     ]
+
+
+def _share(frame: Frame) -> Words:
+    """Say for how much of the time the cell has oscillated, unless that was without any beat."""
+    statistics = frame.digest.statistics
+    share = statistics.oscillating_fraction
+    if share is None or (share and not statistics.oscillating_cappings):
+        return []
+    changed = any(change.time == frame.setup.burn_in for change in frame.setup.protocol)
+    return [(f"oscillated {percent(share)} {'since ◆' if changed else 'so far'} ", Ink.FAINT)]

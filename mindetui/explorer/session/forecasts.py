@@ -16,6 +16,9 @@ COLUMNS_EACH = 2
 SUSPECTS = 6
 """The cause of a collapse is sought among this many cappings, up to the first of its streak."""
 
+NEIGHBOURS = 50
+"""Causes are sought among this many transitions on either side of the moment in view."""
+
 MOST_KEPT = 5000
 
 
@@ -86,7 +89,12 @@ class Forecasts:
                 return True
         for time in self._collapses(picture):
             if time not in self._causes:
-                self.cause_of(time)
+                suspects = self._timeline.history.cappings_until(time, SUSPECTS)["time"].tolist()
+                needed = {*suspects, *(math.nextafter(one, 0) for one in suspects)}
+                if missing := needed - self._chances.keys():
+                    self.at(min(missing))
+                else:
+                    self.cause_of(time)
                 return True
         return False
 
@@ -99,14 +107,12 @@ class Forecasts:
         return [time if ok else None for time, ok in zip(times.tolist(), known, strict=True)]
 
     def _collapses(self, picture: Picture) -> list[float]:
-        """Return the times of the collapses whose cause may lie in the picture."""
-        if picture.averaged:
-            return []
+        """Return the times of the collapses that the picture or the log may show, nearest first."""
         times, regimes = self._timeline.transitions
-        columns = times / picture.window.step - picture.first
-        near = (columns >= 0) & (columns < 1.5 * picture.window.columns)
-        chosen = near & (regimes[1:] == Regime.CYTOSOLIC) & (regimes[:-1] == Regime.OSCILLATING)
-        return list(times[chosen].tolist())
+        near = np.abs(np.arange(len(times)) - np.searchsorted(times, picture.moment)) <= NEIGHBOURS
+        collapse = (regimes[1:] == Regime.CYTOSOLIC) & (regimes[:-1] == Regime.OSCILLATING)
+        chosen = times[near & collapse & (times >= self._timeline.earliest)]
+        return sorted(chosen.tolist(), key=lambda time: abs(time - picture.moment))
 
     def _make(self, time: float) -> Chance | None:
         timeline = self._timeline
@@ -122,6 +128,6 @@ class Forecasts:
         for time, _, amplitude in suspects.tolist():
             before, after = self.at(math.nextafter(time, 0)), self.at(time)
             if before and after and before.of == after.of == "collapse":
-                found.append(Cause(time, amplitude, before.value, after.value))
+                found.append(Cause(time, amplitude, before.value, after.value, collapse))
         cause = max(found, key=lambda one: one.after - one.before, default=None)
         return cause if cause and cause.after - cause.before > 0.1 else None

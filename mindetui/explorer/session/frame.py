@@ -65,13 +65,15 @@ class Chance(NamedTuple):
 class Cause(NamedTuple):
     """The capping that did most to bring on a collapse: its time in s and amplitude in µm.
 
-    `before` and `after` are the chances of a collapse just before and just after that capping.
+    `before` and `after` are the chances of a collapse just before and just after that capping, and
+    `collapse` is the time of the collapse.
     """
 
     time: float
     amplitude: float
     before: float
     after: float
+    collapse: float
 
 
 FEWEST_BEFORE = 30
@@ -154,6 +156,7 @@ class Outlook:
     """The forecast for each column of the picture."""
     at_moment: Chance | None
     causes: tuple[Cause, ...]
+    """The causes that have been found for the collapses in and around the picture."""
     waited: float | None
     """The seconds for which the forecasts have waited to be compiled, or None once they are."""
 

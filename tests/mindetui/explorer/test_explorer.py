@@ -54,14 +54,14 @@ async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, a
     await press(pilot, "p", "1", "comma", "6")
     assert "has a comma" in text(app)
     assert (await press(pilot, "enter")).parameters.c_e_total == 1.7
-    frame = await press(pilot, "backspace", "backspace", "full_stop", "6", "enter")
+    frame = await press(pilot, "1", "full_stop", "6", "enter")
     assert (frame.parameters.c_e_total, frame.time, frame.digest.statistics.cappings) == (
         1.6,
         3e4,
         0,
     )
-    assert "30,000 s ◆ c_e_total=1.6" in text(app)
-    assert "◆" in text(app).splitlines()[3]
+    assert "30,000 s ◆ Total MinE 1.6 µM" in text(app)
+    assert "◆Total MinE" in text(app)
     assert app.scene.theory.parameters.c_e_total == 1.6
 
 
@@ -114,13 +114,13 @@ async def test_a_skip_can_be_cancelled(pilot, app):
     assert not (await press(pilot, "escape")).skipping
 
 
-@scenario()
+@scenario(size=(160, 40))
 async def test_histograms_switch_to_all_cappings(pilot, app):
     statistics = app.scene.frame.digest.statistics
     assert f"{statistics.oscillating_cappings:,} beats" in text(app)
     await press(pilot, "a", "g")
     assert f"{statistics.cappings:,} cappings" in text(app)
-    assert "100▁" in text(app)
+    assert "100┤" in text(app)
 
 
 @scenario()
@@ -128,11 +128,11 @@ async def test_the_log_leads_back_in_time(pilot, app):
     def amplitudes(frame):
         return frame.digest.result_of(last_cappings)[0]
 
-    frame = await press(pilot, "2", "l", "enter")
+    frame = await press(pilot, "2", "l")
     assert frame.picture.window.focus == frame.log[-1].time == frame.state.time
     await press(pilot, "down", "down", "down")
     frame = await forecast(pilot)
-    (cause,) = frame.outlook.causes
+    (cause,) = (one for one in frame.outlook.causes if one.collapse == frame.log[-4].time)
     assert frame.log[-4].time - 100 < frame.state.time == cause.time < frame.log[-4].time
     assert amplitudes(frame)[-1] == cause.amplitude < 0.5 * frame.rates.l_max
     assert f"collapse from {cause.before:.0%} to {cause.after:.0%}" in text(app)
@@ -145,8 +145,8 @@ async def test_the_log_leads_back_in_time(pilot, app):
 @scenario(name="deterministic")
 async def test_the_log_shows_every_changed_parameter_in_full(pilot, app):
     await press(pilot, "P", "home", "enter")
-    assert "30,000 s ◆ nucleation=stochastic" in text(app)
-    assert "30,000 s ◆ capping=stochastic" in text(app)
+    assert "30,000 s ◆ Nucleation trigger stochastic" in text(app)
+    assert "30,000 s ◆ Capping trigger stochastic" in text(app)
 
 
 @scenario()
@@ -253,10 +253,10 @@ async def test_every_panel_can_be_maximised(pilot, app):
 async def test_a_digit_begins_a_value_in_the_form_and_chooses_a_view_outside_it(pilot, app):
     await press(pilot, "p", "2")
     assert app.panels.form.editing
-    assert "Period (s)" in text(app)
+    assert " Period ─" in text(app)
     await press(pilot, "escape", "escape", "2")
     assert not app.panels.form.editing
-    assert "Period (s)" not in text(app)
+    assert " Period ─" not in text(app)
 
 
 @scenario()
@@ -277,15 +277,6 @@ async def test_measurements_lie_over_their_histogram(pilot, app):
     assert "ooo" in text(app)
 
 
-@scenario(size=(80, 24))
-async def test_a_small_window_brings_out_the_form_and_the_log(pilot, app):
-    assert "k_cap" not in text(app)
-    await press(pilot, "p")
-    assert "k_cap" in text(app)
-    await press(pilot, "escape", "l")
-    assert "recovery" in text(app)
-
-
 @scenario()
 async def test_a_paste_onto_a_parameter_is_its_new_value(pilot, app):
     await press(pilot, "p")
@@ -296,8 +287,9 @@ async def test_a_paste_onto_a_parameter_is_its_new_value(pilot, app):
 
 @scenario(size=(200, 55))
 async def test_the_form_names_every_parameter_and_says_which_are_idle(pilot, app):
+    await press(pilot, "p")
     lines = {
-        name: next(line for line in text(app).splitlines() if f" {name} " in line[150:])
+        name: next(line for line in text(app).splitlines() if f" {name} " in line[138:])
         for name in SPECS
     }
     assert all(SPECS[name].label in line for name, line in lines.items())

@@ -174,12 +174,3 @@ def test_the_earlier_histogram_stays_with_both_means():
     assert re.search(r"\d+ at k_off=80", picture)
     controls.edits.change({"k_off": 80})
     assert f"was {mean:.3g}" in histogram_of(controls, "period")
-
-
-@scenario(duration=100)
-async def test_parameters_are_in_view_and_the_changed_ones_even_in_few_rows(pilot, app):
-    assert re.search(r"c_e_total +1.7 µM(.*\n)+.*k_cap +0.15", text(app))
-    app.worker.send(lambda run: run.edits.change({"theta": 1.39, "c_e_threshold": 1.3}))
-    await pilot.resize_terminal(120, 24)
-    await press(pilot)
-    assert re.search(r"◆c_e_threshold +1.3(.*\n)+.*◆theta +1.39", text(app))

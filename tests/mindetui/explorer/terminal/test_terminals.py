@@ -47,11 +47,11 @@ def test_keys_and_clicks_that_pile_up_follow_the_focus_that_they_move():
     with Terminal(PAUSED) as terminal:
         terminal.expect("Reached")
         lines = terminal.text.splitlines()
-        y = next(y for y, line in enumerate(lines) if "c_e_total" in line)
-        place = f"0;{lines[y].index('c_e_total') + 1};{y + 1}"
+        y = next(y for y, line in enumerate(lines) if "Total MinE" in line)
+        place = f"0;{lines[y].index('Total MinE') + 1};{y + 1}"
         terminal.type(f"\x1b[<{place}M\x1b[<{place}m1.55\r\x1b[27up1.65\r")
-        terminal.expect("c_e_total=1.55")
-        terminal.expect("c_e_total=1.65")
+        terminal.expect("Total MinE 1.55")
+        terminal.expect("Total MinE 1.65")
 
 
 def test_the_cell_moves_and_keys_are_answered_before_anything_is_compiled(cli, folder):
