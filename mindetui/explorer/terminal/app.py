@@ -159,6 +159,14 @@ class TerminalApp(App[None]):
 
     # Input
 
+    async def on_event(self, event: events.Event) -> None:
+        """Handle an event, but drop a move of the mouse that a newer one has overtaken."""
+        if (
+            not (self.link and isinstance(event, events.MouseMove))
+            or event is self.link.latest_move
+        ):
+            await super().on_event(event)
+
     def on_true_colour_confirmed(self) -> None:
         if self.settings.asks_for_true_colour:
             self.settings = dataclasses.replace(

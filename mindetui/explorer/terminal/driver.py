@@ -60,6 +60,8 @@ class LinkDriver(LinuxDriver):
         self._owner.link = self
         self._wire = Wire(*app.size)
         self._wire.true_colour = self._owner.settings.colours > 256
+        self.latest_move: events.MouseMove | None = None
+        """The newest report of where the mouse is. Any before it need not be handled."""
         self._changed = threading.Condition()
         self._started = self._listening = self._sending = self._broken = False
         self._paid_until = self._last_key = self._last_question = 0.0
@@ -132,6 +134,8 @@ class LinkDriver(LinuxDriver):
             with self._changed:
                 self._last_key = time.monotonic()
                 self._changed.notify_all()
+        elif isinstance(message, events.MouseMove):
+            self.latest_move = message
         super().process_message(message)
 
     # Output

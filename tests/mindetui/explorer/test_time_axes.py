@@ -19,6 +19,7 @@ from mindetui.explorer.session.ladders import STEPS
 from tests.mindetui.charts.test_pictures import seen
 from tests.mindetui.explorer import claims
 from tests.mindetui.explorer.pilot import press, scenario
+from tests.processes import PAUSED, Terminal
 
 BEGINS = {"×": 1, "●": 0, "■": 2}
 """The regime that each mark claims to begin."""
@@ -210,3 +211,15 @@ async def test_a_click_goes_to_its_moment_and_a_drag_scrubs_in_few_steps(pilot, 
         mouse(app, kind, strip, column)
     assert (await press(pilot)).picture.moment == collapse
     assert (await press(pilot, "escape")).picture.window.focus is None
+
+
+def test_in_a_terminal_a_drag_ends_where_a_click_would_however_fast_it_comes():
+    with Terminal(PAUSED) as terminal:
+        terminal.expect("Reached")
+        terminal.type("\x1b[<0;40;7M\x1b[<0;40;7m")
+        terminal.expect("Looking back")
+        clicked = re.search(r"Looking back at \S+ s", terminal.text)[0]
+        terminal.type("\x1b[<0;10;7M")
+        terminal.expect(clicked, present=False)
+        terminal.type("".join(f"\x1b[<32;{column};7M" for column in range(11, 41)))
+        terminal.expect(clicked)
