@@ -2,11 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from engine.model.hazard import peak_hazard, triggers_of
+from engine.model.lab_units import COUNTS, TIME_SCALE, from_lab_units, molecules_per_um
 from engine.support.digits import significant
 from engine.support.errors import InputError, check_number, exact_text, is_empty, match_name
 
@@ -55,12 +56,15 @@ def _row(standard: Value, *args: Any, form: tuple[str, str], **kwargs: Any) -> A
     return dataclasses.field(default=standard, metadata={"spec": spec})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class Parameters:
     """A checked, immutable parameter set. The defaults are the paper's standard values.
 
     Each parameter is a keyword, as in `Parameters(k_cap=0.5)`. `mindetui params` lists their units,
     ranges and meanings. A value out of range raises `InputError`.
+
+    `min_d_molecules` and `min_e_molecules` are other ways to give the two totals, and `time_scale`
+    multiplies all five rates. They apply after the geometry and the rates that are given with them.
     """
 
     c_d_total: float = _row(
@@ -125,15 +129,39 @@ class Parameters:
         1.4, "rad", "Pitch of the helix", 0, 1.57, 0.01, form=(GEOMETRY, "Helix pitch")
     )
 
-    def __post_init__(self) -> None:
-        for name in SPECS:
-            object.__setattr__(self, name, check_value(name, getattr(self, name)))
+    def __init__(self, /, **values: object) -> None:
+        vars(self).update(self.as_dict())  # the standard values, which the class holds
+        vars(self).update(self.resolve(values))
         self._check_pace()
+
+    @property
+    def min_d_molecules(self) -> float:
+        """The number of MinD molecules in the cell."""
+        return self.c_d_total * molecules_per_um(vars(self))
+
+    @property
+    def min_e_molecules(self) -> float:
+        """The number of MinE subunits in the cell."""
+        return self.c_e_total * molecules_per_um(vars(self))
+
+    def value_of(self, name: str) -> Any:
+        """Return the value for any name in `NAMED`. The time scale is relative, and so always 1."""
+        return 1.0 if name == TIME_SCALE else getattr(self, name)
+
+    def resolve(self, values: Mapping[str, object]) -> dict[str, Value]:
+        """Check `values`, and return the parameters that they set when given to `replace`."""
+        given = check_values(values)
+        if not (lab := {name: given[name] for name in LAB_SPECS if name in given}):
+            return given
+        try:
+            return check_values(from_lab_units(given, vars(self)))
+        except InputError as error:
+            raise InputError(f"With {', '.join(assignments(lab))}: {error}") from None
 
     def replace(self, /, **changes: object) -> "Parameters":
         """Return a copy with the named values changed. Numbers may be given as text."""
         changed = object.__new__(type(self))  # the other values need no second check
-        vars(changed).update(vars(self), **check_values(changes))
+        vars(changed).update(vars(self), **self.resolve(changes))
         changed._check_pace()
         return changed
 
@@ -174,6 +202,14 @@ class Parameters:
 
 
 SPECS: Mapping[str, Spec] = {f.name: f.metadata["spec"] for f in dataclasses.fields(Parameters)}
+LAB_SPECS: Mapping[str, Spec] = {
+    "min_d_molecules": Spec("", "MinD in the cell; sets c_d_total", 1, 1e12, 50),
+    "min_e_molecules": Spec("", "MinE in the cell; sets c_e_total", 0, 1e12, 50),
+    TIME_SCALE: Spec("", "Factor on all five rates; 2 is twice as fast", 1e-4, 1e4),
+}
+"""The names that set parameters in a lab's units."""
+NAMED: Mapping[str, Spec] = {**SPECS, **LAB_SPECS}
+"""All that a user may name as a parameter."""
 _IMPLIED = {name: spec.older_files for name, spec in SPECS.items() if spec.older_files is not None}
 
 
@@ -189,7 +225,7 @@ def with_implied(stored: Mapping[str, Any]) -> dict[str, Any]:
 
 def check_value(name: str, value: object) -> Value:
     """Return `value` as the number or mode that the parameter `name` holds, or raise an error."""
-    spec = SPECS[name]
+    spec = NAMED[name]
     if spec.choices:
         return match_name(value, spec.choices, f"{name} mode")
     try:
@@ -204,11 +240,19 @@ def check_values(values: Mapping[str, object]) -> dict[str, Value]:
     """Check each of `values` on its own, and return them under the parameters' proper names."""
     checked: dict[str, Value] = {}
     for given, value in values.items():
-        name = match_name(given, SPECS, "parameter")
+        name = match_name(given, NAMED, "parameter")
         if name in checked:
             raise InputError(f"{name} is given twice. Keep one.")
         checked[name] = check_value(name, value)
+    refuse_rivals(checked)
     return checked
+
+
+def refuse_rivals(names: Collection[str]) -> None:
+    """Raise `InputError` if `names` hold both a count and the concentration that it sets."""
+    for count, total in COUNTS.items():
+        if count in names and total in names:
+            raise InputError(f"{count} and {total} both set the same total. Keep one.")
 
 
 def assignments(values: Mapping[str, Value]) -> list[str]:
@@ -218,12 +262,12 @@ def assignments(values: Mapping[str, Value]) -> list[str]:
 
 def restarts_run(names: Iterable[str]) -> bool:
     """Return whether changing these parameters makes another cell, which starts from 0 s."""
-    return any(SPECS[name].geometry for name in names)
+    return any(NAMED[name].geometry for name in names)
 
 
 def nudged(name: str, value: Value, direction: int) -> Value:
     """Return a parameter's next handy value above (`direction` 1) or below (-1), within range."""
-    spec = SPECS[name]
+    spec = NAMED[name]
     if isinstance(value, str):
         return spec.choices[(spec.choices.index(value) + direction) % len(spec.choices)]
     if spec.step is not None:

@@ -31,6 +31,19 @@ PRESETS: Mapping[str, Preset] = {
     "low-mine": Preset(Parameters(c_e_total=0.8), "Late capping, long and uneven periods"),
     "cytosolic": Preset(Parameters(c_e_total=1.9), "Too much MinE: polymers are capped at birth"),
     "frozen": Preset(Parameters(k_cap=1e-6), "MinD stands at one pole and is not capped"),
+    "lab-counts": Preset(
+        Parameters(
+            c_d_total=1.551,
+            c_e_total=1.0575,
+            k_off=81,
+            k_on_d=392,
+            k_on_e=405,
+            k_nuc=4.47,
+            k_cap=0.304,
+            theta=1.117,
+        ),
+        "2,200 MinD, 1,500 MinE; rates and pitch chosen to beat every 40 s",
+    ),
 }
 
 
@@ -55,7 +68,7 @@ def as_parameters(value: object) -> Parameters:
             f"parameters = {value!r:.60} is not a parameter set. Use Parameters, a preset's name "
             "such as 'episodes', or a dict such as {'k_cap': 0.5}."
         )
-    if "version" in values or "replicate" in values:  # a row of results
+    if is_row(values):
         values = with_implied(values)
         if missing := [name for name in SPECS if name not in values]:
             raise InputError(f"The row lacks {missing[0]}. Use a whole row of results.")
@@ -65,6 +78,11 @@ def as_parameters(value: object) -> Parameters:
         end = check_number("duration", values.get("duration"), 0, LONGEST_RUN, "s")
         return parameters_at(end, first, as_protocol(protocol))
     return preset("standard").replace(**values)
+
+
+def is_row(values: Mapping[str, Any]) -> bool:
+    """Return whether a mapping is a row of results, and not changes from the standard."""
+    return "version" in values or "replicate" in values
 
 
 def parameters_at(time: float, first: Parameters, protocol: Iterable[Change]) -> Parameters:

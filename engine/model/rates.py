@@ -4,11 +4,9 @@ import math
 from typing import NamedTuple
 
 from engine.model.hazard import Modes, Trigger, modes_of, triggers_with
+from engine.model.lab_units import MOLECULES_PER_UM3
 from engine.model.parameters import Parameters
 from engine.runtime.compiled import compiled
-
-MOLECULES_PER_UM3 = 602.0
-"""Molecules per µm³ at 1 µM: the paper's rounded 1/λ, which its figures and ours depend on."""
 
 START_SHARE = 0.6
 """The length of the capped polymer with which a run starts by default, as a share of l_max."""

@@ -3,10 +3,20 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from engine.model.parameters import SPECS, Value, assignments, check_value
+from engine.model.lab_units import TIME_SCALE, from_lab_units, overridden
+from engine.model.parameters import (
+    LAB_SPECS,
+    NAMED,
+    Parameters,
+    Value,
+    assignments,
+    check_value,
+    check_values,
+    refuse_rivals,
+)
 from engine.runs.setup import Setup
 from engine.support.errors import InputError, check_integer, exact_text, match_name
 
@@ -30,7 +40,7 @@ class Axis:
         """Make an axis from a list, a range, an array, one value, or text that `parse` takes."""
         if isinstance(values, str):
             return cls.parse(name, values)
-        name = match_name(name, SPECS, "parameter")
+        name = match_name(name, NAMED, "parameter")
         values = values.tolist() if hasattr(values, "tolist") else values
         given = itertools.islice(
             values if isinstance(values, Iterable) else [values], MOST_RUNS + 1
@@ -44,11 +54,11 @@ class Axis:
     @classmethod
     def parse(cls, name: str, text: str) -> "Axis":
         """Make an axis from the text `A,B,C`, `START:STOP:COUNT` or `START:STOP:COUNT:log`."""
-        name, parts = match_name(name, SPECS, "parameter"), text.split(":")
+        name, parts = match_name(name, NAMED, "parameter"), text.split(":")
         if len(parts) == 1:
             values = tuple(check_value(name, value) for value in text.split(","))
             return cls(name, values)
-        if len(parts) not in (3, 4) or to_integer(parts[2]) is None or SPECS[name].choices:
+        if len(parts) not in (3, 4) or to_integer(parts[2]) is None or NAMED[name].choices:
             raise InputError(
                 f"{name}={text} is not a list or a range. Write A,B,C or START:STOP:COUNT with a "
                 "whole COUNT; add :log for even ratios."
@@ -76,6 +86,16 @@ class Axis:
             raise InputError(f"{self.name} takes a value twice. For repeats, use replicates.")
 
 
+def base_and_held(
+    start: Parameters, values: Mapping[str, object]
+) -> tuple[Parameters, dict[str, Value]]:
+    """Return the parameters of a sweep's base and its `held`, for `values` that change `start`."""
+    given = check_values(values)
+    held = {name: given[name] for name in LAB_SPECS if name in given}
+    given.pop(TIME_SCALE, None)  # it would apply twice
+    return start.replace(**given), held
+
+
 @dataclass(frozen=True)
 class Sweep:
     """The runs of a sweep: some replicates at every combination of the axes' values.
@@ -88,6 +108,8 @@ class Sweep:
     axes: Sequence[Axis]
     work: "Work"
     replicates: int = 1
+    held: Mapping[str, Value] = field(default_factory=dict)
+    """Counts and a time scale that apply at each point, after the geometry and rates there."""
 
     def __post_init__(self) -> None:
         replicates = check_integer("replicates", self.replicates, 1, MOST_RUNS)
@@ -96,6 +118,7 @@ class Sweep:
         names = [axis.name for axis in self.axes]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"{twice} is varied twice. Keep one range.")
+        refuse_rivals(names)
         if self.size > MOST_RUNS:
             sizes = " × ".join(f"{len(axis.values):,} {axis.name}" for axis in self.axes)
             raise InputError(
@@ -115,6 +138,29 @@ class Sweep:
             rest, position = divmod(rest, len(axis.values))
             values[axis.name] = axis.values[position]
         return dict(reversed(values.items()))
+
+    def given(self, index: int) -> dict[str, Value]:
+        """Return all values that run `index` applies to `base`: those held, and its `point`."""
+        return overridden(self.held, self.point(index))
+
+    def lab_columns(self, index: int) -> dict[str, Value]:
+        """Return the counts and the time scale of run `index`, which its row gets as columns."""
+        return {name: value for name, value in self.given(index).items() if name in LAB_SPECS}
+
+    def own_columns(self, index: int) -> dict[str, Value]:
+        """Return the columns in which the row of run `index` may differ from `base`, unchecked."""
+        plain = from_lab_units(self.given(index), vars(self.base.parameters))
+        return {**self.lab_columns(index), **plain}
+
+    def own_values(self) -> dict[str, list[Value]]:
+        """Return the values that each of `own_columns` takes, in the order in which they appear."""
+        if not self.lab_columns(0):
+            return {axis.name: list(axis.values) for axis in self.axes}
+        found: dict[str, dict[Value, None]] = {}
+        for index in range(0, self.size, self.replicates):
+            for name, value in self.own_columns(index).items():
+                found.setdefault(name, {})[value] = None
+        return {name: list(values) for name, values in found.items()}
 
     def index(self, positions: Mapping[str, int]) -> int:
         """Return the index of the first run at a point of the grid.
@@ -142,7 +188,7 @@ class Sweep:
 
     def setup(self, index: int) -> Setup:
         """Return the setup of run `index`, or raise `InputError` if its values conflict."""
-        parameters = self.base.parameters.replace(**self.point(index))
+        parameters = self.base.parameters.replace(**self.given(index))
         return self.base.replace(parameters=parameters, replicate=self.replicate(index))
 
     def points(self, indices: Sequence[int]) -> "Points":
@@ -166,7 +212,7 @@ class Sweep:
     def setups(self, indices: Iterable[int]) -> Iterator[Setup]:
         """Yield the `setup` of each run. Neighbours at one point share their parameters."""
         for point, runs in itertools.groupby(indices, lambda index: index // self.replicates):
-            parameters = self.base.parameters.replace(**self.point(point * self.replicates))
+            parameters = self.base.parameters.replace(**self.given(point * self.replicates))
             shared = self.base.replace(parameters=parameters)
             yield from (shared.replace(replicate=self.replicate(index)) for index in runs)
 
@@ -183,6 +229,7 @@ class Sweep:
         varied = {axis.name: ",".join(map(exact_text, axis.values)) for axis in self.axes}
         return {
             **self.work.columns(self.base),
+            **self.held,
             **varied,
             "the order of --vary": " ".join(varied),
             "replicates": self.replicates,

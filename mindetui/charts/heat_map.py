@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.parameters import SPECS
+from engine.model.parameters import NAMED
 from engine.support.arrays import Floats
 from engine.sweeps.grid import Axis
 
@@ -19,7 +19,7 @@ Position = tuple[int, int]
 def axis_label(axis: Axis | str) -> str:
     """Return a parameter's name with its unit, such as `c_d_total (µM)`."""
     name = axis if isinstance(axis, str) else axis.name
-    return f"{name} ({SPECS[name].unit})" if SPECS[name].unit else name
+    return f"{name} ({NAMED[name].unit})" if NAMED[name].unit else name
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from engine.model.parameters import SPECS, Parameters, assignments
+from engine.model.parameters import LAB_SPECS, SPECS, Parameters, assignments
 from engine.model.presets import PRESETS
 from engine.support.errors import exact_text
 from mindetui.cli.common import options
@@ -42,6 +42,9 @@ def params(
     for name, spec in SPECS.items():
         value = exact_text(getattr(parameters, name))
         values.add_row(name, value, spec.unit, spec.allowed, spec.meaning)
+    values.add_row()
+    for name, spec in LAB_SPECS.items():
+        values.add_row(name, f"{parameters.value_of(name):.0f}", "", spec.allowed, spec.meaning)
     presets = table("Preset", "Changes", "Shows")
     for name, (changed, shows) in PRESETS.items():
         presets.add_row(name, " ".join(assignments(changed.changes_from(Parameters()))), shows)

@@ -69,7 +69,7 @@ def sweep(
 ) -> None:
     """Run a grid of parameters, on this machine or a cluster."""
     from engine.support.errors import match_name
-    from engine.sweeps.grid import Axis, Sweep
+    from engine.sweeps.grid import Axis, Sweep, base_and_held
     from mindetui.cli.common.console import FAILED, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
@@ -77,13 +77,15 @@ def sweep(
     axes = [
         Axis.parse(*options.split_assignment("--vary", text, "k_cap=0.1:1:10")) for text in vary
     ]
-    base, _ = setup_from(None, parameters=model.parameters(), **vars(setup), **vars(episodes))
+    parameters, held = base_and_held(model.start(), model.values())
+    base, _ = setup_from(None, parameters=parameters, **vars(setup), **vars(episodes))
     check_outputs({"--out": out, "--figure": figure}, inputs=[model.file])
 
     from mindetui.jobs.sweep import Resources, choose_work, open_sweep
 
     work = choose_work(duration, dwell, precision, window)
-    grid, resources = Sweep(base, axes, work, replicates), Resources(jobs, scheduler, time_limit)
+    grid = Sweep(base, axes, work, replicates, held)
+    resources = Resources(jobs, scheduler, time_limit)
     shown = [match_name(name, work.statistics, "statistic") for name in show or work.usually_shown]
     opening = open_sweep(grid, resources, tell, out=out, resume=resume, any_seed=setup.seed is None)
     with opening as job:

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.parameters import with_implied
+from engine.model.parameters import Parameters, with_implied
+from engine.model.presets import is_row
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import LAST_REPLICATE, Setup, SetupLike, as_setup, row_value
 from engine.runtime.cores import cores_for
@@ -21,7 +22,7 @@ from engine.runtime.long_calls import interrupted, interruptible, report_progres
 from engine.support.errors import InputError, as_mapping, check_integer, check_number, exact_text
 from engine.support.table import Table
 from engine.sweeps.cluster import Cluster
-from engine.sweeps.grid import Axis, Sweep
+from engine.sweeps.grid import Axis, Sweep, base_and_held
 from engine.sweeps.runner import SweepPlan, make_plan, run_sweep
 from engine.sweeps.work import Runs, Work
 from engine.sweeps.workers import Processes, Threads, Workers
@@ -111,13 +112,16 @@ def sweep(
             "{'k_cap': [0.1, 0.2]}."
         )
     axes = [Axis.of(name, each) for name, each in values.items()]
+    held: dict[str, Any] = {}
+    if isinstance(parameters, Mapping) and not is_row(parameters):
+        parameters, held = base_and_held(Parameters(), parameters)
     base = as_setup(parameters, **options, **({} if seed is None else {"seed": seed}))
     if dwell:
         precision = row_value(parameters, "precision", precision)
         window = row_value(parameters, "window", window)
     else:
         duration = row_value(parameters, "duration", duration)
-    grid = Sweep(base, axes, choose_work(duration, dwell, precision, window), replicates)
+    grid = Sweep(base, axes, choose_work(duration, dwell, precision, window), replicates, held)
     resources, path = Resources(jobs, scheduler, time_limit), None if out is None else _as_path(out)
     any_seed = row_value(parameters, "seed", seed) is None and not isinstance(parameters, Setup)
     problems: list[str] = []
@@ -268,7 +272,7 @@ class SweepJob:
         earlier = self.rows.get(index) if row.get("timed_out") else None
         if earlier and earlier.get("duration", 0) > row.get("duration", 0):
             row = {**earlier, "time_limit": row["time_limit"]}
-        self.rows.add(index, row)
+        self.rows.add(index, {**self.sweep.lab_columns(index), **row})
 
     def _start_workers(self, cores: int, cost: float) -> Workers:
         """Return the workers that suit `cost` seconds of computing on so many cores."""
@@ -400,9 +404,8 @@ def _seeded(sweep: Sweep, seed: object) -> Sweep:
 
 def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, origin: str) -> None:
     """Add `rows` to `journal`, or raise `InputError` naming a setting in which they differ."""
-    fixed = sweep.work.columns(sweep.base)
-    wanted = {name: [value] for name, value in fixed.items() if name != "replicate"}
-    wanted |= {axis.name: list(axis.values) for axis in sweep.axes}
+    fixed, own = sweep.work.columns(sweep.base), sweep.own_values()
+    wanted = {name: [value] for name, value in fixed.items() if name != "replicate"} | own
     seen: dict[str, dict[Any, None]] = {name: {} for name in wanted}
     count, first, last, misplaced = 0, LAST_REPLICATE, 0, None
     index = 0
@@ -424,7 +427,7 @@ def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, ori
     in_place = not misplaced and count < sweep.size and index <= sweep.size
     if in_place and all(map(sweep.refuses, range(index, sweep.size))):
         count = sweep.size  # the rest can never run, and some values may have no row at all
-        seen |= {axis.name: {} for axis in sweep.axes}
+        seen |= {name: {} for name in own}
     for name, values in seen.items():
         if values and list(values) != wanted[name]:
             refuse_changes(origin, {name: _listed(values)}, {name: _listed(wanted[name])})
@@ -442,7 +445,7 @@ def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, ori
 
 
 def _is_row_of(sweep: Sweep, index: int, row: Mapping[str, Any]) -> bool:
-    there = all(row.get(name) == value for name, value in sweep.point(index).items())
+    there = all(row.get(name) == value for name, value in sweep.own_columns(index).items())
     return there and row.get("replicate", 0) == sweep.replicate(index)
 
 

@@ -1,11 +1,9 @@
 """Published measurements, each beside what the model gives."""
 
-import math
 from typing import NamedTuple
 
 from engine.model.parameters import Parameters
 from engine.model.presets import preset
-from engine.model.rates import MOLECULES_PER_UM3
 from mindetui.paper.lab import STANDARD, Lab, varied
 
 HEADINGS = ("Quantity", "Measured", "Source", "Model")
@@ -20,18 +18,8 @@ class Experiment(NamedTuple):
     model: str
 
 
-def molecules(parameters: Parameters) -> float:
-    """Return the number of molecules that a concentration of 1 µM puts into one cell."""
-    return MOLECULES_PER_UM3 * math.pi * parameters.radius**2 * parameters.length
-
-
-def _with_counts(min_d: int, min_e: int, length: float) -> Parameters:
-    per_um = molecules(STANDARD.replace(length=length))
-    return STANDARD.replace(length=length, c_d_total=min_d / per_um, c_e_total=min_e / per_um)
-
-
 SHORT, LONG = varied("length", (2, 4))
-COUNTED = _with_counts(2205, 1580, 2.84)
+COUNTED = STANDARD.replace(length=2.84, min_d_molecules=2205, min_e_molecules=1580)
 SLOWED, FROZEN = STANDARD.replace(k_cap=STANDARD.k_cap / 10), preset("frozen")
 RUNS = [STANDARD, SHORT, LONG, COUNTED, SLOWED, FROZEN]
 
@@ -59,13 +47,13 @@ def compare_with_experiments(lab: Lab) -> list[Experiment]:
             "MinD per cell",
             "2,000; 2,776 in glucose and 4,928 in LB",
             "Shih et al. 2002; Schmidt et al. 2016",
-            f"{STANDARD.c_d_total * molecules(STANDARD):,.0f}",
+            f"{STANDARD.min_d_molecules:,.0f}",
         ),
         Experiment(
             "MinE per cell",
             "1,400 to 4,000 monomers, which act as dimers",
             "the same, and Parada et al. 2023",
-            f"{STANDARD.c_e_total * molecules(STANDARD):,.0f} subunits",
+            f"{STANDARD.min_e_molecules:,.0f} subunits",
         ),
         Experiment(
             "MinD and MinE in a cell of 2.84 µm",

@@ -8,9 +8,10 @@ assignment rules. So an event restores the rest, and all that follows from param
 """
 
 from engine.model.hazard import require_power_law
+from engine.model.lab_units import MOLECULES_PER_UM3
 from engine.model.parameters import SPECS, Parameters
 from engine.model.presets import ParametersLike, as_parameters
-from engine.model.rates import MOLECULES_PER_UM3, START_SHARE
+from engine.model.rates import START_SHARE
 from engine.runs.setup import Setup
 from engine.solvers.sbml.document import Document
 from engine.version import __version__

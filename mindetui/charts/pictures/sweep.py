@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.parameters import SPECS, Parameters, Value, assignments
+from engine.model.lab_units import as_given, overridden
+from engine.model.parameters import LAB_SPECS, NAMED, Parameters, Value, assignments
 from engine.runs.setup import as_setup
 from engine.statistics.summary import LEAST_UNDECIDED
 from engine.support.errors import InputError, match_name
@@ -37,7 +38,10 @@ def _mark(point: PointValue) -> str:
 
 def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
     """Return the statistics `show`, or the usual ones, of a sweep that is known by its rows."""
-    values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in SPECS}
+    lacking = {name: None for name in LAB_SPECS if any(row.get(name) is None for row in rows)}
+    whole, rows = rows[0], [as_given({**row, **lacking}) for row in rows]
+    names = [name for name in NAMED if name in rows[0] and name not in lacking]
+    values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in names}
     axes = [Axis(name, tuple(each)) for name, each in values.items() if len(each) > 1]
     # The parameter that was given first is the one that changes last from row to row.
     axes.sort(key=lambda a: -next(i for i, row in enumerate(rows) if row[a.name] != a.values[0]))
@@ -49,7 +53,8 @@ def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) ->
     first, runs = rows[0], "replicate" in rows[0]
     work: Work = Runs(first["duration"]) if runs else Dwells(first["precision"], first["window"])
     replicates = max(map(len, groups.values()))
-    sweep = Sweep(as_setup(first), axes, work, replicates)
+    held = {name: first[name] for name in LAB_SPECS if name not in lacking}
+    sweep = Sweep(as_setup({**whole, **first}), axes, work, replicates, held)
     numbered = {
         sweep.index(dict(zip(places, position, strict=True))) + number: row
         for position, group in groups.items()
@@ -69,8 +74,8 @@ def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
             plot = replace(plot, series=tuple(series))
         panels.append(replace(plot, title=title))
     varied = {axis.name for axis in sweep.axes if len(axis.values) > 1}
-    first = sweep.setup(0)
-    changes = first.parameters.changes_from(Parameters()).items()
+    first, given = sweep.base, sweep.given(0)
+    changes = overridden(first.parameters.changes_from(Parameters()), given).items()
     held = assignments({name: value for name, value in changes if name not in varied})
     title = f"Sweep: standard{' with ' * bool(held)}{', '.join(held)}, seed {first.seed}"
     notes = []
@@ -156,7 +161,7 @@ def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, PointValue])
         log_y = log_y and min(drawn) < 1e-4
         heights = None if log_y else (0.0, 1.03)
 
-    choices = bool(SPECS[axis.name].choices)  # side by side, and named along the axis
+    choices = bool(NAMED[axis.name].choices)  # side by side, and named along the axis
     series = []
     for mark in ("", ">", "<"):
         places = ((i if choices else at, one) for i, (at, one) in enumerate(found.items(), 1))

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.parameters import SPECS, Parameters, check_value
+from engine.model.lab_units import overridden
+from engine.model.parameters import NAMED, Parameters, Value, check_value
 from engine.model.presets import PRESETS, preset
 from engine.runs.protocol import Change
 from engine.support.errors import InputError, match_name
@@ -34,7 +35,7 @@ def _complete_preset(incomplete: str) -> list[str]:
 
 
 def _complete_assignment(incomplete: str) -> list[str]:
-    return [f"{name}=" for name in SPECS if name.startswith(incomplete)]
+    return [f"{name}=" for name in NAMED if name.startswith(incomplete)]
 
 
 MODEL, RUN, EPISODES, EXPLORER = "Model", "Run", "Episodes", "Explorer"
@@ -84,7 +85,7 @@ def split_assignment(flag: str, text: str, example: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"{flag} {text!r} has no value. Write it like {flag} {example}.")
-    return match_name(name, SPECS, "parameter"), value
+    return match_name(name, NAMED, "parameter"), value
 
 
 @dataclass(frozen=True)
@@ -122,14 +123,21 @@ class Model:
 
     def parameters(self, default: str = "standard") -> Parameters:
         """Return the preset (or `default`), overridden by the file and then by each `--set`."""
+        return self.start(default).replace(**self.values())
+
+    def start(self, default: str = "standard") -> Parameters:
+        """Return the parameters of the preset, or of `default` if none was given."""
+        return preset(default if self.preset is None else self.preset)
+
+    def values(self) -> dict[str, Value]:
+        """Return the values in the file, overridden by each `--set`."""
         from mindetui.files.parameter_file import read_parameters
 
-        base = preset(default if self.preset is None else self.preset)
         values = read_parameters(self.file) if self.file else {}
         for text in self.settings or ():
             parameter, value = split_assignment("--set", text, "k_cap=0.5")
-            values[parameter] = check_value(parameter, value)
-        return base.replace(**values)
+            values = overridden(values, {parameter: check_value(parameter, value)})
+        return values
 
 
 @dataclass(frozen=True)
