@@ -9,6 +9,7 @@ from engine.bistability.readings import Reading, long_run_shares, shortest_mean
 from engine.bistability.repeat import Repeat
 from engine.model.cell import EVENT
 from engine.model.parameters import Parameters
+from engine.model.scope import DWELL
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import EpisodeRule
 from engine.solvers import exact
@@ -42,8 +43,10 @@ def survey(parameters: Parameters, effort: int, seed: int = 0) -> dict[str, Read
     `effort` is an index into `EFFORTS`. The result is by the statistic's name. At the last effort,
     dwell times are good to a factor of about three. That of a regime that cannot be left is
     infinite. The shares are unknown where neither regime was seen to end, and are bounds, perhaps
-    loose ones, where one was not.
+    loose ones, where one was not. The result is empty for parameters that `dwell` refuses.
     """
+    if DWELL.refusal(parameters):
+        return {}
     rng = new_stream(seed)
     plan = Plan(parameters, EpisodeRule(), EFFORTS[effort], rng)
     found = {regime: _from_trial(route) for regime, route in plan.routes.items()}

@@ -11,6 +11,7 @@ from engine.bistability.walkers import EPISODE, WALKER, Boundary, Dynamics, foll
 from engine.model.hazard import peak_hazard
 from engine.model.parameters import Parameters
 from engine.model.rates import Rates
+from engine.model.scope import DWELL
 from engine.runs.setup import EpisodeRule
 from engine.solvers.random import Stream
 from engine.solvers.trajectory import first_event
@@ -66,6 +67,7 @@ class Plan:
     def __init__(
         self, parameters: Parameters, rule: EpisodeRule, effort: Effort, rng: Stream
     ) -> None:
+        DWELL.check(parameters)
         self.rates, self.effort = Rates.of(parameters), effort
         self.levels = levels_of(rule, self.rates)
         self.plain = Dynamics(as_record(self.rates), as_record(self.levels), UNTILTED, UNTILTED)

@@ -10,8 +10,8 @@ from scipy import linalg, ndimage
 
 from engine.fitting.measurements import Measurements, Microscope
 from engine.fitting.synthetic import MOST_ROWS, ModelSample, resolve_poles
-from engine.model.hazard import follows_power_law
 from engine.model.parameters import Parameters
+from engine.model.scope import DISTRIBUTION_MAP
 from engine.support.arrays import Floats
 from engine.theory.distribution_map import predict
 
@@ -112,7 +112,7 @@ class Moments:
 
     def _by_map(self, parameters: Parameters) -> tuple[Floats | None, bool]:
         """Return the band means from the distribution map, or None, and whether the map holds."""
-        if self._data.beats is not None or not follows_power_law(parameters):
+        if self._data.beats is not None or DISTRIBUTION_MAP.refusal(parameters):
             return None, False
         lengths, groups = self._data.length_groups(MAP_LENGTHS, parameters.length)
         predictions = [

@@ -1,16 +1,18 @@
 """The state of a cell, and the record of an event that leaves it in that state."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from engine.model.rates import Rates
 from engine.runtime.compiled import compiled
-from engine.support.arrays import Record
+from engine.support.arrays import Floats, Record
 
 LEFT, RIGHT = 0, 1
 SIDES = ("left", "right")
+
+Amount = TypeVar("Amount", float, Floats)
 
 
 class Phase(IntEnum):
@@ -100,12 +102,18 @@ def is_capped(phase: int) -> bool:
 
 
 @compiled
+def unbound(total: float, length: Amount, rates: Rates) -> Amount:
+    """Return the µM that `length` µm of polymer leave free of `total` µM: mass conservation."""
+    return total - length * rates.um_per_length
+
+
+@compiled
 def cytosolic_d(cell: Cell, rates: Rates) -> float:
     """Return the free MinD in µM, which is all that the polymers do not hold."""
-    return max(rates.d_total - (cell[LEFT].d + cell[RIGHT].d) * rates.um_per_length, 0.0)
+    return max(unbound(rates.d_total, cell[LEFT].d + cell[RIGHT].d, rates), 0.0)
 
 
 @compiled
 def cytosolic_e(cell: Cell, rates: Rates) -> float:
     """Return the free MinE in µM, which is all that the rings do not hold."""
-    return max(rates.e_total - (cell[LEFT].e + cell[RIGHT].e) * rates.um_per_length, 0.0)
+    return max(unbound(rates.e_total, cell[LEFT].e + cell[RIGHT].e, rates), 0.0)

@@ -1,4 +1,6 @@
-"""How the four lengths move between two events."""
+"""How the four lengths move between two events, and when they reach their limits."""
+
+import math
 
 from engine.model.cell import (
     LEFT,
@@ -13,7 +15,7 @@ from engine.model.cell import (
     is_capped,
     record,
 )
-from engine.model.cytosol import FreeProtein, exposure
+from engine.model.cytosol import FreeProtein, exposure, time_until_exposure, time_until_level
 from engine.model.rates import Rates
 from engine.runtime.compiled import compiled, kernel
 from engine.support.arrays import Floats, Record, Records
@@ -44,28 +46,75 @@ def free_min_e(cell: Cell, rates: Rates) -> FreeProtein:
 
 
 @compiled
-def moved(pole: Pole, d_gain: float, e_gain: float, loss: float, wall: float) -> Pole:
-    """Return one pole after these gains and this loss, in µm. The bounds only absorb rounding."""
+def tip_length(pole: Pole, min_d: FreeProtein, rates: Rates, t: float) -> float:
+    """Return a growing polymer's length in µm after `t` seconds, were there no far wall."""
+    return pole.d + max(rates.d_growth * exposure(min_d, t), 0.0)
+
+
+@compiled
+def time_until_tip_reaches_wall(
+    pole: Pole, min_d: FreeProtein, rates: Rates, horizon: float
+) -> float:
+    """Return the seconds until a growing polymer spans the cell; infinity if it cannot."""
+    if rates.l_max <= rates.cell_length:
+        return math.inf
+    return time_until_exposure(min_d, (rates.cell_length - pole.d) / rates.d_growth, horizon)
+
+
+@compiled
+def ring_length(pole: Pole, min_e: FreeProtein, rates: Rates, t: float) -> float:
+    """Return a growing ring's length in µm after `t` seconds, were it allowed to turn negative."""
+    return pole.e + rates.e_growth * exposure(min_e, t) - rates.shrink_speed * t
+
+
+@compiled
+def time_until_ring_reaches_pole(
+    pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float
+) -> float:
+    """Return the seconds until a growing MinE ring covers its whole polymer.
+
+    The bare MinD between ring and pole is shortened by MinE binding alone.
+    """
+    return time_until_exposure(min_e, (pole.d - pole.e) / rates.e_growth, horizon)
+
+
+@compiled
+def time_until_ring_starves(pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float) -> float:
+    """Return the seconds until a ring is gone that shrinks because MinE is too scarce.
+
+    Only a choice of parameters takes MinE below the critical level, so bisection is fast enough.
+    """
+    if pole.e <= 0.0:
+        return 0.0
+    early, late = 0.0, min(horizon, time_until_level(min_e, rates.e_critical))
+    if ring_length(pole, min_e, rates, late) > 0.0:
+        return math.inf
+    for _ in range(80):
+        middle = 0.5 * (early + late)
+        if ring_length(pole, min_e, rates, middle) > 0.0:
+            early = middle
+        else:
+            late = middle
+    return late
+
+
+@compiled
+def moved(pole: Pole, min_d: FreeProtein, min_e: FreeProtein, rates: Rates, t: float) -> Pole:
+    """Return one pole as it is `t` seconds later. The bounds only absorb rounding."""
     if pole.phase == Phase.GROWING:
-        return Pole(pole.phase, min(pole.d + d_gain, wall), 0.0)
+        return Pole(pole.phase, min(tip_length(pole, min_d, rates, t), rates.cell_length), 0.0)
     if not is_capped(pole.phase):
         return pole
-    d = max(pole.d - loss, 0.0)
+    d = max(pole.d - rates.shrink_speed * t, 0.0)
     if pole.phase == Phase.RING_GROWING:
-        return Pole(pole.phase, d, min(max(pole.e + e_gain - loss, 0.0), d))
+        return Pole(pole.phase, d, min(max(ring_length(pole, min_e, rates, t), 0.0), d))
     return Pole(pole.phase, d, d if pole.phase == Phase.RING_AT_POLE else 0.0)
 
 
 @compiled
 def flow(cell: Cell, min_d: FreeProtein, min_e: FreeProtein, rates: Rates, t: float) -> Cell:
     """Return the cell as it is `t` seconds later, if no event comes between."""
-    d_gain = max(rates.d_growth * exposure(min_d, t), 0.0) if min_d.uptake > 0.0 else 0.0
-    e_gain = rates.e_growth * exposure(min_e, t) if min_e.uptake > 0.0 else 0.0
-    loss = rates.shrink_speed * t
-    return (
-        moved(cell[LEFT], d_gain, e_gain, loss, rates.cell_length),
-        moved(cell[RIGHT], d_gain, e_gain, loss, rates.cell_length),
-    )
+    return moved(cell[LEFT], min_d, min_e, rates, t), moved(cell[RIGHT], min_d, min_e, rates, t)
 
 
 @compiled

@@ -109,17 +109,3 @@ def peak_hazard(trigger: Trigger, total: float) -> float:
     if trigger.stochastic:
         return hazard(trigger, total)
     return math.inf if total > trigger.threshold else 0.0
-
-
-def follows_power_law(parameters: "Parameters") -> bool:
-    """Return whether every stochastic switch has the paper's hazard, rate·c^cooperativity."""
-    return all(one.power_law or not one.stochastic for one in triggers_of(parameters))
-
-
-def require_power_law(parameters: "Parameters", subject: str) -> None:
-    """Raise `InputError` unless the hazards are the paper's, which `subject` was derived for."""
-    if not follows_power_law(parameters):
-        raise InputError(
-            f"{subject} holds for the hazard k·c^n only, and engine/model/hazard.py has another "
-            "law. Use the simulator."
-        )

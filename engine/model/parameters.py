@@ -35,9 +35,10 @@ class Spec:
     """The heading under which the explorer's form lists it."""
     label: str = ""
     """Its name in that form, in at most 13 characters."""
-    older_files: Value | None = None
+    neutral: Value | None = None
     """For a parameter that was added after the first release: the value at which the model is what
-    it was before. Stored rows, checkpoints and parameter files that lack the parameter imply it."""
+    it was before. Stored rows, checkpoints and parameter files that lack the parameter imply it,
+    and a solver or theory that does not implement the parameter accepts no other."""
 
     @property
     def geometry(self) -> bool:
@@ -210,7 +211,7 @@ LAB_SPECS: Mapping[str, Spec] = {
 """The names that set parameters in a lab's units."""
 NAMED: Mapping[str, Spec] = {**SPECS, **LAB_SPECS}
 """All that a user may name as a parameter."""
-_IMPLIED = {name: spec.older_files for name, spec in SPECS.items() if spec.older_files is not None}
+_IMPLIED = {name: spec.neutral for name, spec in SPECS.items() if spec.neutral is not None}
 
 
 def with_implied(stored: Mapping[str, Any]) -> dict[str, Any]:

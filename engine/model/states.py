@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.cell import EVENT, Kind, Phase
+from engine.model.cell import EVENT, Kind, Phase, unbound
 from engine.model.flow import fill_states
 from engine.model.rates import Rates
 from engine.support.arrays import Floats, Record, Records, as_record
@@ -48,8 +48,8 @@ def as_trace(states: Records, rates: Rates) -> Records:
     for name in ("time", *_LENGTHS):
         trace[name] = states[name]
     for protein, total in (("d", rates.d_total), ("e", rates.e_total)):
-        bound = (states[f"left_{protein}"] + states[f"right_{protein}"]) * rates.um_per_length
-        trace[f"c_{protein}"] = np.maximum(total - bound, 0.0)
+        bound = states[f"left_{protein}"] + states[f"right_{protein}"]
+        trace[f"c_{protein}"] = np.maximum(unbound(total, bound, rates), 0.0)
     return trace
 
 

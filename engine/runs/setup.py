@@ -11,6 +11,7 @@ from typing import Any
 from engine.model.parameters import SPECS, Parameters, assignments, with_implied
 from engine.model.presets import ParametersLike, as_parameters, parameters_at
 from engine.model.rates import Rates
+from engine.model.scope import EULER, EXACT
 from engine.runs.protocol import LONGEST_RUN, Change, Schedule, as_protocol
 from engine.support.errors import (
     InputError,
@@ -160,7 +161,7 @@ class Setup:
 
     def schedule(self) -> Schedule:
         """Return the protocol together with the checked parameters after each of its changes."""
-        return Schedule(self.parameters, self.protocol, self._check_euler_step)
+        return Schedule(self.parameters, self.protocol, self._check_method)
 
     def lasting(self, duration: float) -> "Setup":
         """Return a copy that records a run's `duration` in s, if that outlasts the burn-in."""
@@ -240,7 +241,8 @@ class Setup:
                 f"Use at most {math.floor(reach * 1e4) / 1e4:g} µm."
             )
 
-    def _check_euler_step(self, parameters: Parameters) -> None:
+    def _check_method(self, parameters: Parameters) -> None:
+        (EULER if self.method == "euler" else EXACT).check(parameters)
         if self.method != "euler":
             return
         rates = Rates.of(parameters)

@@ -22,12 +22,17 @@ from engine.model.cell import (
 from engine.model.cytosol import (
     FreeProtein,
     concentration,
-    exposure,
     initial_slope,
-    time_until_exposure,
     time_until_level,
 )
-from engine.model.flow import flow, free_min_d, free_min_e
+from engine.model.flow import (
+    flow,
+    free_min_d,
+    free_min_e,
+    time_until_ring_reaches_pole,
+    time_until_ring_starves,
+    time_until_tip_reaches_wall,
+)
 from engine.model.rates import Rates
 from engine.runtime.compiled import compiled, kernel
 from engine.solvers.random import Stream
@@ -65,53 +70,6 @@ def time_until_nucleation(
     if initial_slope(min_e) >= 0.0:
         return wait if c_e < threshold - rates.tolerance else math.inf
     return wait if c_e <= threshold else max(wait, time_until_level(min_e, threshold))
-
-
-@compiled
-def time_until_tip_reaches_wall(
-    pole: Pole, min_d: FreeProtein, rates: Rates, horizon: float
-) -> float:
-    """Return the seconds until a growing polymer spans the cell; infinity if it cannot."""
-    if rates.d_total * rates.length_per_um <= rates.cell_length:
-        return math.inf
-    return time_until_exposure(min_d, (rates.cell_length - pole.d) / rates.d_growth, horizon)
-
-
-@compiled
-def time_until_ring_reaches_pole(
-    pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float
-) -> float:
-    """Return the seconds until a growing MinE ring covers its whole polymer.
-
-    The bare MinD between ring and pole is shortened by MinE binding alone.
-    """
-    return time_until_exposure(min_e, (pole.d - pole.e) / rates.e_growth, horizon)
-
-
-@compiled
-def ring_length(pole: Pole, min_e: FreeProtein, rates: Rates, t: float) -> float:
-    """Return a growing ring's length in µm after `t` seconds, were it allowed to turn negative."""
-    return pole.e + rates.e_growth * exposure(min_e, t) - rates.shrink_speed * t
-
-
-@compiled
-def time_until_ring_starves(pole: Pole, min_e: FreeProtein, rates: Rates, horizon: float) -> float:
-    """Return the seconds until a ring is gone that shrinks because MinE is too scarce.
-
-    Only a choice of parameters takes MinE below the critical level, so bisection is fast enough.
-    """
-    if pole.e <= 0.0:
-        return 0.0
-    early, late = 0.0, min(horizon, time_until_level(min_e, rates.e_critical))
-    if ring_length(pole, min_e, rates, late) > 0.0:
-        return math.inf
-    for _ in range(80):
-        middle = 0.5 * (early + late)
-        if ring_length(pole, min_e, rates, middle) > 0.0:
-            early = middle
-        else:
-            late = middle
-    return late
 
 
 @compiled

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.model.hazard import require_power_law
+from engine.model.hazard import hazard
 from engine.model.parameters import Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
+from engine.model.scope import DETERMINISTIC_MAP, LIMITING_MAP
 from engine.support.arrays import Floats, as_floats
 from engine.support.errors import check_integer, check_number
 from engine.support.table import Summarised, Summary
@@ -139,15 +140,10 @@ class AmplitudeMap(Summarised):
         }
 
     def _slope(self, amplitude: float) -> float:
-        rates = self.rates
-        if (
-            not self.zero_below <= amplitude < self.flat_above
-            or self(amplitude) >= rates.cell_length
-        ):
-            return 0.0
-        per_length = rates.d_uptake / rates.shrink_speed
-        free = rates.l_max - (amplitude - self.at_capping)
-        return float(per_length * free * np.exp(-per_length * (amplitude - self.zero_below)))
+        """Return the map's derivative, on the branch to the right of a corner."""
+        step = 1e-6 * self.rates.l_max
+        here, near, far = self(amplitude + step * np.arange(3))
+        return float(4 * (near - here) - (far - here)) / (2 * step)
 
 
 def deterministic_map(parameters: ParametersLike = None) -> AmplitudeMap:
@@ -157,6 +153,7 @@ def deterministic_map(parameters: ParametersLike = None) -> AmplitudeMap:
     switching modes are ignored. The result has the fixed points in µm and the period in s.
     """
     parameters = as_parameters(parameters)
+    DETERMINISTIC_MAP.check(parameters)
     rates, threshold = Rates.of(parameters), parameters.c_e_threshold
     result = _map_for(parameters, "deterministic", threshold)
     if result.at_nucleation > 0 and parameters.c_e_total <= threshold:
@@ -185,15 +182,16 @@ def limiting_map(parameters: ParametersLike = None) -> AmplitudeMap:
     """
     parameters = as_parameters(parameters)
     rates = Rates.of(parameters)
+    LIMITING_MAP.check(parameters)
     if not rates.capping.power_law:  # which this map uses, whatever the mode of capping
-        require_power_law(parameters.replace(capping="stochastic"), "The limiting map")
+        LIMITING_MAP.check(parameters.replace(capping="stochastic"))
     capping = Rundown.capping(rates)
     start = max(Rundown.nucleation(rates).length_at(parameters.c_d_threshold), 0.0)
     median = capping.median_length(start)
     result = _map_for(parameters, "limiting", float(capping.concentration(median)))
     if start == 0:
         return _explained(result)
-    if parameters.k_cap * parameters.c_e_total**parameters.n_cap == 0:
+    if hazard(rates.capping, rates.e_total) == 0:
         return _stopped(result, "nothing is ever capped, so the cell freezes", frozen=True)
     if median == 0:
         return _explained(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.model.parameters import Parameters
+from engine.model.scope import MAPS, has_theory
 from engine.support.arrays import Floats
 from engine.support.errors import InputError
 from engine.sweeps.grid import Axis
@@ -19,7 +20,10 @@ def border(base: Parameters, x: Axis, y: Axis) -> tuple[Floats, Floats]:
 
     The line joins the points where it crosses the grid of `x` and `y`, with NaN between its pieces.
     For stochastic capping the map is its limit, and stochastic nucleation waits for no threshold.
+    There is no line where the maps do not implement the parameters.
     """
+    if not (has_theory(base) and all({x.name, y.name} <= scope.parameters for scope in MAPS)):
+        return np.empty(0), np.empty(0)
     if base.nucleation == "stochastic":
         base = base.replace(c_d_threshold=0)
 

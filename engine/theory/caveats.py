@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.model.hazard import peak_hazard
 from engine.model.rates import Rates
 from engine.theory.distribution import Distribution
 from engine.theory.half_period import Rundown
@@ -83,8 +84,7 @@ def _premature_share(rates: Rates, l_n: float, amplitude: float) -> float:
     times = np.linspace(0, max(l_n - rates.steady_ring, 0) / speed, 200)
     since = times + max(amplitude - remaining - l_n, 0) / speed
     c_e = capping.floor + (level - capping.floor) * np.exp(-rates.e_uptake * since)
-    hazard = rates.capping.rate * np.minimum(c_e, rates.e_total) ** rates.capping.cooperativity
-    return -math.expm1(-np.trapezoid(hazard, times))
+    return -math.expm1(-np.trapezoid(capping.hazard(np.minimum(c_e, rates.e_total)), times))
 
 
 def _cytosolic_odds(rates: Rates, collapse_chance: float, l_n: float) -> float:
@@ -97,5 +97,5 @@ def _cytosolic_odds(rates: Rates, collapse_chance: float, l_n: float) -> float:
     if not rates.capping.stochastic:
         return math.inf if collapse_chance > 1e-6 else 0.0
     enough = min(Rundown.capping(rates).median_length(l_n) / rates.l_max, 0.99)
-    hazard = rates.capping.rate * math.pow(rates.e_total, rates.capping.cooperativity)
+    hazard = peak_hazard(rates.capping, rates.e_total)
     return collapse_chance * math.exp(min(-hazard * math.log1p(-enough) / rates.d_uptake, 100))

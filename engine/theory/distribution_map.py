@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.hazard import require_power_law
 from engine.model.parameters import Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
+from engine.model.scope import DISTRIBUTION_MAP
 from engine.runs.setup import row_value
 from engine.support.errors import check_integer
 from engine.support.table import Summarised, Summary
@@ -97,7 +97,7 @@ def predict(
     """
     mesh = check_integer("mesh", row_value(parameters, "mesh", mesh, DEFAULT_MESH), 50, FINEST_MESH)
     parameters = as_parameters(parameters)
-    require_power_law(parameters, "The distribution map")
+    DISTRIBUTION_MAP.check(parameters)
     rates = Rates.of(parameters)
     chain = Chain(rates, mesh)
     iterates = [Distribution.normalised(chain.step, np.ones(mesh), "l_n")]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.model.hazard import Trigger, require_power_law
+from engine.model.cell import unbound
+from engine.model.hazard import Trigger
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
+from engine.model.scope import DENSITIES
 from engine.runs.protocol import LONGEST_RUN
 from engine.support.arrays import Floats, as_floats
 from engine.support.errors import InputError, check_number
@@ -54,12 +56,16 @@ class Rundown:
 
     def concentration(self, length: ArrayLike) -> Floats:
         """Return the free protein in µM while the shrinking polymer measures `length` µm."""
-        free = self.total - np.asarray(length, dtype=float) * self.rates.um_per_length
+        free = unbound(self.total, np.asarray(length, dtype=float), self.rates)
         return np.asarray(np.clip(free, self.floor, self.total))
 
     def length_at(self, concentration: float) -> float:
         """Return the shrinking polymer's length in µm at which `concentration` µM are free."""
         return (self.total - concentration) * self.rates.length_per_um
+
+    def hazard(self, concentration: Floats) -> Floats:
+        """Return the power law's firings per second at each `concentration`, in µM."""
+        return self.trigger.rate * concentration**self.trigger.cooperativity
 
     def integrated_hazard(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """Return the trigger's hazard, integrated while the length falls from `start` to `end` µm.
@@ -79,7 +85,7 @@ class Rundown:
             raise InputError("A threshold fires at one time, which has no density.")
         waits = as_floats("times", times)
         lengths = start - self.rates.shrink_speed * np.clip(waits, 0.0, LONGEST_RUN)
-        hazard = self.trigger.rate * self.concentration(lengths) ** self.trigger.cooperativity
+        hazard = self.hazard(self.concentration(lengths))
         return np.where(waits < 0, 0.0, hazard * np.exp(-self.integrated_hazard(start, lengths)))
 
     def median_length(self, start: float) -> float:
@@ -101,7 +107,7 @@ def nucleation_density(parameters: ParametersLike, times: ArrayLike, l_d: float)
     pole became empty. `parameters` is as for `predict`, with stochastic nucleation.
     """
     parameters = as_parameters(parameters)
-    require_power_law(parameters, "The density of the nucleation time")
+    DENSITIES.check(parameters)
     rundown = Rundown.nucleation(Rates.of(parameters))
     return rundown.density(times, check_number("l_d", l_d, 0, LONGEST, "µm"))
 
@@ -113,6 +119,6 @@ def capping_density(parameters: ParametersLike, times: ArrayLike, l_n: float) ->
     new one nucleated. `parameters` is as for `predict`, with stochastic capping.
     """
     parameters = as_parameters(parameters)
-    require_power_law(parameters, "The density of the capping time")
+    DENSITIES.check(parameters)
     rundown = Rundown.capping(Rates.of(parameters))
     return rundown.density(times, check_number("l_n", l_n, 0, LONGEST, "µm"))

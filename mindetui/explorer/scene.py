@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from engine.model.hazard import follows_power_law
 from engine.model.parameters import Parameters
 from engine.model.presets import nearest_preset, preset
+from engine.model.scope import has_theory
 from mindetui.charts.inks import Palette
 from mindetui.explorer.session.frame import Frame
 from mindetui.explorer.session.worker import Control
@@ -27,14 +27,14 @@ class Theory:
 
     @classmethod
     def of(cls, parameters: Parameters) -> "Theory | None":
-        """Compute the theory, or return None under a hazard law that it was not derived for.
+        """Compute the theory, or return None if it does not implement these parameters.
 
         This takes a tenth of a second, so call it in a thread.
         """
         from engine.theory.amplitude_map import fitting_map
         from engine.theory.distribution_map import predict
 
-        if not follows_power_law(parameters):
+        if not has_theory(parameters):
             return None
         return cls(parameters, fitting_map(parameters), predict(parameters, check=False))
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from engine import InputError, Parameters, to_sbml
+from engine import InputError, Parameters, capping_density, limiting_map, predict, to_sbml
 from engine.model import hazard as law
 from engine.model.cytosol import FreeProtein, concentration, exposure, time_until_exposure
 from engine.runtime.compiled.plain import interpret
@@ -102,10 +102,19 @@ def test_the_hazard_is_proportional_to_the_rate(factor, cooperativity, c):
     assert scaled == pytest.approx(factor * law.hazard(capping(cooperativity), c))
 
 
-def test_sbml_refuses_another_law(use_law):
+@pytest.mark.parametrize(
+    "call",
+    [
+        to_sbml,
+        predict,
+        lambda: limiting_map("deterministic"),
+        lambda: capping_density(None, 1.0, 1.0),
+    ],
+)
+def test_what_was_derived_for_the_power_law_refuses_another(use_law, call):
     use_law(hill)
     with pytest.raises(InputError, match="another law"):
-        to_sbml()
+        call()
 
 
 def test_a_falling_law_is_refused(use_law):

@@ -51,7 +51,7 @@ def describe(value: Any) -> str:
         return repr((value.dtype, value.shape, value.tobytes()))
     if isinstance(value, enum.EnumType):
         return repr(value.__members__)
-    if hasattr(value, "_field_defaults") and isinstance(value, type):  # a `NamedTuple` class
+    if "_field_defaults" in getattr(value, "__dict__", ()):  # a `NamedTuple` class
         return describe((repr(value), *value.__annotations__.items(), value._field_defaults))
     if isinstance(value, ModuleType):
         return value.__name__

@@ -7,11 +7,11 @@ libroadrunner's `reset()` restores only what has a rate rule, and a changed para
 assignment rules. So an event restores the rest, and all that follows from parameters is a rule.
 """
 
-from engine.model.hazard import require_power_law
 from engine.model.lab_units import MOLECULES_PER_UM3
 from engine.model.parameters import SPECS, Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import START_SHARE
+from engine.model.scope import SBML
 from engine.runs.setup import Setup
 from engine.solvers.sbml.document import Document
 from engine.version import __version__
@@ -30,7 +30,7 @@ def to_sbml(parameters: ParametersLike = None, start: str | float = "oscillating
     fixed. `start` is `oscillating`, `cytosolic`, or the length in µm of a capped polymer.
     """
     parameters = as_parameters(parameters)
-    require_power_law(parameters, "The SBML export")
+    SBML.check(parameters)
     start = Setup(parameters, start=start).start
     notes = (
         "The stochastic polymer model of MinD/MinE oscillations (Borowski and Cytrynbaum, Phys. "
@@ -57,9 +57,9 @@ def to_sbml(parameters: ParametersLike = None, start: str | float = "oscillating
 
 
 def _constants(document: Document, parameters: Parameters) -> None:
-    """Add the numeric parameters, and the constants that follow from them."""
+    """Add the numeric parameters that it implements, and the constants that follow from them."""
     for name, spec in SPECS.items():
-        if not spec.choices:
+        if name in SBML.parameters and not spec.choices:
             unit = "per_second" if name in ("k_nuc", "k_cap") else _UNITS.get(spec.unit, NUMBER)
             document.constant(name, getattr(parameters, name), unit, spec.meaning)
     volume = "pi * radius * radius * length"

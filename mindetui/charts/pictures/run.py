@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.hazard import follows_power_law
 from engine.model.parameters import Parameters
+from engine.model.scope import has_theory
 from engine.runs.protocol import Change
 from engine.runs.replicates import pool
 from engine.runs.setup import Setup
@@ -177,12 +177,12 @@ def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, st
 
 def _theory_for(parameters: Parameters) -> Theory:
     """Return the theory for these parameters, or an empty one where none holds."""
+    if not has_theory(parameters):
+        return {}
     if parameters.nucleation == parameters.capping == "threshold":
         found = deterministic_map(parameters)
         if found.holds and found.stable_amplitude and found.period:
             return {"amplitude": found.stable_amplitude, "period": found.period}
-        return {}
-    if not follows_power_law(parameters):
         return {}
     prediction = predict(parameters, check=False)
     return prediction.distributions if prediction.holds_within_episodes else {}

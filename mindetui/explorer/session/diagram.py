@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.model.hazard import follows_power_law
 from engine.model.parameters import SPECS, Parameters
 from engine.model.rates import Rates
 from engine.support.arrays import Floats
@@ -158,7 +157,7 @@ class Diagram:
                 else:
                     self.readings[position] = _readings(parameters, effort)
                 self.done += 1
-                if self.done == COLUMNS * ROWS and follows_power_law(self.base):
+                if self.done == COLUMNS * ROWS:
                     self.border = border(self.base, _coarse(self.x), _coarse(self.y))
                 yield True
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.model.hazard import follows_power_law
 from engine.model.rates import Rates
+from engine.model.scope import has_theory
 from engine.support.arrays import Floats, Indices
 from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
 from mindetui.charts.pictures.theory import map_curve
@@ -107,9 +107,13 @@ def _legend(canvas: Canvas, frame: Frame, theory: Theory | None, count: int) -> 
         [("1─4", Ink.TEXT), (" the latest, in order", Ink.FAINT)],
     ]
     if theory is None:
-        if follows_power_law(frame.parameters):  # the theory is still being computed
+        if has_theory(frame.parameters):  # the theory is still being computed
             return lines
-        return [*lines, [], *wrapped("No theory for this hazard law.", width, Ink.FAINT)]
+        return [
+            *lines,
+            [],
+            *wrapped("No theory for this changed model.", width, Ink.FAINT),
+        ]
     found = theory.map
     lines.append(
         [("━━━", Ink.THEORY), (" theory without noise", Ink.FAINT)]
