@@ -1,11 +1,11 @@
 """Named parameter sets, each of which shows one behaviour of the model."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from engine.model.parameters import SPECS, Parameters, with_implied
-from engine.runs.protocol import LONGEST_RUN, Change, as_protocol
+from engine.runs.protocol import LONGEST_RUN, Schedule, as_protocol
 from engine.support.errors import InputError, as_row, check_number, is_empty, match_name
 
 ParametersLike = Parameters | str | Mapping[str, Any] | None
@@ -76,19 +76,13 @@ def as_parameters(value: object) -> Parameters:
         if is_empty(protocol := values.get("protocol")):
             return first
         end = check_number("duration", values.get("duration"), 0, LONGEST_RUN, "s")
-        return parameters_at(end, first, as_protocol(protocol))
+        return Schedule(first, as_protocol(protocol)).at(end)
     return preset("standard").replace(**values)
 
 
 def is_row(values: Mapping[str, Any]) -> bool:
     """Return whether a mapping is a row of results, and not changes from the standard."""
     return "version" in values or "replicate" in values
-
-
-def parameters_at(time: float, first: Parameters, protocol: Iterable[Change]) -> Parameters:
-    """Return what a protocol has made of the `first` parameters by a time in s."""
-    due = {name: v for one in protocol if one.time <= time for name, v in one.values.items()}
-    return first.replace(**due)
 
 
 @functools.lru_cache(maxsize=16)

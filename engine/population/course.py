@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.parameters import assignments
 from engine.runs.protocol import Change
 from engine.statistics.episodes import Regime
 from engine.support.arrays import Floats, Indices, Records
@@ -107,14 +106,15 @@ class Responses:
     """Follows the shares of `ANSWERING` from each change of a protocol up to the next, or the end.
 
     Its times are its own and lie closest just after the change, so no result depends on the step
-    of the time course.
+    of the time course. A ramp's response counts from its start, and changes within the burn-in
+    have none.
     """
 
-    def __init__(self, protocol: Sequence[Change], duration: float) -> None:
+    def __init__(self, protocol: Sequence[Change], burn_in: float, duration: float) -> None:
         self._changes: dict[float, list[str]] = {}
         for change in protocol:
-            if change.time < duration:
-                self._changes.setdefault(change.time, []).extend(assignments(change.values))
+            if burn_in <= change.time < duration:
+                self._changes.setdefault(change.time, []).extend(change.in_words())
         edges = np.array([*self._changes, duration])
         self._delays = np.diff(edges)[:, None] * _DELAYS
         self._times = np.minimum(edges[:-1, None] + self._delays, edges[1:, None]).ravel()

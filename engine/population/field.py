@@ -52,7 +52,7 @@ class FieldRun:
         self._check()
         steps = math.floor(self.duration / self.step * (1 + 1e-12))
         self._course = TimeCourse(multiples(self.step, 0, steps + 1).clip(max=self.duration))
-        self._responses = Responses(setup.protocol, self.duration)
+        self._responses = Responses(setup.protocol, setup.burn_in, self.duration)
         self._stages = described_stages(setup, self.duration)
         self._dependences = {
             name: Dependence(self.spread, name, self._first_value(name), self.size, self._stages)

@@ -211,12 +211,13 @@ def _values(setup: Setup, draw: Draw) -> Floats:
 
 def _stages(setup: Setup) -> Iterator[tuple[object, ...]]:
     """Yield a setup's `STAGE` records, whose places count along `_given`."""
-    places, later = {name: i for i, name in enumerate(NUMBERS)}, itertools.count(len(NUMBERS))
-    stages = setup.schedule().stages
-    for change, parameters in zip(setup.protocol, stages, strict=False):
-        yield change.time, modes_of(parameters), [*places.values()]
-        places |= {name: next(later) for name in change.values if name in NUMBERS}
-    yield NEVER, modes_of(stages[-1]), [*places.values()]
+    schedule, later = setup.schedule(), itertools.count(len(NUMBERS))
+    given = {id(c): {n: next(later) for n in c.values if n in NUMBERS} for c in setup.protocol}
+    ends = [*(step.time for step in schedule.steps), NEVER]
+    yield [*range(len(NUMBERS))], 1.0, False, modes_of(setup.parameters), ends[0]
+    for step, parameters, end in zip(schedule.steps, schedule.stages[1:], ends[1:], strict=True):
+        places = [given[id(step.change)][name] if name in step.values else -1 for name in NUMBERS]
+        yield places, step.share, step.change.until is not None, modes_of(parameters), end
 
 
 def _fill_in(rows: list[Row], columns: dict[str, list[Any]]) -> None:

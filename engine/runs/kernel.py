@@ -12,6 +12,7 @@ from engine.model.hazard import Modes
 from engine.model.parameters import SPECS
 from engine.model.polarity import polarity
 from engine.model.rates import Rates, rates_with
+from engine.runs.protocol import towards
 from engine.runs.setup import EpisodeRule
 from engine.runtime.compiled import compiled, kernel
 from engine.solvers.random import Stream
@@ -34,9 +35,17 @@ NEVER = 1e300
 NUMBERS = tuple(name for name, spec in SPECS.items() if not spec.choices)
 """The parameters that are numbers, and so can differ from cell to cell."""
 
-STAGE = np.dtype([("end", "f8"), ("modes", dtype_of(Modes)), ("places", "i8", len(NUMBERS))])
-"""What holds until the time `end`, when the protocol's next change comes. `places` says which of
-a cell's values each of `NUMBERS` has."""
+STAGE = np.dtype(
+    [
+        ("places", "i8", len(NUMBERS)),  # each one's goal among a cell's values, or -1 if it stays
+        ("share", "f8"),  # of the way to those goals that the step goes
+        ("in_ramp", "?"),
+        ("modes", dtype_of(Modes)),
+        ("end", "f8"),
+    ],
+    align=True,
+)
+"""A `Step` of the protocol, and what holds after it until the next comes at the time `end`."""
 
 CELL = np.dtype(
     [
@@ -141,10 +150,12 @@ class Workspace(NamedTuple):
 @compiled
 def enter_stage(work: Workspace, cohort: Cohort, stage: int) -> None:
     """Put the parameters of `cohort.stages[stage]` into force."""
-    cursor, places = work.cursor[0], cohort.stages[stage].places
+    cursor, step = work.cursor[0], cohort.stages[stage]
     cursor.stage, cursor.last = stage, 0
     for i in range(len(work.numbers)):
-        work.numbers[i] = cohort.values[cohort.cells[cursor.cell].first_value + places[i]]
+        if step.places[i] >= 0:
+            goal = cohort.values[cohort.cells[cursor.cell].first_value + step.places[i]]
+            work.numbers[i] = towards(work.numbers[i], goal, step.share)
 
 
 @kernel
@@ -176,6 +187,8 @@ def advance(work: Workspace, cohort: Cohort, cell: Record) -> int:
         enter_stage(work, cohort, cursor.stage + 1)
         rates = rates_in_force(work, cohort)
         adapt_to_rates(events[0], rates)
+        if cohort.stages[cursor.stage].in_ramp:
+            events[0].kind = Kind.NOTHING.value  # or no silence could outlast a step
 
     room, until = (RUN_ON_BLOCK, NEVER) if cursor.summed else (BLOCK, cell.duration)
     until, levels = min(until, cohort.stages[cursor.stage].end), levels_of(cell.rule, rates)

@@ -1,6 +1,7 @@
 """Independent runs of one setup: advancing them on all cores, and pooling their results."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import Any
 
 from engine.runs.batch import Batch, RunGroup
@@ -69,7 +70,7 @@ def pool(rows: object) -> Statistics:
         rows = [row for _, row in rows.iterrows()]
     if not (listed := [rows] if as_row(rows) else as_list(rows)):
         raise InputError("There are no rows to pool.")
-    setups = [Setup.from_columns(row) for row in listed]
+    setups = list(_setups(listed))
     columns = setups[0].columns()
     for setup in setups:
         for name, value in setup.columns().items():
@@ -80,6 +81,20 @@ def pool(rows: object) -> Statistics:
             "Two rows have the same seed and replicate, so they are one run. Keep one."
         )
     return pool_rows([_figures(*pair) for pair in zip(listed, setups, strict=True)])
+
+
+def _setups(rows: list[Any]) -> Iterator[Setup]:
+    """Yield the setup of each row. One that differs from the first in no setting needs no check."""
+    first, cells = Setup.from_columns(rows[0]), as_row(rows[0]) or {}
+    settings = [name for name in first.columns() if name not in ("seed", "replicate")]
+    for row in rows:
+        own = as_row(row) or {}
+        if own.keys() >= {*settings, "seed", "replicate"} and all(
+            str(own[name]) == str(cells.get(name)) for name in settings
+        ):
+            yield first.replace(replicate=own["replicate"], seed=own["seed"])
+        else:
+            yield Setup.from_columns(row)
 
 
 def _figures(row: object, setup: Setup) -> dict[str, object]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.model.parameters import SPECS, Parameters, assignments, with_implied
-from engine.model.presets import ParametersLike, as_parameters, parameters_at
+from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
 from engine.model.scope import EULER, EXACT
 from engine.runs.protocol import LONGEST_RUN, Change, Schedule, as_protocol
@@ -177,12 +177,13 @@ class Setup:
 
     def stages(self) -> list[tuple[float, Parameters]]:
         """Return each parameter set of the run, after the time in s from which it holds."""
-        times = [0.0, *(change.time for change in self.protocol)]
-        return list(zip(times, self.schedule().stages, strict=True))
+        schedule = self.schedule()
+        times = [0.0, *(step.time for step in schedule.steps)]
+        return list(zip(times, schedule.stages, strict=True))
 
     def parameters_at(self, time: float) -> Parameters:
         """Return the parameters that are in force at a time in s."""
-        return parameters_at(time, self.parameters, self.protocol)
+        return self.schedule().at(time)
 
     def check_duration(self, duration: object) -> float:
         """Return `duration` in s, after checking that it outlasts the burn-in."""

@@ -92,7 +92,7 @@ class Simulation:
 
     @property
     def changes_applied(self) -> int:
-        """How many changes of the protocol are in force."""
+        """How many changes of the protocol have begun."""
         return self._state.changes_applied
 
     @property
@@ -107,7 +107,7 @@ class Simulation:
 
     @property
     def next_change_time(self) -> float:
-        """The time in s of the next change in the protocol; infinite if there is none."""
+        """The time in s of the next change or step of a ramp; infinite if there is none."""
         return self._state.next_change_time
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.model.cell import Kind
 from engine.model.parameters import Parameters
 from engine.model.rates import Rates
 from engine.model.states import cappings_among
@@ -64,7 +65,8 @@ class RunState:
     """
 
     def __init__(self, setup: Setup) -> None:
-        self.setup, self.schedule, self.changes_applied = setup, setup.schedule(), 0
+        self.setup, self.schedule = setup, setup.schedule()
+        self.changes_applied = self.steps_taken = 0
         self.trajectory = Trajectory(setup)
         self.episodes = EpisodeTracker(setup.start)
         self.tally = Tally(setup.burn_in)
@@ -78,13 +80,13 @@ class RunState:
     @property
     def parameters(self) -> Parameters:
         """The parameters in force."""
-        return self.schedule.stages[self.changes_applied]
+        return self.schedule.stages[self.steps_taken]
 
     @property
     def next_change_time(self) -> float:
-        """The time in s of the next change in the protocol; infinite if there is none."""
-        changes, applied = self.schedule.changes, self.changes_applied
-        return changes[applied].time if applied < len(changes) else math.inf
+        """The time in s of the protocol's next step; infinite if there is none."""
+        steps, taken = self.schedule.steps, self.steps_taken
+        return steps[taken].time if taken < len(steps) else math.inf
 
     def has_reached(self, time: float) -> bool:
         """Return whether the run is at or past `time`, with nothing left to happen by then."""
@@ -103,7 +105,7 @@ class RunState:
         """
         trajectory = self.trajectory
         if trajectory.next_time > trajectory.time == self.next_change_time:
-            self._apply_next_change()
+            self._take_next_step()
         start, rates = trajectory.time, trajectory.rates
         events = trajectory.advance(min(until, self.next_change_time), block)
         # A cell in which nothing can happen any more need not be waited for.
@@ -118,6 +120,7 @@ class RunState:
         return {
             "setup": self.setup.columns(),
             "changes_applied": self.changes_applied,
+            "steps_taken": self.steps_taken,
             **self.trajectory.to_data(),
             "tracker": pack(self.episodes.tracker),
             "undecided": pack(self.episodes.undecided),
@@ -127,17 +130,20 @@ class RunState:
     def restore(self, data: Data) -> None:
         """Go to the state for which `to_data` gave `data`. The setup must be the same."""
         self.changes_applied = data["changes_applied"]
+        self.steps_taken = data.get("steps_taken", self.changes_applied)
         self.trajectory.restore(data, Rates.of(self.parameters))
         up_to_0_3 = {"last_move": data["tracker"]["last_event"]}
         self.episodes.tracker = unpack(up_to_0_3 | data["tracker"], TRACKER)
         self.episodes.undecided = unpack(data["undecided"], BEAT)
         self.tally.restore(data)
 
-    def _apply_next_change(self) -> None:
-        change = self.schedule.changes[self.changes_applied]
-        self.changes_applied += 1
+    def _take_next_step(self) -> None:
+        *_, change, first = self.schedule.steps[self.steps_taken]
+        self.steps_taken, self.changes_applied = self.steps_taken + 1, self.changes_applied + first
         if change.values:
             self.trajectory.set_rates(Rates.of(self.parameters))
-        if change.seed is not None:
+        if change.values and change.until is not None:
+            self.trajectory.known["kind"] = Kind.NOTHING  # or no silence could outlast a step
+        if first and change.seed is not None:
             key = self.setup.replicate, self.changes_applied  # no stream of the past comes again
             self.trajectory.set_stream(new_stream(change.seed, *key))

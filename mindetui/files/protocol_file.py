@@ -37,6 +37,6 @@ def write_protocol(path: Path, changes: Iterable[Change]) -> None:
     """Write timed changes as a protocol file in TOML."""
     lines = [f"format_version = {VERSION}"]
     for change in changes:
-        values = {"time": change.time, **change.values}
+        values = {"time": change.time if change.until is None else change.when, **change.values}
         lines += ["", "[[change]]", *(f"{name} = {json.dumps(v)}" for name, v in values.items())]
     write_text(path, "\n".join(lines) + "\n")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.model.parameters import SPECS
 from engine.population.course import ANSWERING, answers
 from engine.population.field import Field
 from engine.statistics.pooling import FEWEST_FOR_SCATTER
@@ -24,7 +25,7 @@ SHARES = (0.0, 1.02)
 """The range of an axis of shares, with room for a curve that runs along the top."""
 
 MOST_DESCRIBED = 4
-"""The responses to more changes than this are marked, but their times are not written."""
+"""More changes than this are drawn as a dose against time, and their responses are left out."""
 
 _INKS = REGIMES | {"stalled": Ink.VALUE}
 
@@ -41,7 +42,7 @@ def field_picture(found: Field) -> ResultPicture:
     if len({row["until"] for row in found.dependence}) > 1:
         notes.append("Points are classes of cells, in each stage of the protocol.")
     notes.append(f"Bands{' and bars' * bool(found.spread)} are one standard error.")
-    charts = field_chart(found), *dependence_charts(found.dependence)
+    charts = *dose_charts(found), field_chart(found), *dependence_charts(found.dependence)
     return ResultPicture(title, charts, (*notes, *found.notes))
 
 
@@ -57,12 +58,14 @@ def stage_text(row: Mapping[str, Any]) -> str:
 
 def field_chart(found: Field) -> Chart:
     """Return the time course of a field, with its changes and the half of each response marked."""
-    chart, limits = course_chart(found.course), (0.0, found.duration)
+    limits = found.setup.burn_in, found.duration
+    chart = course_chart([row for row in found.course if row["time"] >= limits[0]] or found.course)
+    few = len(found.responses) <= MOST_DESCRIBED
     halves = {
         (row["time"] + one["half_time"], (one["before"] + one["after"]) / 2): one["half_time"]
         for row in found.responses
         for one in answers(row).values()
-        if one["half_time"] is not None
+        if one["half_time"] is not None and few
     }
     x, y = np.reshape(list(halves), (-1, 2)).T
     callouts = {at: f"+{seconds(time)}" for at, time in halves.items()}
@@ -70,9 +73,29 @@ def field_chart(found: Field) -> Chart:
         chart,
         series=(*chart.series, Series("half response", x, y, "points", Ink.THEORY, "●")),
         x_range=limits,
-        marks=change_marks(found.setup.protocol, limits),
-        callouts=callouts if len(found.responses) <= MOST_DESCRIBED else {},
+        marks=change_marks(found.setup.protocol, limits) if few else {},
+        callouts=callouts,
     )
+
+
+def dose_charts(found: Field) -> list[Chart]:
+    """Return each changing parameter against time, if marks on the course cannot tell of them."""
+    protocol, limits = found.setup.protocol, (found.setup.burn_in, found.duration)
+    if len(found.responses) <= MOST_DESCRIBED and all(one.until is None for one in protocol):
+        return []
+    times, stages = zip(*found.setup.stages(), strict=True)
+    edges, charts = np.repeat([*times, found.duration], 2)[1:-1].clip(*limits), []
+    for name in dict.fromkeys(name for change in protocol for name in change.values):
+        if not SPECS[name].choices:
+            doses = np.repeat([getattr(one, name) for one in stages], 2)
+            series, heights = (
+                (Series("", edges, doses, "path", Ink.THEORY),),
+                (0, 1.1 * doses.max() or 1),
+            )
+            charts.append(
+                Chart("Dose", TIME, axis_label(name), series, limits, heights, shape="strip")
+            )
+    return charts
 
 
 def response_text(response: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from rich.console import Console
 from engine.population.course import STATES, answers
 from engine.population.field import Field
 from mindetui.charts.heat_map import axis_label
-from mindetui.charts.pictures.field import Rows, field_chart, spread_text, stage_text
+from mindetui.charts.pictures.field import Rows, dose_charts, field_chart, spread_text, stage_text
 from mindetui.charts.pictures.run import setup_label
 from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
@@ -20,6 +20,8 @@ def print_field(console: Console, field: Field) -> None:
     """Print the time course, the response to each change, and the effect of each spread."""
     console.print(f"{counted(field.size, 'cell')}: {setup_label(field.setup)}", style="bold")
     console.print(f"They differ in {spread_text(field.spread)}.\n" if field.spread else "")
+    for dose in dose_charts(field):
+        print_chart(console, dose, height=6)
     print_chart(console, field_chart(field))
     last = field.course[-1]
     shares = [

@@ -46,7 +46,12 @@ Protocol = Annotated[
 ]
 At = Annotated[
     list[str] | None,
-    option(MODEL, "One timed change. Repeatable.", "--at", metavar="TIME:NAME=VALUE"),
+    option(
+        MODEL,
+        "A timed change; a ramp if TIME is START..END. Repeatable.",
+        "--at",
+        metavar="TIME:NAME=VALUE",
+    ),
 ]
 Seed = Annotated[
     int | None, option(MODEL, "The random seed; drawn if left out.", "--seed", metavar="N")

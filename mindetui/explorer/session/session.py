@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.parameters import Parameters, assignments
+from engine.model.parameters import Parameters
 from engine.runs.protocol import Change
 from engine.runs.setup import Setup
 from engine.runs.simulation import Simulation, Stretch
@@ -143,9 +143,7 @@ class Session(Timeline):
             self.entries += len(stretch.switches)
 
     def _note_change(self, change: Change, before: Parameters) -> None:
-        self.log.extend(
-            LogEntry(change.time, "change", one, 0.0) for one in assignments(change.values)
-        )
+        self.log.extend(LogEntry(change.time, "change", one, 0.0) for one in change.in_words())
         self.entries += len(change.values)
         self.forecasts.forget(change.time)
         if change.values and change.time > self.simulation.setup.burn_in:
