@@ -10,7 +10,7 @@ from engine.sweeps.grid import Axis
 from mindetui.charts.inks import BOLD, Ink, strength_of, tint
 from mindetui.charts.terminal.canvas import LEVELS, Canvas
 from mindetui.charts.terminal.plot import Plot, across, upwards
-from mindetui.charts.terminal.shading import shade
+from mindetui.charts.terminal.shading import paint_between, shade
 
 MOSTLY = 2.0
 """A regime has a region of its own where it lasts ten to this power times as long as the other."""
@@ -75,16 +75,20 @@ def regions_of(
 
 
 def paint_regions(plot: Plot, regions: Indices, longest: Floats) -> None:
-    """Paint each region in its ink. `longest`, log10 of the longer dwell time, sets the shade."""
+    """Paint each region in its ink, shaded by log10 of the longer dwell time.
+
+    `longest` holds the least and the most that this can be, each in the shape of `regions`.
+    """
     inks = np.array([region.ink for region in REGIONS])[regions]
     if plot.area.palette.fine:
         lasting = (longest - DECADES[0]) / (DECADES[1] - DECADES[0])
         fixed = np.array([region.share for region in REGIONS])[regions]
         shares = np.where(np.isin(regions, (0, 2)), np.maximum(lasting, FAINTEST), fixed)
-        painted = shade(inks, shares)
+        low, high = np.where(regions < 0, Ink.PLOT, shade(inks, shares))
+        paint_between(plot, low, high, tint(inks, 0.7))
     else:
         painted = tint(inks, np.array([region.texture for region in REGIONS])[regions])
-    plot.area.paint(np.where(regions < 0, Ink.PLOT, painted))
+        plot.area.paint(np.where(regions < 0, Ink.PLOT, painted))
 
 
 def name_regions(plot: Plot, regions: Indices, clear_of: float) -> None:
@@ -93,9 +97,9 @@ def name_regions(plot: Plot, regions: Indices, clear_of: float) -> None:
     by_row[np.arange(plot.y.cells)[::-1] == np.floor(plot.y.place(clear_of))] = -1
     for number, region in enumerate(REGIONS):
         if place := _room_for(by_row == number, len(region.name) + 2):
-            ground = int(plot.area.grounds[place[1], place[0] + len(region.name) // 2])
-            ink = Ink.PAPER if strength_of(ground) > 0.6 else Ink.TEXT
-            plot.area.write(*place, [(f" {region.name} ", ink | BOLD)])
+            for x, letter in enumerate(f" {region.name} ", place[0]):
+                ink = Ink.PAPER if strength_of(plot.area.ground_at(x, place[1])) > 0.6 else Ink.TEXT
+                plot.area.write(x, place[1], [(letter, ink | BOLD)])
 
 
 def _room_for(inside: np.ndarray, width: int) -> tuple[int, int] | None:

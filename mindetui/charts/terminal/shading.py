@@ -16,6 +16,7 @@ from mindetui.charts.terminal.scale import Scale
 from mindetui.words.numbers import brief, significant
 
 SHADES = 5
+BOUND = "/"
 
 _TINTS = np.array([0.25, 0.4, 0.55, 0.7, 0.85])
 _TEXTURES = np.array([0.25, 0.4, 0.6, 0.8, 1.0])
@@ -29,6 +30,18 @@ def shade(ink: ArrayLike, shares: Floats, fine: bool = True) -> Indices:
     """
     steps = (np.clip(np.nan_to_num(shares), 0, 0.999) * SHADES).astype(int)
     return np.where(np.isnan(shares), Ink.PLOT, tint(ink, (_TINTS if fine else _TEXTURES)[steps]))
+
+
+def paint_between(plot: Plot, low: Indices, high: Indices, ink: ArrayLike) -> None:
+    """Paint the shades on which the least and the most that a value can be agree.
+
+    Where they do not, there is only a bound. That is no value to shade, so it is hatched in `ink`.
+    """
+    plot.area.paint(np.where(low == high, low, Ink.PLOT))
+    bounded = (low != high).reshape(plot.y.cells, LEVELS, -1).all(axis=1)[::-1]
+    rows, columns = np.nonzero(bounded & (np.indices(bounded.shape).sum(axis=0) % 2 == 0))
+    inks = np.broadcast_to(ink, low.shape)[LEVELS // 2 :: LEVELS][::-1]
+    plot.area.glyphs[rows, columns], plot.area.inks[rows, columns] = BOUND, inks[rows, columns]
 
 
 def resample(plot: Plot, x: ArrayLike, y: ArrayLike, values: Floats, smooth: bool = True) -> Floats:
@@ -56,12 +69,11 @@ class Shading:
     high: float
     log: bool = False
 
-    def paint(self, plot: Plot, values: Floats) -> None:
-        """Cover a plot with the shades of `values`, which are as `resample` returns them."""
+    def inks(self, values: Floats, palette: Palette) -> Indices:
+        """Return the shade of each of `values`."""
         with np.errstate(divide="ignore"):
             low, high, at = (np.log(v) if self.log else v for v in (self.low, self.high, values))
-        shares = np.asarray((at - low) / (high - low or 1))
-        plot.area.paint(shade(self.ink, shares, plot.area.palette.fine))
+        return shade(self.ink, np.asarray((at - low) / (high - low or 1)), palette.fine)
 
     def key(self, palette: Palette, unit: str = "") -> list[Words]:
         """Return a line for each shade, the lowest first, with the values that it stands for."""
@@ -91,9 +103,8 @@ def draw_heat_map(canvas: Canvas, picture: HeatMap) -> Plot:
     y = Scale.of_names(list(map(brief, picture.y.values)), canvas.height - 1, 3, across=False)
     plot = Plot(canvas, x, y, gutter)
     middles = (np.arange(len(axis.values)) + 0.5 for axis in (picture.x, picture.y))
-    shading_of(picture).paint(
-        plot, resample(plot, next(middles), next(middles), picture.array(), False)
-    )
+    values = resample(plot, next(middles), next(middles), picture.array(), False)
+    plot.area.paint(shading_of(picture).inks(values, canvas.palette))
     for (i, j), mark in picture.marks.items():
         plot.points(i + 0.5, j + 0.5, Ink.TEXT | BOLD, mark)
     return plot

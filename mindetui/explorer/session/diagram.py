@@ -109,18 +109,27 @@ class Diagram:
     def values(self, name: str, presume: float = 1.0) -> Floats:
         """Return the statistic `name` as an array of (rows, columns), with NaN where it is unknown.
 
-        Dwell times are given as log10 of seconds.
-        A lower bound stands for `presume` times its value. Until a point is done, the coarser one
-        before it stands in. Each value is then the median of its neighbourhood, which takes out
-        the scatter of rough estimates and leaves a steady slope as it is.
+        Dwell times are given as log10 of seconds. A bound stands for its value, and a lower one
+        for `presume` times that.
+        """
+        values = self._map(name, lambda one: one.value * (presume if one.relation == ">" else 1))
+        return np.log10(np.clip(values, 1e-3, 1e30)) if name in DWELLS else values
+
+    def bounds(self, name: str) -> Floats:
+        """Return 1 where `values` are mostly lower bounds, -1 for upper bounds, and otherwise 0."""
+        return self._map(name, lambda one: (one.relation == ">") - (one.relation == "<"))
+
+    def _map(self, name: str, number: "Callable[[Reading], float]") -> Floats:
+        """Return a `number` for the reading `name` at each point, as an array of (rows, columns).
+
+        Until a point is done, the coarser one before it stands in. Each number is then the median
+        of its neighbourhood, which takes out the scatter of rough estimates and leaves a steady
+        slope as it is.
         """
         values = np.full((ROWS, COLUMNS), np.nan)
         for (x, y), found in self.readings.copy().items():  # the coarser ones came first
-            relation, value, _ = found.get(name) or ("?", math.nan, None)
-            stride = _stride((x, y))
-            values[y : y + stride, x : x + stride] = value * (presume if relation == ">" else 1)
-        if name in DWELLS:
-            values = np.log10(np.clip(values, 1e-3, 1e30))
+            stride, reading = _stride((x, y)), found.get(name)
+            values[y : y + stride, x : x + stride] = number(reading) if reading else math.nan
         around = np.lib.stride_tricks.sliding_window_view(np.pad(values, 1, "edge"), (3, 3))
         medians = np.median(around, axis=(2, 3))
         return np.where(np.isnan(medians), values, medians)

@@ -91,7 +91,9 @@ class HistogramPanel(Panel):
             ends = y.value_at([0.5, rows - 0.1])
             series.append(Series("", np.full(2, theory), ends, "path", Ink.THEORY))
         area = draw_histogram(body, x, y, series)
-        body.write(1, body.height - 1, [(UNITS[self._quantity], Ink.TEXT)])
+        body.part(0, 0, gutter - 1).write_right(
+            body.height - 1, [(UNITS[self._quantity], Ink.TEXT)]
+        )
         if not histogram.total and data is None and not before:
             choices = [(f"no {self._noun}s yet", Ink.FAINT)], [("none yet", Ink.FAINT)]
             area.write(1, 0, fitting(area.width - 1, *choices))

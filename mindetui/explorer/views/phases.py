@@ -15,7 +15,7 @@ from mindetui.charts.inks import BOLD, REVERSE, Ink, tint
 from mindetui.charts.terminal import phases
 from mindetui.charts.terminal.canvas import Canvas, Words, fitting, wrapped
 from mindetui.charts.terminal.plot import GUTTER, Plot, has_room
-from mindetui.charts.terminal.shading import Shading, resample, shade
+from mindetui.charts.terminal.shading import BOUND, Shading, paint_between, resample, shade
 from mindetui.explorer.dialogs import Choice, named_lines
 from mindetui.explorer.in_order import Typed, key_of
 from mindetui.explorer.legends import compiling_note, swatch
@@ -144,18 +144,24 @@ class PhasePanel(Panel):
         def values(name: str, presume: float = 1.0) -> Floats:
             return resample(plot, diagram.x.values, diagram.y.values, diagram.values(name, presume))
 
+        def limits(name: str) -> Floats:
+            side = resample(plot, diagram.x.values, diagram.y.values, diagram.bounds(name))
+            return np.where([side < -0.5, side > 0.5], [[[0.0]], [[np.inf]]], values(name))
+
         if self._colouring is None:
             oscillating, cytosolic = (values(name, phases.PRESUMED) for name in DWELLS)
             frozen, trapped = values("frozen_fraction"), values(TRAPPED) > 0
             regions = phases.regions_of(oscillating, cytosolic, frozen, trapped)
-            phases.paint_regions(plot, regions, np.fmax(*map(values, DWELLS)))
+            phases.paint_regions(plot, regions, np.fmax(*map(limits, DWELLS)))
             plot.line(*diagram.border, Ink.THEORY)
             phases.name_regions(plot, regions, getattr(frame.parameters, diagram.y.name))
             key = _key_to_regions(canvas, set(np.unique(regions).tolist()))
             if np.isfinite(diagram.border[0]).any():
                 key.append([("─", Ink.THEORY), (" border without noise", Ink.FAINT)])
         else:
-            key = _paint_statistic(plot, self._colouring, values(self._colouring))
+            key = _paint_statistic(plot, self._colouring, limits(self._colouring))
+        if BOUND in plot.area.glyphs:
+            key.append([(BOUND, Ink.TEXT), (" only a bound is known", Ink.FAINT)])
         live = [getattr(frame.parameters, axis.name) for axis in (diagram.x, diagram.y)]
         at = list(self._at_cursor(diagram).values())
         plot.points(live[0], live[1], Ink.TEXT | BOLD, "●")
@@ -243,17 +249,18 @@ def _key_to_regions(canvas: Canvas, present: set[int]) -> list[Words]:
     return lines
 
 
-def _paint_statistic(plot: Plot, name: str, values: Floats) -> list[Words]:
-    """Colour the plot by the `values` of the statistic `name`, and return the key."""
+def _paint_statistic(plot: Plot, name: str, limits: Floats) -> list[Words]:
+    """Colour the plot by the statistic `name`, given its two `limits`, and return the key."""
     label, unit, ink = READINGS[name]
-    known, dwell = values[np.isfinite(values)], name in DWELLS
+    known, dwell = limits[0][np.isfinite(limits[0]) & (limits[0] == limits[1])], name in DWELLS
     low, high = phases.DECADES if dwell else (0.0, 1.0)
     if name != "oscillating_fraction" and not dwell and len(known) and np.ptp(known):
         low, high = np.quantile(known, [0.0, 0.98])
     if dwell:
-        low, high, values = 10**low, 10**high, 10**values
+        low, high, limits = 10**low, 10**high, 10**limits
     shading = Shading(ink, low, high, log=dwell)
-    shading.paint(plot, values)
+    least, most = shading.inks(limits, plot.area.palette)
+    paint_between(plot, least, most, ink)
     return [[(label, Ink.TEXT)], *shading.key(plot.area.palette, unit)[::-1]]
 
 

@@ -43,7 +43,8 @@ def test_a_region_is_solid_and_ends_where_the_dwell_times_say():
     diagram.readings[5, 13] = {"cytosolic_dwell_mean": Reading("=", 1.0)}
     plot = phases.phase_plot(Canvas(90, 31, Palette()), x, y)
     dwell = resample(plot, x.values, y.values, diagram.values("cytosolic_dwell_mean"))
-    phases.paint_regions(plot, phases.regions_of(np.full_like(dwell, 4), dwell, 0 * dwell), dwell)
+    regions = phases.regions_of(np.full_like(dwell, 4), dwell, 0 * dwell)
+    phases.paint_regions(plot, regions, np.array([dwell, dwell]))
     cytosolic = seen(plot.area) // 32 == Ink.CYTOSOLIC // 32
     assert np.array_equal(cytosolic, np.sort(cytosolic, axis=0))
     assert (~cytosolic).sum(axis=0) == pytest.approx(8 * plot.y.place(1.63), abs=1)
