@@ -128,8 +128,8 @@ LOOKS = {
         "#ffffff",
         "#000000",
         "default",
-        {0: 238, 0.3: 243, 0.55: 248, 0.8: 231},
-        {0: 251, 0.3: 246, 0.55: 241, 0.8: 16},
+        {0: 238, 0.3: 243, 0.55: 248, 0.75: 253, 0.8: 231},
+        {0: 251, 0.3: 246, 0.55: 241, 0.75: 237, 0.8: 16},
     ),
     Ink.DATA: InkLook(
         "#ff6a45",
@@ -206,9 +206,9 @@ class Palette:
         """The nine glyphs for a cell that is filled from below by 0 to 8 eighths."""
         return _RISING[self.glyphs]
 
-    def bar_ink(self, ink: int) -> int:
-        """Return `ink` for a histogram's bars: subdued if it can be, so that a curve stands out."""
-        return int(tint(ink, 0.8)) if self.fine else ink
+    def subdued(self, ink: int) -> int:
+        """Return `ink` a little faded, if colour can show that, as it is in a histogram."""
+        return int(tint(ink, 0.75)) if self.fine else ink
 
     def hanging(self, eighths: int, ink: int) -> tuple[str, int]:
         """Return the glyph and its ink for a cell filled with `ink` from above, by `eighths`."""

@@ -68,9 +68,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> Plot | None:
 def legend_entry(chart: Chart, series: Series, palette: Palette) -> Words:
     """Return a sample of how one of a chart's series is drawn, followed by its label."""
     if series.filled:
-        ink = palette.bar_ink(series.ink)
-        return [(2 * palette.texture(ink), ink), (f" {series.label}", Ink.TEXT)]
-    if chart.series[0].filled:
+        sample = 2 * palette.texture(series.ink)
+    elif chart.series[0].filled:
         sample = "▄▄" if palette.marks_solids else "──"
     elif series.kind in _CURVES:
         sample = 2 * (_line_glyphs(chart, series, palette) or "▄")[0]

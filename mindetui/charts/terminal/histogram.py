@@ -19,7 +19,7 @@ from mindetui.charts.inks import REVERSE, Ink, Palette, strength_of
 from mindetui.charts.terminal.canvas import LEVELS, Canvas
 from mindetui.charts.terminal.scale import Scale
 
-LOWEST = 0.4
+LOWEST = 0.5
 """Curves and points are drawn from this many rows upwards, which leaves the tails' bars clear."""
 
 
@@ -111,7 +111,7 @@ def _is_faint(series: Series) -> bool:
 
 def _lay_bars(area: Canvas, glyphs: np.ndarray, series: Series, tops: np.ndarray) -> None:
     """Lay the `glyphs` of bars on `area`, and note in `tops` where bars that are not faint end."""
-    ink = area.palette.bar_ink(series.ink)
+    ink = area.palette.subdued(series.ink)
     area.fill(ink, glyphs == "█")
     rows, columns = np.nonzero((glyphs != " ") & (glyphs != "█"))
     area.mark(columns, rows, glyphs[rows, columns], ink)
@@ -126,9 +126,10 @@ def _lay_marks(area: Canvas, glyphs: np.ndarray, series: Series, tops: np.ndarra
     """
     palette, solid = area.palette, (area.glyphs == "█") | (area.inks & REVERSE > 0)
     rows, columns = np.nonzero((glyphs != " ") & ~tops)
-    area.mark(columns, rows, glyphs[rows, columns], series.ink)
+    ink = series.ink if series.kind == "points" else palette.subdued(series.ink)
+    area.mark(columns, rows, glyphs[rows, columns], ink)
     if not palette.marks_solids:
         area.inks[solid & (glyphs != " ") & (palette.glyphs != "ascii")] |= REVERSE
     elif series.kind != "points":
         met = tops & (glyphs != " ") & (area.inks & REVERSE == 0)
-        area.grounds[met], area.inks[met] = area.inks[met], series.ink | REVERSE
+        area.grounds[met], area.inks[met] = area.inks[met], ink | REVERSE

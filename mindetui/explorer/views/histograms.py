@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 UNITS = {"amplitude": "µm", "period": "s"}
 FIGURES = ("mean", "sd")
 TALL = 9
-"""In a panel of at least this many rows, the key and the line of the x axis have a row each."""
+"""From this many rows, the key has a row of its own. With more, the x axis has a line too."""
 
 BEFORE, DATA = cast(Ink, int(tint(Ink.FAINT, 0.5))), "o"
 DRAWING = "mindetui.charts.terminal.histogram"
@@ -80,7 +80,7 @@ class HistogramPanel(Panel):
             frame, [one for one in (histogram, before) if one and one.total], theory
         )
         oscillating = frame.digest.histograms[f"oscillating_{self._quantity}"]
-        rows = body.height - 1 - (canvas.height >= TALL + bool(before))
+        rows = body.height - 1 - (canvas.height > TALL)
         for gutter in range(4, 9):
             x = Scale.centred(*limits, body.width - gutter, 5 + body.width // 30)
             series = histogram_series(x, histogram, oscillating, before, theory, data)
@@ -148,10 +148,9 @@ class HistogramPanel(Panel):
         """Return what theory predicts for this histogram, if it holds, and its entry in the key."""
         if (theory := self.scene.theory) is None:
             return None, []
-        key = [
-            ("▬" if self.scene.palette.marks_solids else "─", Ink.THEORY),
-            (" theory", Ink.FAINT),
-        ]
+        palette = self.scene.palette
+        line = "▬" if palette.marks_solids else "─", palette.subdued(Ink.THEORY)
+        key = [line, (" theory", Ink.FAINT)]
         prediction, found = theory.prediction, theory.map
         if not theory.random and found.holds:
             value = found.stable_amplitude if self._quantity == "amplitude" else found.period
@@ -232,7 +231,7 @@ def count_scale(series: list[Series], rows: int, log: bool) -> Scale:
 
 
 def _sample(canvas: Canvas, ink: int, meaning: str) -> Words:
-    return swatch(canvas.palette, canvas.palette.bar_ink(ink), meaning)
+    return swatch(canvas.palette, canvas.palette.subdued(ink), meaning)
 
 
 def _figure(label: str, value: float | None) -> Words:

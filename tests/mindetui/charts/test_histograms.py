@@ -45,7 +45,7 @@ def read_axes(canvas, log=False):
 def heights_of(area, ink):
     """The top of the bar of `ink` in each column, in eighths. A mark counts as its ground."""
     glyphs, inks, grounds = area.glyphs[::-1], area.inks[::-1], area.grounds[::-1]
-    ink = area.palette.bar_ink(ink)
+    ink = area.palette.subdued(ink)
     eighths = np.vectorize(EIGHTHS.find)(glyphs)
     reverse = inks & REVERSE > 0
     part = np.where(reverse, grounds == ink, inks == ink) & (eighths > 0)
@@ -94,7 +94,7 @@ def test_theory_is_one_unbroken_line_through_its_values(palette):
     for seed in range(20):
         canvas, _, series = random_histogram(seed, palette, overlays=False)
         area, _, up = read_axes(canvas)
-        line = ((area.inks & ~REVERSE == Ink.THEORY) & (area.glyphs != " "))[::-1]
+        line = ((area.inks & ~REVERSE == palette.subdued(Ink.THEORY)) & (area.glyphs != " "))[::-1]
         assert ndimage.label(line, np.ones((3, 3)))[1] == 1
         rows = series[-1].y / up[1]
         for column in np.flatnonzero(rows > 1):
