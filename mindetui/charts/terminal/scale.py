@@ -12,7 +12,8 @@ from engine.support.arrays import Floats
 from engine.support.digits import round_step
 from mindetui.words.numbers import brief
 
-_ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
+_ROUND = {1: 1, 1.5: 1.15, 2: 1, 3: 1.1, 4: 1.1, 5: 1, 6: 1.3, 8: 1.3, 10: 1}
+"""Digits for a first tick, each with the factor by which it must fit better to be chosen."""
 
 
 @dataclass(frozen=True)
@@ -71,13 +72,14 @@ class Scale:
 
         Such ticks are the odd multiples of a round value. With `whole`, that is a whole number.
         """
-        choices = []
+        choices: dict[Scale, float] = {}
         for every in range(3 + 2 * (rows // 12), max(2 * rows // 3, 4), 2):
-            wanted = high * every / (2 * rows)
-            power = 10.0 ** math.floor(math.log10(wanted))
-            tick = next(one * power for one in _ROUND if one * power >= wanted)
-            choices.append(cls(rows, 0, 2 * (math.ceil(tick) if whole else tick), every))
-        scale = min(choices, key=lambda one: one.step / one.every * (1 + one.every / 20))
+            least = high * every / (2 * rows)
+            for digit, cost in _ROUND.items():
+                if (tick := digit * 10.0 ** math.floor(math.log10(least))) >= least:
+                    tick = math.ceil(tick) if whole else tick
+                    choices[cls(rows, 0, 2 * tick, every)] = cost * tick / every * (1 + every / 20)
+        scale = min(choices, key=choices.__getitem__)
         values = scale.value_at(np.arange(scale.every / 2, rows, scale.every)).tolist()
         return scale.named({value: scale._label(value) for value in values})
 
