@@ -71,7 +71,7 @@ class HistogramPanel(Panel):
             overlays.append([(DATA, Ink.DATA), (" your data", Ink.FAINT)])
         body = self._head(canvas, frame, name, before, overlays)
         if not self._loaded:
-            self.call_after_refresh(self.run_worker, self._load, thread=True)
+            self.scene.send(lambda _: self._load())
         if not (self._loaded and has_room(body)):
             return
         from mindetui.charts.terminal.histogram import draw_histogram
@@ -99,7 +99,7 @@ class HistogramPanel(Panel):
             area.write(1, 0, fitting(area.width - 1, *choices))
 
     def _load(self) -> None:
-        """Import plotext, for which the first frame does not wait. Runs in a thread of its own."""
+        """Import plotext, for which the first frame does not wait. Runs in the worker's thread."""
         importlib.import_module(DRAWING)
         self._loaded = True
         self.call_later(self.redraw)
