@@ -18,6 +18,11 @@ cytosolic, since most of its protein is free in the cytosol. A hazard is the cha
 a nucleation or a capping. The forecast is the share of up to 300 simulated futures that collapse \
 or recover."""
 
+MOUSE = """\
+A click on the kymograph or on the whole run goes to that moment, a drag scrubs, and the wheel \
+zooms. A click on a key in the bottom lines presses it.
+"""
+
 
 class Help(Dialog):
     """The dialog that `?` opens."""
@@ -41,4 +46,5 @@ class Help(Dialog):
             for words in [*introduction(self._palette, min(self.app.size.width, 79) - 5), []]:
                 yield Static(Text.assemble(*((text, style(ink)) for text, ink in words)))
             yield Static(table)
+            yield Static(MOUSE)
             yield Static(TERMS, markup=False)

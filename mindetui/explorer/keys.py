@@ -35,7 +35,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("i", "i", lambda run: run.viewport.zoom(-1), "Zoom in"),
         Key("o", "o", lambda run: run.viewport.zoom(1), "Zoom out"),
         Key("comma", ",", lambda run: run.viewport.step_back(), "Back one capping; . goes on"),
-        Key("l", "l", "visit('log')", "Choose a transition in the log"),
+        Key("l", "l", "visit('log')", "Go to the log's newest entry"),
         Key("f end", "f", lambda run: run.viewport.follow(), "Back to now"),
     ),
     "Show": (

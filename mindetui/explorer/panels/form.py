@@ -36,8 +36,8 @@ TOTALS = ("c_d_total", "c_e_total")
 
 FULL_WIDTH = 46
 """With fewer columns than this, the form leaves out the names that commands and files use."""
-HINT_ROWS = 7
-MOST_SEGMENTS = 4
+HINT_ROWS = 8
+MOST_SEGMENTS = 5
 IDLE = tint(Ink.FAINT, 0.6)
 
 
