@@ -262,7 +262,8 @@ class Form(Panel):
             )
         if line is None:
             return wrapped(idle or f"{spec.meaning}: {spec.allowed}.", width, Ink.FAINT)
-        text = f"{spec.meaning}." + " A change restarts the run." * spec.geometry
+        text = f"{spec.meaning}." if width >= FULL_WIDTH - 1 else f"{spec.meaning}, {name}."
+        text += " A change restarts the run." * spec.geometry
         if found is None:
             return wrapped(f"{text} Looking for where it changes the regime…", width, Ink.FAINT)
         return _regimes(text, found, getattr(parameters, name), unit_of(name), width)

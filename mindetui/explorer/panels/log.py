@@ -140,8 +140,9 @@ def _describe(entry: LogEntry, cause: Cause | None, room: int, ink: int) -> Word
         texts = f"{words} {unit_of(name)}", words, entry.detail, name
         return fitting(room, *([(f" {text}", ink)] for text in texts))
     kind, length = (f" {entry.kind:8}", ink), seconds(entry.episode_length)
-    after, capping = (f" after {length:>7}", Ink.FAINT), [(" " * len("  ▼ 0.00 µm"), ink)]
+    after, later = (f" after {length:>7} ", Ink.FAINT), (f" {'+' + length:>8}", Ink.FAINT)
+    capping = [(" " * len(" ▼ 0.00 µm"), ink)]
     if cause:
-        capping = [("  ▼", ink), (f" {cause.amplitude:.2f} µm", Ink.FAINT)]
-    later = (f" {'+' + length:>8}", Ink.FAINT)
-    return fitting(room, [kind, after, *capping], [kind, after], [kind, later], [kind])
+        capping = [(" ▼", ink), (f" {cause.amplitude:.2f} µm", Ink.FAINT)]
+    choices = [after, *capping], [later, *capping], [after], [later], []
+    return fitting(room, *([kind, *more] for more in choices))
