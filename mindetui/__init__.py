@@ -16,6 +16,7 @@ _HOMES: dict[str, str] = {
     **dict.fromkeys(engine.__all__, "engine"),
     "plot": "mindetui.charts.figures.figure",
     "read_measurements": "mindetui.measurements",
+    "read_traces": "mindetui.measurements.traces",
     "sweep": "mindetui.jobs.sweep",
 }
 _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "sweep")
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from mindetui.charts.figures.figure import plot as plot
     from mindetui.jobs.sweep import sweep as sweep
     from mindetui.measurements import read_measurements as read_measurements
+    from mindetui.measurements.traces import read_traces as read_traces
 else:
     from engine.runtime.long_calls import load
 

@@ -11,11 +11,12 @@ BRING = (
     "or the time of its peak."
 )
 TRACES = "For a time trace of intensities, say --traces."
+TIFF = rb"II[*+]\0|MM\0[*+]"
 _MEASURE = f"Measure the beats in it first. {BRING}"
 _EXPORT = "Export the table of beats as CSV or xlsx"
 
 _KINDS = (
-    ("a TIFF image", rb"II[*+]\0|MM\0[*+]", (), _MEASURE),
+    ("a TIFF image", TIFF, (), f"{_MEASURE} For a kymograph, say --traces."),
     ("a picture, not a text file", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", (), _MEASURE),
     ("a film", rb"RIFF....AVI|\0...ftyp|ZISRAW|\xda\xce\xbe\n", (".lif", ".oib"), _MEASURE),
     ("a MATLAB MAT file", rb"MATLAB \d\.\d MAT", (".mat",), f"{_EXPORT}, with writetable."),
@@ -30,15 +31,20 @@ _KINDS = (
 """For each kind of file: its name, its first bytes, its endings, and what the user should do."""
 
 
-def refuse_foreign(path: Path) -> None:
-    """Refuse an image, a film or another file that is no table, with a message that names it."""
-    start = b""
+def first_bytes(path: Path) -> bytes:
+    """Return the start of an ordinary file, and nothing for any other."""
     with contextlib.suppress(OSError):  # reading the whole will report it
         if path.is_file():  # a pipe can be read only once
             with path.open("rb") as file:
-                start = file.read(64)
+                return file.read(64)
+    return b""
+
+
+def refuse_foreign(path: Path, advice: str = "") -> None:
+    """Refuse a file that is no table, and name its kind. `advice` replaces that about beats."""
+    start = first_bytes(path)
     plain_text = start.isascii() and b"\0" not in start and not start.startswith((b"<", b"PK"))
-    for kind, mark, endings, advice in _KINDS:
+    for kind, mark, endings, usual in _KINDS:
         marked = mark and re.match(mark, start, re.DOTALL)
         if marked or (path.suffix.lower() in endings and not plain_text):
-            raise InputError(f"{path} is {kind}. {advice}")
+            raise InputError(f"{path} is {kind}. {advice or usual}")

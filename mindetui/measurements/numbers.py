@@ -18,6 +18,7 @@ Texts = NDArray[np.object_]  # fields, each a `str`
 Mask = NDArray[np.bool_]
 
 UNCOMPUTED = "=…"  # stands for a workbook's formula whose value was not stored
+GROUP_OR_FRACTION = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # such as 1,234
 
 _MISSING = re.compile(r"|#?n/?a|n\.a\.|nan|null|none|nd|n\.d\.|--?|[–—?.]", re.IGNORECASE)
 _DURATION = re.compile(r"(?:(\d{1,4}):(?=\d\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")

@@ -76,6 +76,10 @@ Figure = Annotated[
 Jobs = Annotated[
     int | None, option(None, "Cores to use; all allotted ones if left out.", "--jobs", metavar="N")
 ]
+FrameInterval = Annotated[
+    float | None,
+    option(None, "The time between the frames of traces.", "--frame-interval", metavar="SECONDS"),
+]
 FieldSpread = Annotated[
     list[str] | None,
     option(EXPLORER, "Let the field's cells differ; 0.1 is 10%.", "--spread", metavar="NAME=CV"),

@@ -1,7 +1,5 @@
 """Guessing the unit and the decimal mark of each column of numbers."""
 
-import re
-
 import numpy as np
 
 from engine.support.errors import InputError
@@ -11,10 +9,8 @@ from ..apply import texts_of
 from ..headings import split_heading
 from ..layout import NumberFormat, TableLayout
 from ..long_table import LongTable
-from ..numbers import Mask, is_missing, roughly, split_unit
+from ..numbers import GROUP_OR_FRACTION, Mask, is_missing, roughly, split_unit
 from ..options import DECIMAL_MARKS, TIMES, TableOptions
-
-_GROUP_OR_FRACTION = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def guess_format(
@@ -55,7 +51,7 @@ def guess_format(
 def _mark(role: str, texts: tuple[str, ...], factor: float) -> str:
     """Return the decimal mark that most numbers have, or ask if it may separate thousands."""
     marked = [text for text in texts if "." in text or "," in text]
-    plain = [text for text in marked if not _GROUP_OR_FRACTION.fullmatch(text)]
+    plain = [text for text in marked if not GROUP_OR_FRACTION.fullmatch(text)]
     commas = sum(text.rfind(",") > text.rfind(".") for text in plain or marked)
     _, _, low, high = units.SCALES[role]
     if marked and not plain and low <= 1000 * factor * np.nanmedian(roughly(texts)) <= high:
