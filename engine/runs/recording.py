@@ -1,5 +1,6 @@
 """Running a simulation and keeping what it produces, as NumPy arrays."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from engine.runs.setup import Setup, SetupLike, check_trace, row_value
 from engine.runs.simulation import Row, Simulation, Stretch, row_of
 from engine.runtime.long_calls import report_progress
 from engine.statistics.histogram import Histogram
+from engine.statistics.profile import Profile
 from engine.statistics.summary import Statistics
 from engine.support.arrays import Records, multiples
 
@@ -73,6 +75,17 @@ class Recording:
     def duration(self) -> float:
         """The length of the run in s, the burn-in included."""
         return self.setup.duration or 0.0
+
+    @functools.cached_property
+    def profile(self) -> Records:
+        """The mean number of `min_d` and `min_e` polymers that cover each `position`.
+
+        The run is simulated again for this, when it is first asked for.
+        """
+        profile = Profile(self.setup.parameters.length, self.setup.burn_in)
+        for stretch in Simulation(self.setup).stream(self.duration, reuse=True):
+            profile.observe(stretch.events, stretch.end, stretch.rates)
+        return profile.records()
 
     def row(self) -> Row:
         """Return the run as a row of results, from which `simulate` can run it again."""

@@ -130,7 +130,7 @@ class RunState:
     def restore(self, data: Data) -> None:
         """Go to the state for which `to_data` gave `data`. The setup must be the same."""
         self.changes_applied = data["changes_applied"]
-        self.steps_taken = data.get("steps_taken", self.changes_applied)
+        self.steps_taken = data.get("steps_taken") or self.changes_applied
         self.trajectory.restore(data, Rates.of(self.parameters))
         up_to_0_3 = {"last_move": data["tracker"]["last_event"]}
         self.episodes.tracker = unpack(up_to_0_3 | data["tracker"], TRACKER)

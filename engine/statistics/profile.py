@@ -10,6 +10,7 @@ from engine.model.states import states_at
 from engine.support.arrays import Floats, Records
 
 POSITIONS = 200
+PROFILE = np.dtype([("position", "f8"), ("min_d", "f8"), ("min_e", "f8")])
 
 # Sample k is taken at TIME_SCALE·sinh(k/SAMPLE_SCALE) and weighted by the time that it stands for.
 # That is every quarter second at first and ever more rarely later, so the cost grows only with the
@@ -42,6 +43,12 @@ class Profile:
         polymer, bare = left + right[:, ::-1]
         cover: Floats = self._stored_cover + np.array([polymer, polymer - bare])
         return np.maximum(cover / (self._stored_weight + float(self._lengths[0, 0].sum())), 0.0)
+
+    def records(self) -> Records:
+        """Return a `PROFILE` record for each position, or none before the first sample."""
+        if (cover := self.occupancy()) is None:
+            return np.empty(0, PROFILE)
+        return np.array([*zip(self.positions.round(12), *cover, strict=True)], PROFILE)
 
     def observe(self, events: Records, end: float, rates: Rates) -> None:
         """Take in the next block of events, which reaches up to `end`."""

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from engine.model.lab_units import TIME_SCALE, from_lab_units, overridden
 from engine.model.parameters import (
@@ -18,7 +18,14 @@ from engine.model.parameters import (
     refuse_rivals,
 )
 from engine.runs.setup import Setup
-from engine.support.errors import InputError, check_integer, exact_text, match_name
+from engine.support.errors import (
+    InputError,
+    as_list,
+    as_mapping,
+    check_integer,
+    exact_text,
+    match_name,
+)
 
 if TYPE_CHECKING:
     from engine.sweeps.work import Points, Work
@@ -81,9 +88,23 @@ class Axis:
         )
         return cls(name, tuple(float(f"{value:.12g}") for value in values), log)
 
-    def __post_init__(self) -> None:
-        if len(set(self.values)) < len(self.values):
-            raise InputError(f"{self.name} takes a value twice. For repeats, use replicates.")
+
+def listed_axes(points: Any) -> list[Axis]:
+    """Return the axes of a list of points: of dicts, or of a data frame with a row for each."""
+    rows = points.to_dict("records") if hasattr(points, "iterrows") else as_list(points)
+    checked = []
+    for number, row in enumerate(rows, 1):
+        try:
+            if not (values := as_mapping(row)):
+                raise InputError("It names no parameter. Use a dict such as {'k_cap': 0.2}.")
+            checked.append(check_values(values))
+            if missing := checked[0].keys() ^ checked[-1].keys():
+                raise InputError(f"Give {min(missing)} in every point, or in none.")
+        except InputError as error:
+            raise InputError(f"Point {number:,}: {error}") from None
+    if not checked:
+        raise InputError("There are no points. Give a row of parameters' names, and one for each.")
+    return [Axis(name, tuple(point[name] for point in checked)) for name in checked[0]]
 
 
 def base_and_held(
@@ -98,7 +119,7 @@ def base_and_held(
 
 @dataclass(frozen=True)
 class Sweep:
-    """The runs of a sweep: some replicates at every combination of the axes' values.
+    """The runs of a sweep: some replicates at every combination of the axes' values, or listed.
 
     Runs are indexed from 0, with the first axis varying slowest and the replicates fastest. All
     points share the seed of `base`, so a point's result does not depend on the grid around it.
@@ -110,6 +131,8 @@ class Sweep:
     replicates: int = 1
     held: Mapping[str, Value] = field(default_factory=dict)
     """Counts and a time scale that apply at each point, after the geometry and rates there."""
+    listed: bool = False
+    """Whether the axes are the columns of a list of points, so that their values go together."""
 
     def __post_init__(self) -> None:
         replicates = check_integer("replicates", self.replicates, 1, MOST_RUNS)
@@ -119,8 +142,12 @@ class Sweep:
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"{twice} is varied twice. Keep one range.")
         refuse_rivals(names)
+        for axis in () if self.listed else self.axes:
+            if len(set(axis.values)) < len(axis.values):
+                raise InputError(f"{axis.name} takes a value twice. For repeats, use replicates.")
         if self.size > MOST_RUNS:
             sizes = " × ".join(f"{len(axis.values):,} {axis.name}" for axis in self.axes)
+            sizes = f"{self.size // replicates:,} points" if self.listed else sizes
             raise InputError(
                 f"{sizes} × {self.replicates:,} replicates are {self.size:,} runs, and the limit "
                 f"is {MOST_RUNS:,}. Use fewer values."
@@ -129,11 +156,14 @@ class Sweep:
     @property
     def size(self) -> int:
         """The number of runs in the sweep, replicates included."""
-        return math.prod(len(axis.values) for axis in self.axes) * self.replicates
+        lengths = [len(axis.values) for axis in self.axes]
+        return (lengths[0] if self.listed else math.prod(lengths)) * self.replicates
 
     def point(self, index: int) -> dict[str, Value]:
         """Return the values of the varied parameters in run `index`, by name."""
         rest, values = index // self.replicates, {}
+        if self.listed:
+            return {axis.name: axis.values[rest] for axis in self.axes}
         for axis in reversed(self.axes):
             rest, position = divmod(rest, len(axis.values))
             values[axis.name] = axis.values[position]
@@ -155,7 +185,7 @@ class Sweep:
     def own_values(self) -> dict[str, list[Value]]:
         """Return the values that each of `own_columns` takes, in the order in which they appear."""
         if not self.lab_columns(0):
-            return {axis.name: list(axis.values) for axis in self.axes}
+            return {axis.name: list(dict.fromkeys(axis.values)) for axis in self.axes}
         found: dict[str, dict[Value, None]] = {}
         for index in range(0, self.size, self.replicates):
             for name, value in self.own_columns(index).items():
@@ -173,7 +203,9 @@ class Sweep:
         return number * self.replicates
 
     def corners(self) -> Iterator[int]:
-        """Yield the index of the first run at each corner of the grid."""
+        """Yield the index of the first run at each corner of the grid. A list has none."""
+        if self.listed:
+            return
         names = [axis.name for axis in self.axes]
         for ends in itertools.product(*({0, len(axis.values) - 1} for axis in self.axes)):
             yield self.index(dict(zip(names, ends, strict=True)))
@@ -209,13 +241,6 @@ class Sweep:
             return True
         return False
 
-    def setups(self, indices: Iterable[int]) -> Iterator[Setup]:
-        """Yield the `setup` of each run. Neighbours at one point share their parameters."""
-        for point, runs in itertools.groupby(indices, lambda index: index // self.replicates):
-            parameters = self.base.parameters.replace(**self.given(point * self.replicates))
-            shared = self.base.replace(parameters=parameters)
-            yield from (shared.replace(replicate=self.replicate(index)) for index in runs)
-
     def idle_axes(self) -> list[str]:
         """Return a sentence for each varied parameter that the switching modes ignore."""
         names = [axis.name for axis in self.axes]
@@ -231,6 +256,6 @@ class Sweep:
             **self.work.columns(self.base),
             **self.held,
             **varied,
-            "the order of --vary": " ".join(varied),
+            "the order of --points" if self.listed else "the order of --vary": " ".join(varied),
             "replicates": self.replicates,
         }

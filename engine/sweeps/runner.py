@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.runs.simulation import Row
 from engine.support.errors import InputError
 from engine.sweeps.grid import Sweep
 from engine.sweeps.work import Rows, Task
@@ -21,16 +20,16 @@ MOST_PILOTS = 200
 PILOT_BLOCKS, MOST_BLOCKS_A_POINT = 400, 20
 COST_PER_PILOT_BLOCK, LONGEST_PILOT = 50.0, 128
 """A run that looks costly is worth a longer look: its pace may still be rising."""
-LEAST_COST = 1e-4
-BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.2, 500, 16
+LEAST_COST = 3e-5
+BATCH_COST, LARGEST_BATCH, FEWEST_BATCHES = 0.2, 2000, 16
 """Handing over a task costs milliseconds, so short runs go in batches."""
 
 
 class Outcome(NamedTuple):
-    """The row of one run, or why there is none."""
+    """The rows of some runs, or why the only one has none."""
 
-    number: int
-    row: Row | None
+    numbers: list[int]
+    rows: Rows
     problem: str = ""
     refused: bool = False
     """Whether the run's values are not allowed, so that it can never be done."""
@@ -61,10 +60,10 @@ def make_plan(
     """Order the `missing` runs by their cost, which a few milliseconds of each point reveal.
 
     Among very many points, a sample gives the mean cost and the corners of the grid the likely
-    worst. Those runs are shuffled, which keeps the estimate of the time remaining fair.
+    worst. Those points are shuffled, which keeps the estimate of the time remaining fair.
     """
-    chance, replicates = np.random.default_rng(0), sweep.replicates
-    points = chance.permutation(np.unique(missing // replicates))
+    rng, replicates = np.random.default_rng(0), sweep.replicates
+    points = rng.permutation(np.unique(missing // replicates))
     blocks = min(max(PILOT_BLOCKS // len(points), 2), MOST_BLOCKS_A_POINT)
     piloted = {}
     sample = (points[:MOST_PILOTS] * replicates).tolist()
@@ -75,7 +74,8 @@ def make_plan(
     costs = np.zeros(sweep.size)
     if len(points) > MOST_PILOTS:
         costs[missing] = np.mean([piloted[first] for first in sample])
-        return SweepPlan(chance.permutation(missing), piloted, costs)
+        turns = np.argsort(points)[np.searchsorted(np.sort(points), missing // replicates)]
+        return SweepPlan(missing[np.argsort(turns, kind="stable")], piloted, costs)
     for first, cost in piloted.items():
         costs[missing[missing // replicates == first // replicates]] = cost
     return SweepPlan(missing[np.argsort(-costs[missing], kind="stable")], piloted, costs)
@@ -123,7 +123,7 @@ def run_sweep(
         if future.cancelled() or isinstance(error := future.exception(), CancelledError):
             raise ConnectionError("The connection to the workers was lost")
         if error is None:
-            yield from map(Outcome, batch, future.result())
+            yield Outcome(batch, future.result())
             continue
         if not isinstance(error, InputError):
             workers.watch(suspicious=True)
@@ -132,7 +132,7 @@ def run_sweep(
         else:
             plain = isinstance(error, InputError | ChildProcessError)
             problem = f"{'' if plain else type(error).__name__ + ': '}{error}"
-            yield Outcome(batch[0], None, problem, isinstance(error, InputError))
+            yield Outcome(batch, [], problem, isinstance(error, InputError))
 
 
 def _submit(

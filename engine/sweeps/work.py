@@ -4,20 +4,24 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from engine.runs.batch import RunGroup
 from engine.runs.many import SingleRun, run_many
 from engine.runs.setup import Setup
 from engine.runs.simulation import Row, Simulation, warm_up
-from engine.statistics.pooling import pooled
+from engine.runs.spread import Spread
+from engine.statistics.pooling import FEWEST_FOR_SCATTER, pooled
 from engine.statistics.summary import BOOKKEEPING, COLUMNS
 
 Rows = list[Row]
 Points = Sequence[tuple[Setup, int]]
 """Runs, as the setup of the first at each point and the number of replicates from there on."""
 
+NOMINAL = "_nominal"
 PILOT_TIME, PILOT_SHARE = 2e4, 0.05
 """A pilot covers this many seconds or this share of a run, whichever is more."""
 EVENT_TIME = 1e-7
@@ -71,18 +75,25 @@ class Work(Protocol):
 
 @dataclass(frozen=True)
 class Runs:
-    """The work of a plain sweep: one simulation of `duration` seconds, and its statistics."""
+    """The work of a plain sweep: one simulation of `duration` seconds, and its statistics.
+
+    With a `spread` the replicates are cells that differ. A row then has its cell's own values, and
+    what the cells of its point share in columns that end in `_nominal`.
+    """
 
     duration: float = 1e6
+    spread: Spread = field(default_factory=Spread)
 
     statistics = tuple(name for name in COLUMNS if name not in BOOKKEEPING)
     usually_shown = ("oscillating_period_mean", "oscillating_fraction")
 
     def columns(self, setup: Setup) -> Row:
-        return {**setup.columns(), "duration": self.duration}
+        spread = {"spread": str(self.spread)} if self.spread else {}
+        return {**setup.columns(), "duration": self.duration, **spread}
 
     def check(self, base: Setup, replicates: int) -> None:
         base.check_duration(self.duration)
+        self.spread.check(base)
 
     def prepare(self, base: Setup) -> None:
         warm_up(base.method)
@@ -108,12 +119,39 @@ class Runs:
         def begin(setup: Setup, duration: float) -> SingleRun:
             return SingleRun(Simulation(setup), duration, limit)
 
-        groups = [RunGroup(setup, self.duration, count) for setup, count in points]
+        groups = [RunGroup(setup, self.duration, count, self.spread) for setup, count in points]
+        shared = (one for group in groups for one in [_nominal(group)] * group.count)
         for piece in run_many(groups, 1, stop, begin=begin if limit < math.inf else None):
-            yield from zip(piece.rows(), itertools.repeat(not piece.complete))
+            cut = not piece.complete
+            for row in piece.rows():
+                row |= next(shared)
+                yield row, cut
 
     def figure(self, rows: Sequence[Mapping[str, Any]], name: str) -> PointValue:
-        return PointValue(*pooled(rows, name))
+        point = PointValue(*pooled(rows, name))
+        if self.spread and len(rows) < FEWEST_FOR_SCATTER:
+            return PointValue(point.value, None, "too few cells")
+        if self.spread and name in ("oscillating_fraction", "frozen_fraction"):
+            # Cells that differ may never switch, and their scatter is the error all the same.
+            shares = np.array([row[name] or 0.0 for row in rows])
+            return PointValue(
+                point.value, max(shares.std(ddof=1) / len(rows) ** 0.5, 2 / len(rows))
+            )
+        return point
+
+
+def _nominal(group: RunGroup) -> Row:
+    """Return the columns that say what the cells of a group share, if they have a spread."""
+    if not group.spread:
+        return {}
+    shared = group.setup.columns()
+    own = group.spread.draw(group.setup, group.replicates[:1]).columns(group.setup)
+    return {"spread": str(group.spread)} | {name + NOMINAL: shared[name] for name in own}
+
+
+def as_nominal(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a sweep's row with the values of its point in place of those of its own cell."""
+    return {**row, **{n.removesuffix(NOMINAL): v for n, v in row.items() if n.endswith(NOMINAL)}}
 
 
 @dataclass(frozen=True)

@@ -24,19 +24,27 @@ GRID, DWELL, RESULTS = options.RUN, "Dwell times", "Results"
 def sweep(
     *,
     vary: Annotated[
-        list[str],
+        list[str] | None,
         option(
             GRID,
             "START:STOP:COUNT, the same with :log, or A,B,C. Repeatable.",
             metavar="NAME=VALUES",
         ),
-    ],
+    ] = None,
+    points: Annotated[
+        Path | None,
+        option(GRID, "In place of --vary, a table with a row for each point.", metavar="FILE"),
+    ] = None,
     duration: Annotated[
         float | None,
         option(GRID, "The simulated time of each run; 1e6 if left out.", metavar="SECONDS"),
     ] = None,
     setup: options.SetupOptions,
     replicates: Annotated[int, option(GRID, "Runs at each point.", metavar="N")] = 1,
+    spread: Annotated[
+        list[str] | None,
+        option(GRID, "Let the replicates differ, as cells do. Repeatable.", metavar="NAME=CV"),
+    ] = None,
     time_limit: Annotated[
         float | None,
         option(GRID, "Cut a run short after this long on the clock.", metavar="SECONDS"),
@@ -68,23 +76,24 @@ def sweep(
     episodes: options.EpisodeOptions,
 ) -> None:
     """Run a grid of parameters, on this machine or a cluster."""
-    from engine.support.errors import match_name
+    from engine.support.errors import InputError, match_name
     from engine.sweeps.grid import Axis, Sweep, base_and_held
     from mindetui.cli.common.console import FAILED, tell
     from mindetui.files.outputs import check_outputs
     from mindetui.jobs.resuming import setup_from
 
-    axes = [
-        Axis.parse(*options.split_assignment("--vary", text, "k_cap=0.1:1:10")) for text in vary
-    ]
+    if bool(vary) == bool(points):
+        raise InputError("Give either --vary, as in --vary k_cap=0.1:1:10, or --points FILE.")
+    pairs = (options.split_assignment("--vary", text, "k_cap=0.1:1:10") for text in vary or ())
+    axes = [Axis.parse(*pair) for pair in pairs]
     parameters, held = base_and_held(model.start(), model.values())
     base, _ = setup_from(None, parameters=parameters, **vars(setup), **vars(episodes))
-    check_outputs({"--out": out, "--figure": figure}, inputs=[model.file])
+    check_outputs({"--out": out, "--figure": figure}, inputs=[model.file, points])
 
-    from mindetui.jobs.sweep import Resources, choose_work, open_sweep
+    from mindetui.jobs.sweep import Resources, axes_of_points, choose_work, open_sweep
 
-    work = choose_work(duration, dwell, precision, window)
-    grid = Sweep(base, axes, work, replicates, held)
+    work = choose_work(duration, spread, dwell, precision, window)
+    grid = Sweep(base, axes or axes_of_points(points), work, replicates, held, listed=not vary)
     resources = Resources(jobs, scheduler, time_limit)
     shown = [match_name(name, work.statistics, "statistic") for name in show or work.usually_shown]
     opening = open_sweep(grid, resources, tell, out=out, resume=resume, any_seed=setup.seed is None)
@@ -125,14 +134,14 @@ def _run(job: "SweepJob") -> None:
 def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path | None) -> None:
     """Print a chart of each statistic, and write them all to `figure` if one is wanted."""
     from mindetui.charts.figures.figure import write_figure
-    from mindetui.charts.pictures.sweep import sweep_plot
+    from mindetui.charts.pictures.sweep import sweep_picture, sweep_plots
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import results
     from mindetui.words.numbers import counted
 
-    console, plots = results([out]), [sweep_plot(job.sweep, job.rows, name) for name in statistics]
+    console, plots = results([out]), sweep_plots(job.sweep, job.rows, statistics)
     for plot in plots:
         print_chart(console, plot, height=14)
     console.print(f"{counted(len(job.rows), 'run')} with seed {job.sweep.base.seed}.")
     if figure:
-        write_figure(figure, plots)
+        write_figure(figure, sweep_picture(job.sweep, plots))

@@ -7,15 +7,16 @@ they have all been checked.
 """
 
 import contextlib
-import json
+import itertools
 import os
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from engine.model.parameters import with_implied
@@ -29,6 +30,8 @@ FORMAT = "mindetui-sweep"
 VERSION = 1
 SYNC_INTERVAL = 1.0
 """The seconds between two times at which the journal is forced onto the disk."""
+MOST_IN_MEMORY = 20_000
+"""So many rows need not be read back, nor be written at all if the journal is temporary."""
 CHECKED = "checked"
 """The line that closes the rows copied from a finished output."""
 
@@ -50,14 +53,18 @@ class Journal(Mapping[int, dict[str, Any]]):
         self.cut_after = np.zeros(MOST_RUNS)
         """For each run, the time limit in seconds that cut it short, or 0."""
         self._offsets = np.zeros(MOST_RUNS, np.int64)
+        """For each run, where its line begins: 0 if it has none, and -1 if it is only in memory."""
+        self._in_memory: dict[int, dict[str, Any]] = {}
         self._layouts: set[tuple[str, ...]] = set()
         self._end = 0
 
     def __getitem__(self, index: int) -> dict[str, Any]:
+        if index in self._in_memory:
+            return self._in_memory[index]
         if index not in self:
             raise KeyError(index)
         self._file.seek(self._offsets[index])
-        return with_implied(json.loads(self._file.readline())[1])
+        return with_implied(orjson.loads(self._file.readline())[1])
 
     def __contains__(self, index: object) -> bool:
         return isinstance(index, int) and 0 <= index < MOST_RUNS and bool(self._offsets[index])
@@ -71,19 +78,20 @@ class Journal(Mapping[int, dict[str, Any]]):
     @property
     def held(self) -> NDArray[np.bool_]:
         """For each run, whether it has a row."""
-        return self._offsets > 0
+        return self._offsets.astype(bool)
 
     def in_order(self) -> Iterator[dict[str, Any]]:
         """Yield all rows in the grid's order. Columns that an earlier release lacked are empty."""
         fullest_first = sorted(self._layouts, key=lambda names: (-len(names), names))
         blank = dict.fromkeys(name for names in fullest_first for name in names)
-        return (blank | row for row in self.values())
+        rows = map(self.__getitem__, np.flatnonzero(self._offsets).tolist())
+        return rows if len(self._layouts) == 1 else (blank | row for row in rows)
 
     def begin(self, settings: Mapping[str, object], **header: object) -> None:
         """Discard all rows, and start the journal of a sweep with these settings."""
         self.clear()
         stamped = {**settings, "version": __version__}
-        self._append({"format": FORMAT, "format_version": VERSION, "settings": stamped, **header})
+        self._append([{"format": FORMAT, "format_version": VERSION, "settings": stamped, **header}])
         self.settings = dict(settings)
 
     @contextlib.contextmanager
@@ -92,14 +100,17 @@ class Journal(Mapping[int, dict[str, Any]]):
         self.begin(settings, copied=True)
         try:
             yield
-            self._append(CHECKED)
+            self._append([CHECKED])
         except BaseException:
             self.clear()
             raise
 
-    def add(self, index: int, row: Mapping[str, Any]) -> None:
-        """Record the row of run `index`, in place of any earlier one."""
-        self._note(index, row, self._append([index, row]))
+    def add(self, rows: dict[int, dict[str, Any]]) -> None:
+        """Record rows by the index of their run, in place of any earlier ones."""
+        has_room = len(self._in_memory) + len(rows) <= MOST_IN_MEMORY
+        offsets = [-1] if has_room and not self.path else self._append(rows.items())
+        self._in_memory |= rows if has_room else {i: rows[i] for i in rows if i in self._in_memory}
+        self._note(rows, offsets)
 
     def clear(self) -> None:
         """Empty the journal, so that its file is removed when it is closed."""
@@ -107,9 +118,11 @@ class Journal(Mapping[int, dict[str, Any]]):
         self.settings = None
         self._file.truncate(0)
 
-    def _append(self, line: object) -> int:
-        """Write one line of JSON after the last whole line, and return its offset in bytes."""
-        start, text = self._end, json.dumps(line, allow_nan=False).encode() + b"\n"
+    def _append(self, values: Iterable[object]) -> list[int]:
+        """Write each as a line of JSON after the last whole one, and return their offsets."""
+        style = orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+        lines = [orjson.dumps(value, option=style) for value in values]
+        start, text = self._end, b"".join(lines)
         try:
             if self._file.seek(0, os.SEEK_END) > start:  # a crash has left part of a line
                 self._file.truncate(start)
@@ -122,21 +135,21 @@ class Journal(Mapping[int, dict[str, Any]]):
         except OSError as error:
             error.filename = str(self.path or tempfile.gettempdir())
             raise
-        self._end += len(text)
-        return start
+        *offsets, self._end = itertools.accumulate(map(len, lines), initial=start)
+        return offsets
 
-    def _note(self, index: int, row: Mapping[str, Any], offset: int) -> None:
-        self.cut_after[index] = row["time_limit"] if row.get("timed_out") else 0
-        self.versions.add(row["version"])
-        self._layouts.add(tuple(row))
-        self._offsets[index] = offset
+    def _note(self, rows: Mapping[int, Mapping[str, Any]], offsets: list[int]) -> None:
+        limits = [row["time_limit"] if row.get("timed_out") else 0 for row in rows.values()]
+        self.versions |= {row["version"] for row in rows.values()}
+        self._layouts |= set(map(tuple, rows.values()))
+        self.cut_after[list(rows)], self._offsets[list(rows)] = limits, offsets
 
     def _read(self) -> None:
         self._file.seek(0)
         if not self.path or not (first := self._file.readline()).endswith(b"\n"):
             return
         try:
-            header = json.loads(first)
+            header = orjson.loads(first)
             if header["format"] != FORMAT:
                 raise ValueError
             version, settings = header["format_version"], {**header["settings"]}
@@ -151,9 +164,9 @@ class Journal(Mapping[int, dict[str, Any]]):
             if line.endswith(b"\n"):
                 # A damaged run is done again.
                 with contextlib.suppress(ValueError, TypeError, LookupError, AttributeError):
-                    index, row = json.loads(line)
+                    index, row = orjson.loads(line)
                     if type(index) is int and index >= 0:
-                        self._note(index, with_implied(row), self._end)
+                        self._note({index: with_implied(row)}, [self._end])
                 self._end += len(line)
         if unchecked:
             self.clear()

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from engine.model.parameters import NAMED
 from engine.support.errors import InputError
 from mindetui.files.paths import ending, missing_library
 from mindetui.files.text import SEPARATORS, guess_separator, marked_encoding
@@ -71,7 +72,7 @@ def _csv_rows(text: IO[str]) -> Iterator[dict[str, Any]]:
 def _may_be_header(line: str) -> bool:
     """Say whether a line can be the header, rather than a title, a comment or `sep=;`."""
     cells = [cell for cell in re.split(r"[,;\t]", line) if cell.strip()]
-    return len(cells) > 1 and not line.startswith("#")
+    return (len(cells) > 1 or line.strip('",\r\n ').lower() in NAMED) and not line.startswith("#")
 
 
 def _checked(line: str) -> str:

@@ -9,12 +9,16 @@ each section are a gzip member of their own, and an empty member ends the file.
 import csv
 import gzip
 import io
+import itertools
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import numpy as np
+import orjson
 
 from mindetui.files.deflate import GZIP_HEADER, GzipMember
 
@@ -38,14 +42,12 @@ class TextSection:
 
     def encode(self, rows: Rows) -> bytes:
         """Return the bytes that `rows` add. Compressed CSV holds some back until `rest`."""
-        if isinstance(rows, dict):
-            rows = zip(*(column.tolist() for column in rows.values()), strict=True)
         if self._ending == ".json":
+            if isinstance(rows, dict):
+                rows = zip(*(column.tolist() for column in rows.values()), strict=True)
             objects = (dict(zip(self._columns, row, strict=True)) for row in rows)
             return "".join(",\n" + _as_json(one) for one in objects).encode()
-        lines = io.StringIO()
-        csv.writer(lines, lineterminator="\n").writerows(rows)
-        text = lines.getvalue().encode()
+        text = _csv_of_columns([*rows.values()]) if isinstance(rows, dict) else _csv_of_rows(rows)
         return self._gzip.feed(text) if self._gzip else text
 
     def rest(self) -> bytes:
@@ -55,6 +57,31 @@ class TextSection:
     def to_data(self) -> dict[str, Any] | None:
         """Return the state from which the section can go on, if its format has any."""
         return self._gzip.to_data() if self._gzip else None
+
+
+def _csv_of_rows(rows: Iterable[Sequence[object]]) -> bytes:
+    lines = io.StringIO()
+    csv.writer(lines, lineterminator="\n").writerows(rows)
+    return lines.getvalue().encode()
+
+
+def _csv_of_columns(columns: list[Any]) -> bytes:
+    """Return lines of CSV from arrays of finite numbers, or of words that need no quotes.
+
+    orjson writes the shortest digits that read back as each number, as `repr` does, but far faster.
+    """
+    if not len(columns[0]):
+        return b""
+    parts: list[Iterable[bytes]] = []
+    for kind, neighbours in itertools.groupby(columns, lambda column: column.dtype.kind):
+        same = list(neighbours)
+        if kind == "U":
+            parts += [map(str.encode, column.tolist()) for column in same]
+        else:
+            text = orjson.dumps(np.column_stack(same), option=orjson.OPT_SERIALIZE_NUMPY)
+            parts.append(text[2:-2].split(b"],["))
+    lines = parts[0] if len(parts) == 1 else map(b",".join, zip(*parts, strict=True))
+    return b"\n".join(lines) + b"\n"
 
 
 class TextWriter:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.model.states import CAPPING, TRACE
 from engine.runs.simulation import Simulation
 from engine.statistics.episodes import TRANSITION
-from engine.statistics.profile import Profile
+from engine.statistics.profile import PROFILE
 from engine.support.arrays import Records
 
 HISTOGRAM_BINS = 256
@@ -23,7 +23,7 @@ _FIELDS = {
     "histograms": np.dtype(
         [("quantity", "U"), ("low", "f8"), ("high", "f8"), ("count", "i8"), ("density", "f8")]
     ),
-    "profile": np.dtype([("position", "f8"), ("min_d", "f8"), ("min_e", "f8")]),
+    "profile": PROFILE,
 }
 
 
@@ -54,9 +54,3 @@ def histogram_columns(simulation: Simulation) -> Iterator[Columns]:
             "count": histogram.counts,
             "density": histogram.density,
         }
-
-
-def profile_columns(profile: Profile | None) -> Iterator[Columns]:
-    """Yield the rows of a run's profile, unless it has no sample yet."""
-    if profile and (cover := profile.occupancy()) is not None:
-        yield {"position": profile.positions.round(12), "min_d": cover[0], "min_e": cover[1]}

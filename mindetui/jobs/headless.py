@@ -29,7 +29,6 @@ from mindetui.jobs.columns import (
     as_columns,
     column_names,
     histogram_columns,
-    profile_columns,
 )
 from mindetui.jobs.event_files import EventFiles
 from mindetui.jobs.job import Job
@@ -227,7 +226,10 @@ class Headless:
         outputs = self._job.outputs
         for path, tables in (
             (outputs.histograms, histogram_columns(replicate.simulation)),
-            (outputs.profile, profile_columns(replicate.profile)),
+            (
+                outputs.profile,
+                [as_columns(replicate.profile.records())] if replicate.profile else [],
+            ),
         ):
             if path:
                 for columns in tables:

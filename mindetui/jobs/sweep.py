@@ -17,14 +17,15 @@ from engine.model.parameters import Parameters, with_implied
 from engine.model.presets import is_row
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import LAST_REPLICATE, Setup, SetupLike, as_setup, row_value
+from engine.runs.spread import Spread
 from engine.runtime.cores import cores_for
 from engine.runtime.long_calls import interrupted, interruptible, report_progress
 from engine.support.errors import InputError, as_mapping, check_integer, check_number, exact_text
 from engine.support.table import Table
 from engine.sweeps.cluster import Cluster
-from engine.sweeps.grid import Axis, Sweep, base_and_held
+from engine.sweeps.grid import MOST_RUNS, Axis, Sweep, base_and_held, listed_axes
 from engine.sweeps.runner import SweepPlan, make_plan, run_sweep
-from engine.sweeps.work import Runs, Work
+from engine.sweeps.work import Runs, Work, as_nominal
 from engine.sweeps.workers import Processes, Threads, Workers
 from engine.version import __version__
 from mindetui.files.atomic import STDOUT
@@ -66,9 +67,11 @@ class Resources:
 
 def sweep(
     parameters: SetupLike,
-    vary: Mapping[str, object],
+    vary: Mapping[str, object] | None = None,
     duration: float | None = None,
     *,
+    points: object = None,
+    spread: Mapping[str, float] | None = None,
     seed: int | None = None,
     replicates: int = 1,
     jobs: int | None = None,
@@ -89,6 +92,8 @@ def sweep(
         vary: The values for each parameter, as a list, a range, an array, or text such as
             `"0.05:2:16:log"`.
         duration: The simulated seconds of each run; 1e6 if left out.
+        points: In place of `vary`, a list of points: dicts, a data frame, or the path of a table.
+        spread: How the replicates differ, as the cells of a `field` do.
         seed: The seed that all points share; drawn if left out.
         replicates: The number of runs at each point.
         jobs: The number of local cores to use; all allotted ones if left out.
@@ -106,12 +111,9 @@ def sweep(
         that fails has no row, and is named in a warning. Other messages go to the logger
         `mindetui`. After an interrupt, `interrupted_result()` gives the rows that were finished.
     """
-    if not (values := as_mapping(vary)):
-        raise InputError(
-            f"vary = {vary!r:.60} names no parameter with its values. Use a dict such as "
-            "{'k_cap': [0.1, 0.2]}."
-        )
-    axes = [Axis.of(name, each) for name, each in values.items()]
+    if (vary is None) == (points is None):
+        raise InputError("Give either vary, as in {'k_cap': [0.1, 0.2]}, or points.")
+    axes = _crossed_axes(vary) if points is None else axes_of_points(points)
     held: dict[str, Any] = {}
     if isinstance(parameters, Mapping) and not is_row(parameters):
         parameters, held = base_and_held(Parameters(), parameters)
@@ -121,7 +123,8 @@ def sweep(
         window = row_value(parameters, "window", window)
     else:
         duration = row_value(parameters, "duration", duration)
-    grid = Sweep(base, axes, choose_work(duration, dwell, precision, window), replicates, held)
+    work = choose_work(duration, spread, dwell, precision, window)
+    grid = Sweep(base, axes, work, replicates, held, listed=points is not None)
     resources, path = Resources(jobs, scheduler, time_limit), None if out is None else _as_path(out)
     any_seed = row_value(parameters, "seed", seed) is None and not isinstance(parameters, Setup)
     problems: list[str] = []
@@ -156,6 +159,29 @@ def _carry_out(
         return Table(job.rows.in_order())
 
 
+def _crossed_axes(vary: Any) -> list[Axis]:
+    if not (values := as_mapping(vary)):
+        raise InputError(
+            f"vary = {vary!r:.60} names no parameter with its values. Use a dict such as "
+            "{'k_cap': [0.1, 0.2]}."
+        )
+    if hasattr(vary, "iterrows") and min(vary.shape) > 1:
+        message = "vary runs every combination of its columns. For its rows alone, give points=."
+        warnings.warn(message, stacklevel=4)
+    return [Axis.of(name, each) for name, each in values.items()]
+
+
+def axes_of_points(points: object) -> list[Axis]:
+    """Return the axes of a list of points, which may be the path of a table with a row for each."""
+    if not isinstance(points, str | os.PathLike):
+        return listed_axes(points)
+    rows = list(itertools.islice(read_table(_as_path(points)), MOST_RUNS + 1))
+    try:  # pandas and R write their row numbers into a column without a name
+        return listed_axes([{name: v for name, v in row.items() if name} for row in rows])
+    except InputError as error:
+        raise InputError(f"{points}: {error}") from None
+
+
 def _as_path(out: str | os.PathLike[str]) -> Path:
     """Return `out` as a path with `~` expanded, or raise `InputError`."""
     try:
@@ -171,7 +197,11 @@ def _as_path(out: str | os.PathLike[str]) -> Path:
 
 
 def choose_work(
-    duration: float | None, dwell: bool, precision: float | None, window: float | None
+    duration: float | None,
+    spread: object,
+    dwell: bool,
+    precision: float | None,
+    window: float | None,
 ) -> Work:
     """Return what a sweep does at each point: a run of `duration` seconds, or a dwell measurement.
 
@@ -181,9 +211,10 @@ def choose_work(
     if not dwell:
         if precision is not None or window is not None:
             raise InputError("precision and window belong to dwell. Add dwell, or drop them.")
-        if duration is None:
-            return Runs()
-        return Runs(check_number("duration", duration, 1e-6, LONGEST_RUN, "s"))
+        duration = Runs.duration if duration is None else duration
+        return Runs(check_number("duration", duration, 1e-6, LONGEST_RUN, "s"), Spread(spread))
+    if Spread(spread):
+        raise InputError("dwell is of one cell, and takes no spread. Drop one of the two.")
     if duration is not None:
         raise InputError("dwell runs for as long as its precision needs. Drop the duration.")
     from engine.sweeps.dwells import Dwells
@@ -235,13 +266,13 @@ class SweepJob:
         with contextlib.closing(self._start_workers(cores, total)) as workers:
             self._announce(plan, cores)
             outcomes = run_sweep(sweep, plan.batches(), workers, limit, look)
-            for index, row, problem, refused in outcomes:
-                if row is None:
-                    self._fail(index, problem)
+            for numbers, rows, problem, refused in outcomes:
+                if problem:
+                    self._fail(numbers[0], problem)
                     self.refused += refused
                 else:
-                    self._keep(index, row)
-                done += plan.costs[index]
+                    self._keep(dict(zip(numbers, rows, strict=True)))
+                done += plan.costs[numbers].sum()
 
     def write(self, out: Path) -> None:
         """Write all rows to `out` in the order of the grid, unless it has them already."""
@@ -267,12 +298,16 @@ class SweepJob:
             f"at {self.sweep.place(int(cut[0]))}. Such rows have timed_out = 1."
         )
 
-    def _keep(self, index: int, row: Mapping[str, Any]) -> None:
-        """Record a run. If it is cut short again, and sooner than before, the longer row stays."""
-        earlier = self.rows.get(index) if row.get("timed_out") else None
-        if earlier and earlier.get("duration", 0) > row.get("duration", 0):
-            row = {**earlier, "time_limit": row["time_limit"]}
-        self.rows.add(index, {**self.sweep.lab_columns(index), **row})
+    def _keep(self, rows: dict[int, dict[str, Any]]) -> None:
+        """Record runs. If one is cut short again, and sooner than before, the longer row stays."""
+        in_lab_units = bool(self.sweep.lab_columns(0))
+        for index, row in rows.items():
+            earlier = self.rows.get(index) if row.get("timed_out") else None
+            if earlier and earlier.get("duration", 0) > row.get("duration", 0):
+                rows[index] = {**earlier, "time_limit": row["time_limit"]}
+            elif in_lab_units:
+                rows[index] = self.sweep.lab_columns(index) | row
+        self.rows.add(rows)
 
     def _start_workers(self, cores: int, cost: float) -> Workers:
         """Return the workers that suit `cost` seconds of computing on so many cores."""
@@ -404,12 +439,13 @@ def _seeded(sweep: Sweep, seed: object) -> Sweep:
 
 def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, origin: str) -> None:
     """Add `rows` to `journal`, or raise `InputError` naming a setting in which they differ."""
-    fixed, own = sweep.work.columns(sweep.base), sweep.own_values()
+    fixed, own = {"spread": None, **sweep.work.columns(sweep.base)}, sweep.own_values()
     wanted = {name: [value] for name, value in fixed.items() if name != "replicate"} | own
     seen: dict[str, dict[Any, None]] = {name: {} for name in wanted}
     count, first, last, misplaced = 0, LAST_REPLICATE, 0, None
     index = 0
-    for count, row in enumerate(rows, 1):
+    for count, own_row in enumerate(rows, 1):
+        row = as_nominal(own_row)
         for name, values in seen.items():
             if not (name == "duration" and row.get("timed_out")):
                 values[row.get(name)] = None
@@ -419,7 +455,7 @@ def _copy(sweep: Sweep, rows: Iterable[Mapping[str, Any]], journal: Journal, ori
             index += 1
         if index < sweep.size and not misplaced:
             if _is_row_of(sweep, index, row):
-                journal.add(index, row)
+                journal.add({index: dict(own_row)})
             else:
                 misplaced = count
         index += 1

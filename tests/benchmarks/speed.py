@@ -92,7 +92,7 @@ def short_runs():
 
 def many_short_runs():
     """Compare many short runs, rows included, with one run that is as long as all of them."""
-    count, duration = 5000, 2000
+    count, duration = 20_000, 2000
     values = {"k_cap": np.linspace(0.14, 0.16, 50)}
     for name in ("standard", "episodes"):
         options = {"duration": duration, "seed": 1, "jobs": 1}

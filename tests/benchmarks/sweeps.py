@@ -52,7 +52,7 @@ def measure(side, folder):
             row = next(journal.in_order())
             for index in range(LEFT_OVER, sweep.size):
                 if index not in journal:
-                    journal.add(index, row | sweep.point(index))
+                    journal.add({index: row | sweep.point(index)})
     print(f"{sweep.size:,} runs: {running:.0f} MB while running,", end=" ", flush=True)
     print(f"{peak(line):.0f} MB to resume, write and plot,", end=" ", flush=True)
     print(f"{peak(line):.0f} MB to resume the finished file")

@@ -110,6 +110,7 @@ def test_the_picture_shows_the_dose_and_begins_with_the_burn_in():
     *_, dose, course = picture_of(found).panels
     assert dose.x_range == course.x_range == (200, 900)
     assert min(one.x.min(initial=900) for one in course.series) == 200
+    assert list(course.marks) == [400, 600]
     line = dose.series[0]
     assert np.interp([300, 501.5, 800], line.x, line.y) == pytest.approx([0.15, 0.58, 1], abs=0.01)
     assert [one["time"] for one in found.responses] == [400]

@@ -29,7 +29,7 @@ def test_axes(text, values):
 )
 def test_bad_axes(text):
     with pytest.raises(InputError):
-        Axis.parse("k_cap", text)
+        Sweep(Setup(), [Axis.parse("k_cap", text)], Runs())
 
 
 @given(st.lists(st.integers(1, 4), min_size=1, max_size=3), st.integers(1, 3), st.data())
@@ -107,6 +107,6 @@ def test_a_point_that_fails_or_kills_its_process_costs_no_other():
         outcomes = sorted(
             runner.run_sweep(sweep, iter([[0, 1], [2], [3]]), workers, None, lambda: False)
         )
-    assert [outcome.row for outcome in outcomes] == [{"share": -1}, None, None, {"share": 0.5}]
+    assert [outcome.rows for outcome in outcomes] == [[{"share": -1}], [], [], [{"share": 0.5}]]
     assert "ZeroDivisionError" in outcomes[1].problem
     assert "exit code 7" in outcomes[2].problem

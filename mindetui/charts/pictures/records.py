@@ -1,15 +1,16 @@
-"""The pictures of a recording's tables, each taken alone: its trace, cappings and transitions."""
+"""The pictures of a recording's tables, each taken alone, such as its trace."""
 
 import numpy as np
 
 from engine.model.states import CAPPING, TRACE
 from engine.statistics.episodes import TRANSITION
+from engine.statistics.profile import PROFILE
 from engine.support.arrays import Records
 from engine.support.errors import InputError
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
 from mindetui.charts.pictures.labels import AMPLITUDE, REGIMES, TIME
-from mindetui.charts.pictures.run import FREE, free_series
+from mindetui.charts.pictures.run import FREE, POSITION, free_series
 
 MOST_ROWS = 20_000
 """Of a longer table, only so many rows are drawn."""
@@ -17,7 +18,7 @@ MOST_ROWS = 20_000
 
 def records_picture(table: Records) -> ResultPicture | None:
     """Return the picture of one of a recording's tables, or None for any other array."""
-    if table.dtype.names not in (TRACE.names, CAPPING.names, TRANSITION.names):
+    if table.dtype.names not in (TRACE.names, CAPPING.names, TRANSITION.names, PROFILE.names):
         return None
     if not table.size:
         raise InputError("This table has no rows to draw. Pass plot the whole recording.")
@@ -37,6 +38,12 @@ def records_picture(table: Records) -> ResultPicture | None:
     elif table.dtype.names == CAPPING.names:
         poles = _points(rows, "pole", "amplitude", {"left": Ink.DATA, "right": Ink.THEORY})
         charts = [Chart("Cappings at each pole", TIME, AMPLITUDE, poles)]
+    elif table.dtype.names == PROFILE.names:
+        series = tuple(
+            Series(label, rows["position"], rows[name], ink=ink)
+            for label, name, ink in (("MinD", "min_d", Ink.MIN_D), ("MinE", "min_e", Ink.MIN_E))
+        )
+        charts = [Chart("Profile", POSITION, "mean number of polymers", series)]
     else:
         episodes = _points(rows, "ended", "episode_length", REGIMES)
         log = bool(np.all(rows["episode_length"] > 0))

@@ -81,15 +81,17 @@ def replicates_picture(
 
 
 def change_marks(protocol: Sequence[Change], limits: Range) -> dict[float, str]:
-    """Return the marks for a chart of those changes that lie within `limits`, in s."""
-    values: dict[float, dict[str, float | str]] = {}
+    """Return the marks for a chart of those changes that lie within `limits`, in s.
+
+    The end of a ramp has a mark without a label.
+    """
+    labels: dict[float, dict[str, str]] = {}
     for change in protocol:
-        if limits[0] <= change.time <= limits[1]:
-            values.setdefault(change.time, {}).update(change.values)
-    return {
-        time: ", ".join(f"{name} = {brief(value, 4)}" for name, value in new.items()) or "branch"
-        for time, new in values.items()
-    }
+        sign = "=" if change.until is None else "→"
+        new = {name: f"{name} {sign} {brief(value, 4)}" for name, value in change.values.items()}
+        labels.setdefault(change.time, {}).update(new or {"": "branch"})
+        labels.setdefault(change.until or change.time, {})
+    return {t: ", ".join(new.values()) for t, new in labels.items() if limits[0] <= t <= limits[1]}
 
 
 def kymograph_series(trace: Records, length: float, rings: bool = True) -> list[Series]:
@@ -167,11 +169,12 @@ def _episode_backdrops(found: Replay, length: float) -> list[Series]:
 
 def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, str]:
     """Return what theory says of a run's histograms, or else nothing and a sentence on why not."""
-    if any(change.values and setup.burn_in < change.time < duration for change in setup.protocol):
+    first = setup.parameters_at(setup.burn_in)
+    if any(one != first for time, one in setup.stages() if setup.burn_in < time < duration):
         return {}, "They span changes of parameters, so no theory is drawn."
     if not oscillating:
         return {}, "No theory is drawn, since the cell did not oscillate."
-    theory = _theory_for(setup.parameters_at(setup.burn_in))
+    theory = _theory_for(first)
     return theory, "" if theory else "No theory is drawn, since it does not hold here."
 
 

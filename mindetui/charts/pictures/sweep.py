@@ -3,8 +3,9 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,28 @@ import numpy as np
 from engine.model.lab_units import as_given, overridden
 from engine.model.parameters import LAB_SPECS, NAMED, Parameters, Value, assignments
 from engine.runs.setup import as_setup
+from engine.runs.spread import Spread
 from engine.statistics.summary import LEAST_UNDECIDED
 from engine.support.errors import InputError, match_name
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
-from engine.sweeps.work import PointValue, Runs, Work
+from engine.sweeps.work import PointValue, Runs, Work, as_nominal
 from mindetui.charts.chart import Chart, Panel, ResultPicture, Series, Style
 from mindetui.charts.heat_map import HOLLOW, HeatMap, Position, axis_label
 from mindetui.charts.inks import Ink
+from mindetui.charts.pictures.field import spread_text
 from mindetui.charts.pictures.labels import statistic_label, statistic_name
 from mindetui.words.numbers import brief, counted, seconds
 
 MOST_ON_A_CURVE, MOST_ON_A_SIDE = 1000, 128
 MOST_POOLED = 5000
+MOST_SCATTERED = 4
+"""Listed points are drawn against so many of their parameters at most."""
 MEAN = "mean ± standard error"
 MARKS = {">": "lower bound", "<": "upper bound", "∞": "never ends"}
 
 Rows = Mapping[int, Mapping[str, Any]]
+Place = tuple[int, ...]
 
 
 def _mark(point: PointValue) -> str:
@@ -39,7 +45,7 @@ def _mark(point: PointValue) -> str:
 def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
     """Return the statistics `show`, or the usual ones, of a sweep that is known by its rows."""
     lacking = {name: None for name in LAB_SPECS if any(row.get(name) is None for row in rows)}
-    whole, rows = rows[0], [as_given({**row, **lacking}) for row in rows]
+    whole, rows = as_nominal(rows[0]), [as_given(as_nominal(row) | lacking) for row in rows]
     names = [name for name in NAMED if name in rows[0] and name not in lacking]
     values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in names}
     axes = [Axis(name, tuple(each)) for name, each in values.items() if len(each) > 1]
@@ -51,21 +57,28 @@ def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) ->
         groups.setdefault(tuple(at[row[name]] for name, at in places.items()), []).append(row)
 
     first, runs = rows[0], "replicate" in rows[0]
-    work: Work = Runs(first["duration"]) if runs else Dwells(first["precision"], first["window"])
+    work: Work = (
+        Runs(first["duration"], Spread(first.get("spread")))
+        if runs
+        else Dwells(first["precision"], first["window"])
+    )
     replicates = max(map(len, groups.values()))
     held = {name: first[name] for name in LAB_SPECS if name not in lacking}
-    sweep = Sweep(as_setup({**whole, **first}), axes, work, replicates, held)
-    numbered = {
-        sweep.index(dict(zip(places, position, strict=True))) + number: row
-        for position, group in groups.items()
-        for number, row in enumerate(group)
-    }
+    if listed := 2 * len(groups) < math.prod(len(axis.values) for axis in axes):
+        axes = [Axis(a.name, tuple(group[0][a.name] for group in groups.values())) for a in axes]
+    sweep = Sweep(as_setup({**whole, **first}), axes, work, replicates, held, listed)
+    numbered: dict[int, Mapping[str, Any]] = {}
+    for number, (position, group) in enumerate(groups.items()):
+        at = (
+            number * replicates if listed else sweep.index(dict(zip(places, position, strict=True)))
+        )
+        numbered |= dict(enumerate(group, at))
     names = [match_name(one, work.statistics, "statistic") for one in show or work.usually_shown]
-    return sweep_picture(sweep, [sweep_plot(sweep, numbered, name) for name in names])
+    return sweep_picture(sweep, sweep_plots(sweep, numbered, names))
 
 
 def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
-    """Return charts from `sweep_plot` as one picture, with words in place of column names."""
+    """Return charts from `sweep_plots` as one picture, with words in place of column names."""
     panels: list[Panel] = []
     for plot in plots:
         title = re.sub(r"^\w+", lambda column: statistic_name(column[0]), plot.title)
@@ -80,46 +93,75 @@ def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
     title = f"Sweep: standard{' with ' * bool(held)}{', '.join(held)}, seed {first.seed}"
     notes = []
     if isinstance(sweep.work, Runs):
-        runs = counted(sweep.replicates, "run")
-        notes.append(f"Each point is from {runs} of {seconds(sweep.work.duration)}.")
+        spread, burn_in = sweep.work.spread.variation, first.burn_in
+        runs = counted(sweep.replicates, "cell" if spread else "run")
+        after = f", less a burn-in of {seconds(burn_in)}" if burn_in else ""
+        notes.append(f"Each point is from {runs} of {seconds(sweep.work.duration)}{after}.")
+        notes += [f"Cells differ in {spread_text(spread)}."] if spread else []
     if any(isinstance(plot, Chart) and plot.has_errors for plot in plots):
         notes.append("Bars are one standard error.")
     return ResultPicture(title, tuple(panels), tuple(notes), columns=1 if len(panels) < 4 else 2)
 
 
-def sweep_plot(sweep: Sweep, rows: Rows, statistic: str) -> Chart | HeatMap:
-    """Return one statistic over the first two axes that vary, with replicates pooled.
+def sweep_plots(sweep: Sweep, rows: Rows, statistics: Sequence[str]) -> list[Panel]:
+    """Return the charts of some statistics, with replicates pooled.
 
-    Any further axis is held at its first value. `rows` are by the number of the run, and only those
-    that are drawn are looked up.
+    `rows` are by the number of the run, and only those that are drawn are looked up.
     """
-    whole = [axis for axis in sweep.axes if len(axis.values) > 1][:2] or [sweep.axes[0]]
-    most = MOST_ON_A_CURVE if len(whole) == 1 else MOST_ON_A_SIDE
-    steps = {axis.name: math.ceil(len(axis.values) / most) for axis in whole}
-    shown = [replace(axis, values=axis.values[:: steps[axis.name]]) for axis in whole]
+    varied = [axis for axis in sweep.axes if len(set(axis.values)) > 1] or [sweep.axes[0]]
+    if sweep.listed:
+        return [one for name in statistics for one in _scatter(sweep, varied, rows, name)]
+    return [_over_grid(sweep, varied[:2], rows, name) for name in statistics]
 
+
+def _scatter(sweep: Sweep, axes: list[Axis], rows: Rows, statistic: str) -> Iterator[Chart]:
+    """Yield a statistic at the first listed points, against one parameter after another."""
+    count = min(len(axes[0].values), MOST_ON_A_CURVE)
+    firsts: dict[Place, int] = {(i,): i * sweep.replicates for i in range(count)}
+    some = [f"the first {count:,} points"] if count < len(axes[0].values) else []
+    title, label, found = _gathered(sweep, firsts, rows, statistic, some)
+    for axis in axes[:MOST_SCATTERED]:
+        chart = _curve(title, label, axis, [(axis.values[i], one) for (i,), one in found.items()])
+        yield replace(chart, series=tuple(replace(one, kind="points") for one in chart.series))
+
+
+def _over_grid(sweep: Sweep, axes: list[Axis], rows: Rows, statistic: str) -> Chart | HeatMap:
+    """Return a statistic over one or two `axes`. Any others are held at their first value."""
+    most = MOST_ON_A_CURVE if len(axes) == 1 else MOST_ON_A_SIDE
+    steps = {axis.name: math.ceil(len(axis.values) / most) for axis in axes}
+    shown = [replace(axis, values=axis.values[:: steps[axis.name]]) for axis in axes]
+    firsts = {
+        position: sweep.index({n: i * steps[n] for n, i in zip(steps, position, strict=True)})
+        for position in itertools.product(*(range(len(axis.values)) for axis in shown))
+    }
+    held = [f"{a.name} = {brief(a.values[0])}" for a in sweep.axes if a not in axes]
+    title, label, found = _gathered(sweep, firsts, rows, statistic, held)
+    if len(shown) == 1:
+        points = [(shown[0].values[i], one) for (i,), one in found.items()]
+        return _curve(title, label, shown[0], points)
+    return _heat_map(title, label, shown, {(x, y): one for (x, y), one in found.items()})
+
+
+def _gathered(
+    sweep: Sweep, firsts: Mapping[Place, int], rows: Rows, statistic: str, remarks: list[str]
+) -> tuple[str, str, dict[Place, PointValue]]:
+    """Return a title, an axis label, and a statistic at each point whose first run is given."""
     found, cut, undecided = {}, 0, 0
-    for position in itertools.product(*(range(len(axis.values)) for axis in shown)):
-        spread = zip(steps.items(), position, strict=True)
-        first = sweep.index({name: place * step for (name, step), place in spread})
+    for place, first in firsts.items():
         runs = range(first, first + min(sweep.replicates, MOST_POOLED))
         if group := [rows[index] for index in runs if index in rows]:
-            found[position] = _pooled(sweep, first, group, statistic)
+            found[place] = _pooled(sweep, first, group, statistic)
             cut += sum(bool(row.get("timed_out")) for row in group)
             silent = np.mean([row.get("undecided_fraction") or 0 for row in group])
             undecided += statistic.endswith("_fraction") and bool(silent >= LEAST_UNDECIDED)
-
-    held = [f"{a.name} = {brief(a.values[0])}" for a in sweep.axes if a not in whole]
     some = [f"the first {MOST_POOLED:,} replicates"] if sweep.replicates > MOST_POOLED else []
     short = [f"{counted(cut, 'run')} cut short"] if cut else []
-    title = ", ".join([statistic, *held, *some, *short])
+    title, label = ", ".join([statistic, *remarks, *some, *short]), statistic_label(statistic)
     if undecided:
         title += f"\nat {counted(undecided, 'point')}, runs end in an undecided silence"
-    label = statistic_label(statistic)
-    if len(shown) == 1:
-        points = {shown[0].values[i]: one for (i,), one in found.items()}
-        return _curve(title, label, shown[0], points)
-    return _heat_map(title, label, shown, {(x, y): one for (x, y), one in found.items()})
+    if isinstance(sweep.work, Runs) and sweep.work.spread:
+        label = label.replace("share of time", "share of cells")
+    return title, label, found
 
 
 def _pooled(
@@ -150,22 +192,22 @@ def _heat_map(
     return HeatMap(f"{title}\n{key}".strip(), axes[0], axes[1], values, marks, label)
 
 
-def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, PointValue]) -> Chart:
+def _curve(title: str, y_label: str, axis: Axis, found: list[tuple[Value, PointValue]]) -> Chart:
     """Return the chart of a statistic over one axis, with bounds apart from values."""
-    if endless := [brief(at) for at, one in found.items() if _mark(one) == "∞"]:
+    if endless := [brief(at) for at, one in found if _mark(one) == "∞"]:
         title += f"\nnever ends at {', '.join(endless[:5])}{', …' if endless[5:] else ''}"
-    drawn = [one.value for one in found.values() if one.value is not None and one.value < math.inf]
+    drawn = [one.value for _, one in found if one.value is not None and one.value < math.inf]
     log_y = bool(drawn) and 0 < 100 * min(drawn) < max(drawn)
     heights = None
     if y_label in ("share of time", "share of cells") and drawn and max(drawn) > 0.5:
         log_y = log_y and min(drawn) < 1e-4
         heights = None if log_y else (0.0, 1.03)
 
-    choices = bool(NAMED[axis.name].choices)  # side by side, and named along the axis
+    choices = [*dict.fromkeys(axis.values)] if NAMED[axis.name].choices else []
     series = []
     for mark in ("", ">", "<"):
-        places = ((i if choices else at, one) for i, (at, one) in enumerate(found.items(), 1))
-        if chosen := sorted((at, one) for at, one in places if _mark(one) == mark):
+        places = ((choices.index(at) + 1 if choices else float(at), one) for at, one in found)
+        if chosen := sorted((pair for pair in places if _mark(pair[1]) == mark), key=itemgetter(0)):
             x, y, error = np.array([(at, one.value, one.error) for at, one in chosen], float).T
             if mark:
                 series.append(Series(MARKS[mark], x, y, "points", Ink.THEORY, mark))
@@ -174,15 +216,15 @@ def _curve(title: str, y_label: str, axis: Axis, found: dict[Value, PointValue])
                 reasons = [one.no_error for _, one in chosen]
                 label = MEAN if np.isfinite(error).any() else ""
                 series.append(Series(label, x, y, kind, Ink.VALUE, "●", error, no_error=reasons))
-    if choices:
-        names = {float(place): str(mode) for place, mode in enumerate(found, 1)}
-        span = 0.4, len(found) + 0.6
+    if choices:  # side by side, and named along the axis
+        names = {float(place): str(mode) for place, mode in enumerate(choices, 1)}
+        span = 0.4, len(choices) + 0.6
         return Chart(
             title, axis.name, y_label, tuple(series), span, heights, log_y=log_y, x_names=names
         )
-    ends = [float(at) for at in found]
+    ends = [float(at) for at, _ in found]
     whole = (min(ends), max(ends)) if len(ends) > 1 and not drawn else None
-    log_x = axis.log or _in_even_ratios(sorted(map(float, axis.values)))
+    log_x = axis.log or _in_even_ratios(sorted(set(map(float, axis.values))))
     return Chart(title, axis_label(axis), y_label, tuple(series), whole, heights, log_x, log_y)
 
 

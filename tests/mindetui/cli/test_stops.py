@@ -18,7 +18,7 @@ from tests.processes import Terminal, rows_of
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")
 
-INPUTS = {"--params", "--protocol", "--resume", "--data"}
+INPUTS = {"--params", "--protocol", "--resume", "--data", "--points"}
 """Every other option that takes a path counts as an output."""
 
 

@@ -6,7 +6,7 @@ import mindetui
 from engine.bistability import measurement
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
-from mindetui.charts.pictures.sweep import sweep_plot
+from mindetui.charts.pictures.sweep import sweep_plots
 from mindetui.files.table_reader import read_table
 
 LINE = "sweep --dwell --vary c_e_total=1.7,1.75 --precision 0.3 --window 600 --seed 1 --out s.csv"
@@ -59,7 +59,7 @@ def plot(*axes):
     ]
     names = f"{NAME}_kind", NAME, f"{NAME}_bound"
     rows = {index: dict(zip(names, row, strict=True)) for index, row in enumerate(cells)}
-    return sweep_plot(Sweep(mindetui.Setup(), axes, Dwells()), rows, NAME)
+    return sweep_plots(Sweep(mindetui.Setup(), axes, Dwells()), rows, [NAME])[0]
 
 
 def test_a_curve_keeps_bounds_apart_from_values():

@@ -12,7 +12,7 @@ import mindetui
 from engine.runtime import long_calls
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import Runs
-from mindetui.charts.pictures.sweep import sweep_plot
+from mindetui.charts.pictures.sweep import sweep_plots
 from mindetui.files.journal import Journal
 from mindetui.jobs.sweep import Resources, open_sweep
 from tests.processes import running, wait_until
@@ -116,7 +116,7 @@ def test_rows_do_not_stay_in_memory(folder, monkeypatch):
                     tracemalloc.reset_peak()
                     job.run()
                     job.write(out)
-                    sweep_plot(grid, job.rows, "period_mean")
+                    sweep_plots(grid, job.rows, ["period_mean"])
                     yield tracemalloc.get_traced_memory()[1]
                 del job
         finally:
