@@ -40,6 +40,17 @@ def from_lab_units(values: Mapping[str, Any], before: Mapping[str, Any]) -> dict
     return plain
 
 
+def factors_on_parameters(factors: Mapping[str, Any]) -> dict[str, Any]:
+    """Do as `from_lab_units` does, for factors by which a cell differs. They may be arrays."""
+    plain, radius = dict(factors), factors.get("radius", 1.0)
+    for count, total in COUNTS.items():
+        if count in factors:
+            plain[total] = plain.pop(count) / (radius * radius * factors.get("length", 1.0))
+    if (scale := plain.pop(TIME_SCALE, None)) is not None:
+        plain |= {rate: factors.get(rate, 1.0) * scale for rate in RATES}
+    return plain
+
+
 def as_given(row: Mapping[str, Any]) -> dict[str, Any]:
     """Undo `from_lab_units` in a sweep's row, which has its counts and time scale as columns."""
     counted = [total for count, total in COUNTS.items() if row.get(count) is not None]

@@ -3,10 +3,11 @@
 import bisect
 import copy
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from engine.model.parameters import SPECS, Parameters, Value, assignments, check_values
+from engine.model.lab_units import TIME_SCALE
+from engine.model.parameters import LAB_SPECS, NAMED, Parameters, Value, assignments, check_values
 from engine.runtime.compiled import compiled
 from engine.support.errors import (
     InputError,
@@ -56,12 +57,12 @@ class Change:
         elif not self.values:
             raise InputError(f"The change at {self.time:g} s names no parameter. Add one.")
         for name in self.values:
-            if SPECS[name].geometry:
+            if NAMED[name].geometry:
                 raise InputError(
                     f"{name} cannot change at {self.time:g} s: a new geometry restarts the run. "
                     "Set it before the run."
                 )
-            if SPECS[name].choices and until is not None:
+            if NAMED[name].choices and until is not None:
                 raise InputError(f"{name} is a mode, and cannot be ramped. Give it one time.")
 
     @property
@@ -173,7 +174,8 @@ def _steps_of(change: Change) -> list[Step]:
 class Schedule:
     """A checked protocol, as `steps` in order of time. `stages[i]` holds after the first i of them.
 
-    `check` raises `InputError` for a stage that the run could not go through.
+    `check` raises `InputError` for a stage that the run could not go through. In `changes`, counts
+    and time scales have become the parameters that they set.
     """
 
     def __init__(
@@ -209,8 +211,23 @@ class Schedule:
     def _steps_by(self, time: float) -> int:
         return bisect.bisect_right(self.steps, time, key=lambda step: step.time)
 
+    def _resolved(self, change: Change) -> Change:
+        """Return a change with the parameters that it sets, given those in force at its start."""
+        before = self.at(change.time)
+        try:
+            if change.values == {TIME_SCALE: 1} and before.k_off != self.stages[0].k_off:
+                raise InputError(
+                    "time_scale multiplies the rates in force, so 1 does not bring the first ones "
+                    "back. Undo a factor of 2 with 0.5."
+                )
+            return replace(change, values=before.resolve(change.values))
+        except InputError as error:
+            raise InputError(f"The change at {change.when} s: {error}") from None
+
     def _append(self, change: Change) -> None:
         """Add a change that is no earlier than the others. It takes over from ramps under way."""
+        if change.values.keys() & LAB_SPECS.keys():
+            change = self._resolved(change)
         taken, steps = self._steps_by(change.time), []
         for step in self.steps[taken:]:
             if kept := {n: v for n, v in step.values.items() if n not in change.values}:

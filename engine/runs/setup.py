@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.model.parameters import SPECS, Parameters, assignments, with_implied
+from engine.model.parameters import NAMED, SPECS, Parameters, assignments, with_implied
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
 from engine.model.scope import EULER, EXACT
@@ -135,20 +135,20 @@ class Setup:
         for name, check in _CHECKS.items():
             object.__setattr__(self, name, check(getattr(self, name)))
         self._check_start()
-        self.schedule()
+        self._check_protocol()
 
     def replace(self, /, **changes: Any) -> "Setup":
         """Return a checked copy with some fields changed."""
         setup = self._copy()
         for name, value in changes.items():
-            if name in SPECS:
+            if name in NAMED:
                 raise InputError(f"{name} is a parameter. Give it among the parameters.")
             if name not in _CHECKS:
                 raise InputError(f"Unknown option {name!r}. Choose from: {', '.join(_CHECKS)}.")
             object.__setattr__(setup, name, _CHECKS[name](value))
         setup._check_start()
         if changes.keys() & {"parameters", "method", "dt", "protocol"}:
-            setup.schedule()
+            setup._check_protocol()
         return setup
 
     def label(self, in_force: Parameters | None = None) -> str:
@@ -232,6 +232,10 @@ class Setup:
         setup = object.__new__(Setup)
         vars(setup).update(vars(self))
         return setup
+
+    def _check_protocol(self) -> None:
+        """Check every stage, and keep the changes in terms of the parameters that they set."""
+        object.__setattr__(self, "protocol", tuple(self.schedule().changes))
 
     def _check_start(self) -> None:
         if isinstance(self.start, float) and self.start > (

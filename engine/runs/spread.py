@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.parameters import SPECS, Value
+from engine.model.lab_units import factors_on_parameters
+from engine.model.parameters import NAMED, Value, refuse_rivals
 from engine.runs.protocol import Change
 from engine.runs.setup import LAST_REPLICATE, Setup
 from engine.support.arrays import Floats
@@ -58,11 +59,12 @@ class Draw(NamedTuple):
 
     def own(self, name: str, value: float) -> Floats | float:
         """Return what a `value` that all cells are given for a parameter becomes in each."""
-        return _rounded(value * self.factors[name]) if name in self.factors else value
+        factors = factors_on_parameters(self.factors)
+        return _rounded(value * factors[name]) if name in factors else value
 
     def columns(self, shared: Setup) -> dict[str, list[Any]]:
         """Return those columns of the cells' rows in which they differ from `shared`."""
-        factors, first = self.factors, shared.parameters
+        factors, first = factors_on_parameters(self.factors), shared.parameters
         columns = {
             name: _rounded(getattr(first, name) * factors[name]).tolist() for name in factors
         }
@@ -86,12 +88,13 @@ class Spread:
         """The coefficients of variation by parameter. Those of zero are left out."""
         seen = set()
         for given, size in _pairs(variation):
-            name = match_name(given, SPECS, "parameter")
-            if SPECS[name].choices:
+            name = match_name(given, NAMED, "parameter")
+            if NAMED[name].choices:
                 raise InputError(f"{name} is a mode, and cannot be spread. Spread a number.")
             if name in seen:
                 raise InputError(f"{name} is spread twice. Keep one.")
             seen.add(name)
+            refuse_rivals(seen)
             try:
                 if size := check_number(f"The spread of {name}", size, 0, WIDEST):
                     self.variation[name] = size
@@ -186,6 +189,7 @@ class Spread:
 
 def scaled(values: Mapping[str, Value], factors: Mapping[str, float]) -> dict[str, Value]:
     """Return what parameter `values` that all cells are given become in one with these factors."""
+    factors = factors_on_parameters(factors)
     return {
         name: significant(float(value) * factors[name], DIGITS) if name in factors else value
         for name, value in values.items()
@@ -196,6 +200,7 @@ def _own_setup(shared: Setup, factors: Mapping[str, float]) -> Setup:
     """Return the setup of a cell with these factors, or raise `InputError` if it is not allowed."""
     if not factors:
         return shared
+    factors = factors_on_parameters(factors)
     own = scaled({name: getattr(shared.parameters, name) for name in factors}, factors)
     protocol = _own_protocol(shared.protocol, factors)
     return shared.replace(parameters=shared.parameters.replace(**own), protocol=protocol)

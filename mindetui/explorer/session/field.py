@@ -5,6 +5,7 @@ import copy
 
 import numpy as np
 
+from engine.model.lab_units import TIME_SCALE
 from engine.model.parameters import Parameters
 from engine.model.rates import Rates
 from engine.runs.protocol import LONGEST_RUN, Change
@@ -57,8 +58,7 @@ class LiveField:
     @property
     def parameters(self) -> Parameters:
         """The shared parameters that are in force, before each cell's factors."""
-        due = bisect.bisect_right(self._schedule.changes, self._furthest, key=lambda one: one.time)
-        return self._schedule.stages[due]
+        return self._schedule.at(self._furthest)
 
     @property
     def ready(self) -> bool:
@@ -91,6 +91,12 @@ class LiveField:
         while not self.ready:
             yield from self._run_until(min(self._time + 8 * self._step, self._goal))
 
+    def _values(self, name: str) -> list[float]:
+        """Return each cell's value of a parameter that is spread."""
+        if name == TIME_SCALE:
+            return [factors[name] for factors in self._factors]
+        return [cell.parameters.value_of(name) for cell in self.cells]
+
     def view(self) -> FieldView:
         """Describe the cells as they are now."""
         states, own = [cell.state() for cell in self.cells], [c.parameters for c in self.cells]
@@ -108,7 +114,7 @@ class LiveField:
             time=self._time,
             start_progress=min(self._time / self._head_start, 1.0) if self._head_start else 1.0,
             numbers=tuple(cell.setup.replicate for cell in self.cells),
-            values={name: [getattr(one, name) for one in own] for name in self._spread.variation},
+            values={name: self._values(name) for name in self._spread.variation},
             sizes=sizes,
             lengths=lengths / sizes[:, :1],
             regimes=regimes,

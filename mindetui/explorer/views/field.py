@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from textual import events
 
-from engine.model.parameters import SPECS, Parameters
+from engine.model.parameters import NAMED, Parameters
 from mindetui.charts.inks import REVERSE, Ink, tint
 from mindetui.charts.terminal.canvas import LEVELS, Canvas, Words, fitting, joined, width_of
 from mindetui.charts.terminal.plot import GUTTER, draw_ruler, draw_tick
@@ -120,7 +120,7 @@ class FieldPanel(Panel):
 def describe(shared: Parameters, field: FieldView) -> tuple[str, ...]:
     """Say what sets the field's cells apart, in fewer and fewer words."""
     for name, values in field.values.items():
-        span = f"from {brief(values[0])} to {brief(values[-1])} {SPECS[name].unit}".strip()
+        span = f"from {brief(values[0])} to {brief(values[-1])} {NAMED[name].unit}".strip()
         others = " and ".join(list(field.values)[1:])
         text = f"The cells are in order of {name}, {span}."
         return (f"{text} They differ in {others} too.", text) if others else (text,)
