@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from engine.microscope.traces import Traces
 from engine.population.course import (
     Responses,
     TimeCourse,
@@ -15,6 +16,7 @@ from engine.population.course import (
     usual_step,
 )
 from engine.population.dependence import Dependence, described_stages
+from engine.population.film import MOST_IN_ALL, Camera
 from engine.runs.batch import Batch, RunGroup, Watch, can_batch
 from engine.runs.many import run_many
 from engine.runs.protocol import LONGEST_RUN
@@ -38,17 +40,28 @@ MOST_ROWS_KEPT = 20_000
 class FieldRun:
     """A checked request for a field, which counts the cells as `batches` simulates them.
 
-    The arguments are those of `field`, with None for a default.
+    The arguments are those of `field`, with None for a default. With a `camera`, the cells are
+    filmed.
     """
 
     def __init__(
-        self, setup: Setup, duration: object, cells: object, spread: object, step: object
+        self,
+        setup: Setup,
+        duration: object,
+        cells: object,
+        spread: object,
+        step: object,
+        camera: Camera | None = None,
     ) -> None:
         self.setup, self.spread = setup, Spread(spread)
         self.duration = setup.check_duration(USUAL_DURATION if duration is None else duration)
         self.size = check_integer("cells", USUAL_CELLS if cells is None else cells, 1, MOST_CELLS)
         step = usual_step(self.duration) if step is None else step
         self.step = check_number("step", step, 1e-9, LONGEST_RUN, "s")
+        self.camera, interval = camera, camera.frame_interval if camera else None
+        self._group = RunGroup(setup, self.duration, self.size, self.spread, interval)
+        self.frames = self.size * self._group.frames
+        """How many frames the camera takes of all cells together."""
         self._check()
         steps = math.floor(self.duration / self.step * (1 + 1e-12))
         self._course = TimeCourse(multiples(self.step, 0, steps + 1).clip(max=self.duration))
@@ -62,9 +75,8 @@ class FieldRun:
 
     def batches(self, jobs: int, stop: Callable[[], bool] = lambda: False) -> Iterator[Batch]:
         """Simulate the cells on `jobs` threads until `stop` says so, and yield them in order."""
-        group = RunGroup(self.setup, self.duration, self.size, self.spread)
         spans = self._stages if self.spread else self._stages[:0]
-        for batch in run_many([group], jobs, stop, watch=Watch(spans)):
+        for batch in run_many([self._group], jobs, stop, watch=Watch(spans)):
             assert isinstance(batch, Batch)
             self._count(batch)
             yield batch
@@ -113,6 +125,8 @@ class FieldRun:
             )
         setup.replace(replicate=setup.replicate + self.size - 1)  # refuses a number too high
         self.spread.check(setup)
+        if self.camera:
+            self.camera.check(self._group)
 
     def _first_value(self, name: str) -> float:
         """Return the first value other than zero that a parameter has, or else zero."""
@@ -121,7 +135,7 @@ class FieldRun:
     def _values(self, name: str) -> list[float]:
         """Return the values that a parameter has in turn, before any cell's factor."""
         stages = dict(self.setup.stages()).items()
-        return [float(getattr(one, name)) for time, one in stages if time < self.duration]
+        return [float(one.value_of(name)) for time, one in stages if time < self.duration]
 
     def _count(self, batch: Batch) -> None:
         count = batch.finished
@@ -199,6 +213,14 @@ class Field(Summarised):
         """A row of results for each cell. Above 20,000 cells, they are simulated again for this."""
         return _all_rows(self) if self._rows is None else self._rows
 
+    def film(self, frame_interval: float | None = None, noise: float | None = None) -> Traces:
+        """Return a simulated film of these cells, from the end of the burn-in on.
+
+        Frames are `frame_interval` seconds apart, or 4. `noise` is the standard deviation of each
+        half's brightness, as a share of its mean, or 0.
+        """
+        return _film(self, Camera(frame_interval, noise))
+
     def row(self) -> Row:
         """Return the settings as a row, from which `field` gives the same result again."""
         return _settings(self.setup, self.duration, self.size, Spread(self.spread), self.step)
@@ -264,3 +286,16 @@ def _all_rows(done: Field) -> Table:
     rows = Table(row for batch in run.batches(cores_for(None)) for row in batch.rows())
     raise_if_interrupted()
     return rows
+
+
+@interruptible
+def _film(done: Field, camera: Camera) -> Traces:
+    run = FieldRun(done.setup, done.duration, done.size, done.spread, done.step, camera)
+    if run.frames > MOST_IN_ALL:
+        raise InputError(
+            f"{run.frames:,} frames are over the limit of {MOST_IN_ALL:,}. Film fewer."
+        )
+    cells = [cell for batch in run.batches(cores_for(None)) for cell in camera.film(batch)]
+    raise_if_interrupted()
+    names, times, left, right, lengths = zip(*cells, strict=True)
+    return Traces(times, left, right, names=names, lengths=lengths)

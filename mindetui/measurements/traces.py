@@ -192,7 +192,7 @@ def _from_long_table(body: _Body, names: list[str], frame_interval: float | None
     lengths = None
     if "length" in values:
         given = values["length"] * _factor(body.header[places["length"]], "cell_length")
-        lengths = [None if np.isnan(given[own]).all() else np.nanmean(given[own]) for own in rows]
+        lengths = [None if np.isnan(given[own]).all() else np.nanmedian(given[own]) for own in rows]
     varied = (body.texts != body.texts[0]).any(axis=0)
     others = [
         p for p, name in enumerate(names) if name and varied[p] and name not in (*NEEDED, "length")
