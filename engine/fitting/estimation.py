@@ -30,6 +30,8 @@ from engine.version import __version__
 
 FEWEST_VALUES = 20
 MOST_ANCHORS = 4
+HOPELESS = 100
+"""The unit of χ² from which a fit is so bad that precise simulations would be wasted on it."""
 VAGUE = 5
 INSEPARABLE = 0.98
 """The correlation from which two estimates are said to stand in for each other."""
@@ -119,31 +121,27 @@ def fit(
     )
     microscope = check_arguments(data, microscope)
     check_fit(data, space)
-    moments, done = Moments(data, microscope, seed, jobs), 0.0
-
-    def tick() -> None:
-        raise_if_interrupted()
-        report(done)
-        report_progress(done)
-
+    moments, progress = Moments(data, microscope, seed, jobs), _Progress(report)
+    count = len(space.names)
     with thread_pool(jobs) as threads:
-        search = Search(space, moments, threads, tick)
+        search = Search(space, moments, threads, progress.tick)
+        progress.head_for(0.3, 30 * count)
         best = search.explore(seed)
         if not search.possible(best):
             raise NoOscillationError(
                 f"The model oscillates nowhere in the range of {', '.join(space.names)}. Start "
                 "from other parameters, or free others."
             )
-        done = 0.2
+        progress.head_for(0.5, 10 * count)
         for _ in range(MOST_ANCHORS):
-            moments.anchor(space.parameters(best))
-            search, before = Search(space, moments, threads, tick), best
+            moments.anchor(space.parameters(best), rough=search.unit(best) > HOPELESS)
+            search, before = Search(space, moments, threads, progress.tick), best
             best = search.descend(best)
-            if search.chi_square(before) - search.chi_square(best) < 1:
+            if search.chi_square(before) - search.chi_square(best) < search.unit(best):
                 break
         ends = np.array([best, best])
         for axis, (row, direction) in itertools.product(range(len(best)), enumerate((-1, 1))):
-            done = 0.35 + 0.6 * (2 * axis + row) / ends.size
+            progress.head_for(0.5 + 0.45 * (2 * axis + row + 1) / ends.size, 3 * count**2)
             ends[row, axis] = search.interval_end(best, axis, direction)
         covariance = search.covariance(best)
 
@@ -164,6 +162,24 @@ def fit(
             "poles_asked": microscope.poles,
         },
     )
+
+
+class _Progress:
+    """The share of a fit that is done, which moves with every misfit that is computed."""
+
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report, self._done, self._goal, self._pace = report, 0.0, 0.0, 0.0
+
+    def head_for(self, goal: float, usual: int) -> None:
+        """Begin a stage that ends at the share `goal`, after about `usual` misfits."""
+        self._done, self._goal, self._pace = self._goal, goal, 1 / usual
+
+    def tick(self) -> None:
+        """Count one misfit, and stop here if the fit was interrupted."""
+        raise_if_interrupted()
+        self._done += (self._goal - self._done) * self._pace
+        self._report(self._done)
+        report_progress(self._done)
 
 
 def _fit_again(

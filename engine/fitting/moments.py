@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from engine.fitting.measurements import Measurements, Microscope
-from engine.fitting.synthetic import MOST_ROWS, ModelSample, resolve_poles
+from engine.fitting.synthetic import MOST_ROWS, ModelSample, NoOscillationError, resolve_poles
 from engine.model.parameters import Parameters
 from engine.model.scope import DISTRIBUTION_MAP
 from engine.support.arrays import Floats
@@ -21,6 +21,7 @@ FEW_BANDS, FEW_ROWS = np.array([0.1, 0.35, 0.65, 0.9]), 100
 MESH = 160
 MAP_LENGTHS = 3
 DRAWS = 1000
+FIRST_BEATS = 20_000
 
 
 def band_means(values: Floats, weights: Floats | None, edges: Floats) -> Floats:
@@ -50,7 +51,7 @@ class Moments:
         errors = [(x.std() + 0.01 * x.mean() + 1e-9) / np.sqrt(len(x)) for x in values]
         self._whitening = np.diag(np.repeat(0.4 / np.array(errors), len(self._edges) - 1))
         self._map_error = np.zeros_like(self.measured)
-        self._beats = 20_000
+        self._beats = FIRST_BEATS
         self._anchors = 0
         self._resolved = microscope
 
@@ -67,15 +68,19 @@ class Moments:
         """Return whether `misfit` uses the distribution map at these parameters."""
         return self._by_map(parameters)[1]
 
-    def anchor(self, parameters: Parameters) -> None:
-        """Measure, at these parameters, the map's error and the covariance of the band means."""
+    def anchor(self, parameters: Parameters, rough: bool) -> None:
+        """Measure, at these parameters, the map's error and the covariance of the band means.
+
+        With `rough`, this simulation and those that follow are small.
+        """
         self._anchors += 1
         self._resolved = resolve_poles(self._microscope, self._data, parameters)
         rows, seed = min(self._data.total_beats, MOST_ROWS), self._seed + self._anchors
-        self._beats = int(np.clip(200 * rows, 50_000, 500_000))
-        sample = self._sample(
-            parameters, int(np.clip(800 * rows, 200_000, 2_000_000)), seed, self._jobs
-        )
+        self._beats = FIRST_BEATS if rough else int(np.clip(200 * rows, 50_000, 500_000))
+        try:
+            sample = self._sample(parameters, 4 * self._beats, seed, self._jobs)
+        except NoOscillationError:  # near the edge, where the search's own seed was luckier
+            sample = self._sample(parameters, 4 * self._beats, self._seed, self._jobs)
         model, found = self._of(sample), self._by_map(parameters)[0]
         if found is not None:
             self._map_error = found - model

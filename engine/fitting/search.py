@@ -19,6 +19,7 @@ STEP = 0.015
 IMPOSSIBLE = 1e6
 """The misfit where the parameters are refused or the cell does not oscillate."""
 
+FIRST_RADIUS = 0.1
 Z = 1.959964
 STARTS_PER_PARAMETER = 16
 
@@ -43,6 +44,13 @@ class Search:
         """Return the sum of the squares of the misfit at `point`."""
         return float(np.square(self.misfit(point)).sum())
 
+    def unit(self, point: Floats) -> float:
+        """Return the change of χ² that counts as 1 at `point`.
+
+        Where χ² is many times what chance could make it, errors are scaled up by as much.
+        """
+        return max(float(np.square(self.misfit(point)).mean()) / 4, 1.0)
+
     def possible(self, point: Floats) -> bool:
         """Return whether the parameters at `point` are allowed, and the model oscillates there."""
         return bool(self.misfit(point)[0] != IMPOSSIBLE)
@@ -58,35 +66,39 @@ class Search:
             columns.append(rise / (STEP * max(up + down, 1)))
         return np.transpose(columns)
 
-    def descend(self, start: Floats, fixed: int | None = None, most: int = 30) -> Floats:
-        """Return the minimum nearest to `start`, in `most` steps and with the axis `fixed` held."""
+    def descend(
+        self, start: Floats, fixed: int | None = None, most: int = 30, known: Floats | None = None
+    ) -> Floats:
+        """Return the minimum nearest to `start`, in `most` steps and with the axis `fixed` held.
+
+        These are Gauss–Newton steps in a trust region. They end when the next one promises too
+        little, where SciPy's would go on to chase a simulation's noise, or near a `known`
+        minimum that is lower.
+        """
         space, axes = self._space, [axis for axis in range(len(start)) if axis != fixed]
-        start = np.clip(start, space.low, space.high)
-        if not axes or not self.possible(start):
-            return start
-
-        def whole(offset: Floats) -> Floats:
-            point = start.copy()
-            point[axes] += offset - 0.1
-            return point
-
-        def misfit(offset: Floats) -> Floats:
-            return self.misfit(whole(offset))
-
-        def slopes(offset: Floats) -> Floats:
-            return self.slopes(whole(offset), axes)
-
-        # SciPy takes its first trust radius from the size of the start, which is therefore 0.1.
-        result = optimize.least_squares(
-            misfit,
-            np.full(len(axes), 0.1),
-            slopes,
-            ((space.low - start)[axes] + 0.1, (space.high - start)[axes] + 0.1),
-            ftol=1e-3,
-            xtol=1e-3,
-            max_nfev=most,
-        )
-        return whole(result.x)
+        point, radius = np.clip(start, space.low, space.high), FIRST_RADIUS
+        for _ in range(most if axes and self.possible(point) else 0):
+            if (
+                known is not None
+                and np.abs(point - known).max() < FIRST_RADIUS
+                and self.chi_square(known) < self.chi_square(point)
+            ):
+                break
+            misfit, slopes = self.misfit(point), self.slopes(point, axes)
+            room = np.clip([space.low - point, space.high - point], -radius, radius)[:, axes]
+            # The damping keeps a step from wandering in a direction that the data leave open.
+            damped = np.vstack([slopes, np.eye(len(axes))]), np.append(-misfit, [0] * len(axes))
+            step = optimize.lsq_linear(*damped, tuple(room), method="bvls").x
+            promised = self.chi_square(point) - np.square(misfit + slopes @ step).sum()
+            if promised < 0.02 + 0.3 * (self.unit(point) - 1):
+                break
+            trial, length = point.copy(), np.abs(step).max()
+            trial[axes] = np.clip(point[axes] + step, space.low[axes], space.high[axes])
+            if self.chi_square(trial) < self.chi_square(point):
+                point, radius = trial, max(radius, 2 * length)
+            else:
+                radius = length / 4
+        return point
 
     def explore(self, seed: int) -> Floats:
         """Return the minimum nearest to the start, or a better one from all over the space.
@@ -103,7 +115,7 @@ class Search:
         shares = stats.qmc.Halton(len(best), seed=seed).random(count)
         starts = list(space.low + shares * (space.high - space.low))
         list(self._threads.map(self.misfit, starts))
-        others = map(self.descend, sorted(starts, key=self.chi_square)[:2])
+        others = [self.descend(one, known=best) for one in sorted(starts, key=self.chi_square)[:2]]
         other = min(others, key=self.chi_square)
         gain = self.chi_square(best) - self.chi_square(other)
         return other if gain > (Z**2 if fits else 0) else best
@@ -120,20 +132,19 @@ class Search:
     def interval_end(self, best: Floats, axis: int, direction: int) -> float:
         """Return the lower (`direction` -1) or upper (1) end of the 95% interval along one axis.
 
-        That is where χ², minimised over the other coordinates, has risen by Z²; or else the bound.
+        That is where χ², minimised over the other coordinates, has risen by Z² of its `unit`; or
+        else the bound.
         """
         bound = (self._space.high if direction > 0 else self._space.low)[axis]
-        room, least, covariance = (
-            abs(bound - best[axis]),
-            self.chi_square(best),
-            self.covariance(best),
-        )
+        room, least, unit = abs(bound - best[axis]), self.chi_square(best), self.unit(best)
+        covariance = self.covariance(best)
         heading = direction * covariance[axis] / covariance[axis, axis]
-        reach, inside, outside = min(Z * math.sqrt(covariance[axis, axis]), 0.3), 0.0, math.inf
+        margin = min(Z * math.sqrt(unit * covariance[axis, axis]), 0.3)
+        reach, inside, outside = margin, 0.0, math.inf
         for _ in range(12):
             reach = min(reach, room)
             point = self.descend(best + heading * reach, fixed=axis, most=8)
-            score = math.sqrt(max(self.chi_square(point) - least, 0.0))
+            score = math.sqrt(max(self.chi_square(point) - least, 0.0) / unit)
             if score < Z and reach == room:
                 return float(bound)
             if abs(score - Z) < 0.15:
@@ -145,6 +156,8 @@ class Search:
             reach *= Z / max(score, Z / 2)
             if not inside < reach < outside or not self.possible(point):
                 reach = (inside + outside) / 2
+            if outside - inside < 0.1 * margin:
+                break
         return float(best[axis] + direction * min(reach, room))
 
     def _is_determined(self, point: Floats) -> bool:
