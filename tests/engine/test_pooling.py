@@ -12,6 +12,7 @@ from engine.statistics import reliability
 from engine.statistics.pooling import BIASED, FEW_REPLICATES, pool_rows, pooled
 from tests.benchmarks.coverage import tally
 from tests.engine.helpers import reference
+from tests.engine.test_end_effects import BRIEF, LATE, SLOW
 
 EPISODES = {
     row["statistic"]: float(row["value"]) for row in reference("simulation.csv")["c_e_total=1.7"]
@@ -26,6 +27,11 @@ def pools_of(parameters, duration, replicates, seeds):
         vars(replicate(parameters, duration, seed=seed, **options).statistics)
         for seed in range(seeds)
     ]
+
+
+def assert_mostly_given_and_covering(found):
+    assert found.given >= 0.5 * found.seeds
+    assert not found.fails
 
 
 @pytest.fixture(scope="module")
@@ -61,55 +67,60 @@ def test_dwell_means_of_cells_that_freeze_cover_the_long_run(
     changes, duration, replicates, seeds, truth
 ):
     pools = pools_of(Parameters(**changes), duration, replicates, seeds)
-    found = tally(pools, "oscillating_dwell_mean", truth)
-    assert found.given >= 0.5 * seeds
-    assert not found.fails
+    assert_mostly_given_and_covering(tally(pools, "oscillating_dwell_mean", truth))
 
 
-@pytest.mark.parametrize("replicates", [20, 80])
-def test_runs_with_no_room_for_a_long_episode_give_no_error_that_misses_the_dwell(replicates):
-    """Episodes last 6,000 s here, so the few whole ones in a run are far too short."""
-    slow = Parameters(c_d_total=5.95, k_off=68.9, k_cap=1.34e-4, n_nuc=4.32, n_cap=3.3, length=4.74)
-    truth = simulate(slow, 1e8, seed=0).statistics.oscillating_dwell_mean
-    pools = pools_of(slow, 2e4, replicates, seeds=60)
-    found = tally(pools, "oscillating_dwell_mean", truth)
-    assert found.misses <= 3
+def test_runs_with_no_room_for_a_long_episode_give_no_error_that_misses_the_dwell():
+    """Episodes last 6,000 s here, so the few whole ones in a run of 2e4 s are far too short."""
+    name = "oscillating_dwell_mean"
+    truth = getattr(simulate(SLOW, 1e8, seed=0).statistics, name)
+    for replicates in (20, 80):
+        assert tally(pools_of(SLOW, 2e4, replicates, seeds=30), name, truth).misses <= 1
+    assert_mostly_given_and_covering(tally(pools_of(SLOW, 4e4, 80, seeds=20), name, truth))
 
 
 def test_episodes_that_most_runs_end_in_give_no_error_that_misses_their_dwell():
-    """A collapse lasts 2,500 s here, and comes late in a run, if at all."""
-    late = Parameters(c_e_total=0.862, k_off=105, k_nuc=1.05e-4, k_cap=0.027, n_nuc=2.37)
-    truth = simulate(late, 1e8, seed=0).statistics.cytosolic_dwell_mean
-    pools = pools_of(late, 3e3, replicates=500, seeds=20)
-    found = tally(pools, "cytosolic_dwell_mean", truth)
-    assert found.misses <= 2
+    """A collapse lasts 2,500 s here, and comes late in a run of 3,000 s, if at all."""
+    name = "cytosolic_dwell_mean"
+    truth = getattr(simulate(LATE, 1e8, seed=0).statistics, name)
+    assert tally(pools_of(LATE, 3e3, 500, seeds=20), name, truth).misses <= 2
+    assert_mostly_given_and_covering(tally(pools_of(LATE, 5e4, 20, seeds=20), name, truth))
 
 
-@pytest.mark.parametrize("size", [60, 110])
-def test_the_share_of_time_in_short_runs_is_covered_or_withheld(size):
-    rows = replicate("episodes", 3e3, replicates=100 * size, seed=1, jobs=1)
-    pools = [vars(pool_rows(rows[i * size : (i + 1) * size])) for i in range(100)]
-    found = tally(pools, "oscillating_fraction", EPISODES["oscillating_fraction"])
-    assert found.misses <= 7
+def test_the_share_of_time_in_short_runs_is_covered_or_withheld():
+    name = "oscillating_fraction"
+    rows = replicate("episodes", 3e3, replicates=6000, seed=1, jobs=1)
+    slightly_biased, biased = (
+        tally(
+            [vars(pool_rows(rows[i : i + size])) for i in range(0, 6000, size)],
+            name,
+            EPISODES[name],
+        )
+        for size in (60, 120)
+    )
+    assert_mostly_given_and_covering(slightly_biased)
+    assert biased.misses <= 0.07 * biased.seeds
 
 
 def test_brief_episodes_give_no_error_that_misses_their_amplitude():
     """The beats of a recovery are much of such an episode, and a run's first one has none."""
-    brief = Parameters(c_e_total=0.895, k_off=154, k_nuc=0.00654, k_cap=1.35, n_nuc=2.13)
-    truth = simulate(brief, 1e7, seed=0).statistics.oscillating_amplitude_mean
-    pools = pools_of(brief, 3e3, replicates=30, seeds=40)
-    found = tally(pools, "oscillating_amplitude_mean", truth)
-    assert found.misses <= 5
+    name = "oscillating_amplitude_mean"
+    truth = getattr(simulate(BRIEF, 1e7, seed=0).statistics, name)
+    assert tally(pools_of(BRIEF, 3e3, 30, seeds=40), name, truth).misses <= 5
+    assert_mostly_given_and_covering(tally(pools_of(BRIEF, 2e4, 8, seeds=30), name, truth))
 
 
 def test_runs_that_may_have_missed_a_skipped_beat_give_no_narrow_error():
-    """One beat in a hundred is skipped here, and a run has 110 beats."""
-    regular = Parameters(c_e_total=0.619, k_nuc=0.036, n_nuc=2.78)
-    truth = simulate(regular, 1e8, seed=0).statistics.oscillating_amplitude_mean
-    found = tally(
-        replicate(regular, 2e4, replicates=400, seed=1), "oscillating_amplitude_mean", truth
+    """One beat in a hundred is skipped here, and a run of 2e4 s has 110 beats."""
+    regular, name = (
+        Parameters(c_e_total=0.619, k_nuc=0.036, n_nuc=2.78),
+        "oscillating_amplitude_mean",
     )
-    assert found.misses <= 0.12 * 400
+    truth = getattr(simulate(regular, 1e8, seed=0).statistics, name)
+    assert tally(replicate(regular, 2e4, replicates=400, seed=1), name, truth).misses <= 0.12 * 400
+    assert_mostly_given_and_covering(
+        tally(replicate(regular, 2e5, replicates=40, seed=1), name, truth)
+    )
 
 
 def test_pooling_gives_the_mean_and_spread_of_all_samples():
@@ -141,6 +152,8 @@ def test_rows_of_the_first_release_pool_alike(short_runs):
         assert pooled(old, name) == pytest.approx(pooled(short_runs, name))
     mean, error, _ = pooled(short_runs, "oscillating_period_mean")
     assert pooled(old, "oscillating_period_mean")[0] == pytest.approx(mean, abs=error / 10)
+    count = pooled(short_runs, "oscillating_periods")[0]
+    assert pooled(old, "oscillating_periods")[0] == pytest.approx(count, rel=0.005)
 
 
 def test_rows_pool_alike_from_a_file_or_a_data_frame(short_runs):

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from engine import Change, EpisodeRule, Parameters, Simulation, preset, simulate
+from engine.model.cell import EVENT, Kind
 from engine.model.rates import Rates
+from engine.statistics.episodes import EpisodeTracker, as_transitions, levels_of
 
 
 def transitions_by_definition(cappings, rule, reach):
@@ -66,6 +68,27 @@ def test_statistics_follow_their_definitions(name, rule):
         np.sum(pole[1:] == pole[:-1]) / len(pole)
     )
     assert found["collapses"] == math.ceil(len(expected) / 2)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_order_of_cappings_gives_the_transitions_of_the_rule(seed):
+    """Real cells seldom make long polymers at one pole twice in a row, as these cappings do."""
+    rng, count = np.random.default_rng(seed), 2000
+    rule, rates = (
+        EpisodeRule(collapse_streak=3, recovery_streak=2 + seed % 3),
+        Rates.of(Parameters()),
+    )
+    events = np.zeros(count + 1, EVENT)
+    events["time"], events["kind"] = np.arange(count + 1), Kind.CAPPING
+    events["kind"][0], events["side"] = Kind.NEW_PARAMETERS, rng.integers(0, 2, count + 1)
+    shares = rng.choice([0.1, 0.4, 0.8], count + 1, p=[0.4, 0.1, 0.5])
+    events["left_d"] = events["right_d"] = shares * rates.reach
+    _, found = EpisodeTracker("oscillating").observe(events, count, levels_of(rule, rates))
+    expected = transitions_by_definition(events[["time", "side", "left_d"]][1:], rule, rates.reach)
+    assert len(expected) > 10
+    assert as_transitions(found)[["time", "transition"]].tolist() == [
+        (i + 1, t) for i, t in expected
+    ]
 
 
 def test_burn_in_drops_the_start_and_nothing_else():
