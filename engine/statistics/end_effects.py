@@ -80,10 +80,8 @@ class EndEffects:
         taken = ((before + 2 * squares / total) * shortened + self._lag) / length
         if taken >= 1:
             return math.inf
-        correction = max(squares / count - mean**2, 0.0) / length
-        # An episode that outlasts most runs shows in the time per exit, but not among whole ones.
-        hidden = max(values[name] - mean - correction - self.bias(name, 0.0), 0.0)
-        return correction * taken / (1 - taken) + hidden
+        correction = (squares / count - mean**2) / length
+        return correction * taken / (1 - taken)
 
     def _lag_of_the_rule(self) -> float:
         """Return roughly how many seconds the episode rule takes to recognise a transition."""

@@ -29,10 +29,6 @@ LONG_RUN = 3000
 RARE = 0.1
 """The largest share of cappings that a rarely visited regime may have."""
 
-ODD_BEAT = 1.0
-"""An error must exceed what one unseen sample would do that is off by this share of the mean, as a
-skipped beat is."""
-
 NOT_RANDOM = "nothing here is random"
 FEW_SAMPLES = f"too short, with under {FEWEST_SAMPLES} samples"
 FEW_EPISODES = f"too short, with under {FEWEST_EVENTS} episodes ended"
@@ -57,9 +53,11 @@ def reasons_to_withhold(values: Columns, circumstances: Circumstances) -> Reason
     cappings, exits = values["cappings"], values["oscillating_exits"]
     found = {name: np.full(len(cappings), "", object) for name in MEASURES}
     for name, measure in MEASURES.items():
-        if measure.sd:
+        if (
+            measure.sd
+        ):  # one unseen skipped beat, off by the whole mean, must not outweigh the error
             scatter = values[measure.sd] * np.sqrt(values[measure.count])
-            found[name][scatter < ODD_BEAT * values[name]] = NO_SCATTER
+            found[name][scatter < values[name]] = NO_SCATTER
     skips = cappings * values["skipped_beat_fraction"]
     found["skipped_beat_fraction"][~(skips >= FEWEST_EVENTS - 0.5)] = FEW_SKIPS
     found["oscillating_fraction"][exits < FEWEST_EVENTS] = FEW_EPISODES
