@@ -29,10 +29,6 @@ class LineEditor:
     def __init__(self, text: str = "") -> None:
         self.text, self._cursor, self._selected = text, len(text), bool(text)
 
-    def select(self) -> None:
-        """Select the whole line, so that typing replaces it."""
-        self._cursor, self._selected = len(self.text), True
-
     def take(self, typed: Typed) -> None:
         """Insert a key's or a paste's text, or move or delete as the key says."""
         before, after = self.text[: self._cursor], self.text[self._cursor :]

@@ -37,7 +37,6 @@ TOTALS = ("c_d_total", "c_e_total")
 FULL_WIDTH = 46
 """With fewer columns than this, the form leaves out the names that commands and files use."""
 HINT_ROWS = 8
-MOST_SEGMENTS = 5
 IDLE = tint(Ink.FAINT, 0.6)
 
 
@@ -126,9 +125,7 @@ class Form(Panel):
     def _apply(self, text: str) -> None:
         """Send `text` as the chosen parameter's value, unless it is not a valid one."""
         if self._problem(text):
-            self._refused = True
-            if self._editor:
-                self._editor.select()
+            self._refused, self._editor = True, LineEditor(text)
             return
         if (name := self._name_chosen) == "preset":
             self.scene.send(lambda run: run.edits.choose_preset(text.strip()))
@@ -147,12 +144,12 @@ class Form(Panel):
             return str(error)
         return None
 
-    def _is_unfinished(self, text: str) -> bool:
-        """Return whether `text` may be on its way to a name or a unit that the chosen row takes."""
+    def _complaint(self, text: str) -> str | None:
+        """Return what is wrong with `text`, unless it may be on its way to a name or a unit."""
         names = PRESETS if self._name_chosen == "preset" else SPECS[self._name_chosen].choices
-        if names:
-            return any(name.startswith(text.lower()) for name in names)
-        return not text.strip(" .") or bool(re.match(r"[\d.]+( |/|[^\W\d_])", text))
+        begins_name = any(name.startswith(text.lower()) for name in names)
+        begins_number = not names and re.fullmatch(r"[ .]*|[\d.]+( |/|[^\W\d_]).*", text)
+        return None if (begins_name or begins_number) and not self._refused else self._problem(text)
 
     def on_click(self, event: events.Click) -> None:
         place = self.place_of(event)
@@ -208,16 +205,15 @@ class Form(Panel):
 
     def _draw_form(self, canvas: Canvas) -> None:
         hint, changed = self._hint(canvas.width - 1), self._changed
-        rows = min(max(canvas.height - 1 - HINT_ROWS, (canvas.height + 1) // 2), len(LINES))
+        rows = canvas.height - 1 - max(HINT_ROWS, len(hint))
+        rows = min(max(rows, canvas.height // 3, 1), len(LINES))
         at = LINES.index(self._name_chosen)
         self._top = min(max(self._top, at - rows + 1), max(at - 1, 0), len(LINES) - rows)
         more = ("↑" if self._top else "") + ("↓" if self._top + rows < len(LINES) else "")
         body = self.head(canvas, "Parameters", "", [(f"{more} more", Ink.FAINT)] if more else [])
-        # A long message may cover lines, but not the one being edited.
-        end = max(min(body.height - len(hint), rows), at - self._top + 1)
-        self._shown = list(LINES[self._top : self._top + end])
+        self._shown = list(LINES[self._top : self._top + rows])
         body.write_lines(self._line(name, name in changed, body.width) for name in self._shown)
-        below = body.part(1, end + (end + len(hint) < body.height))
+        below = body.part(1, rows + (rows + len(hint) < body.height))
         below.write_lines(hint[: below.height])
 
     def _line(self, name: str, changed: bool, width: int) -> Words:
@@ -247,12 +243,7 @@ class Form(Panel):
         spec, idle = SPECS.get(name), parameters.without_effect().get(name)
         line = Line.through(parameters, name) if spec and not (spec.choices or idle) else None
         found = self._borders.along(line)
-        text = self._editor.text if self._editor else ""
-        if (
-            self._editor
-            and (self._refused or not self._is_unfinished(text))
-            and (problem := self._problem(text))
-        ):
+        if self._editor and (problem := self._complaint(self._editor.text)):
             return wrapped(problem, width, Ink.TEXT | BOLD)
         if spec is None:
             exact = parameters == preset(self.scene.preset)
@@ -266,23 +257,19 @@ class Form(Panel):
         text += " A change restarts the run." * spec.geometry
         if found is None:
             return wrapped(f"{text} Looking for where it changes the regime…", width, Ink.FAINT)
-        return _regimes(text, found, getattr(parameters, name), unit_of(name), width)
+        return _regimes(text, found, unit_of(name), width)
 
 
-def _regimes(
-    meaning: str, found: list[Segment], value: float, unit: str, width: int
-) -> list[Words]:
-    """Follow a parameter's `meaning` with the regimes that it leads to, around its `value`."""
-    first = sum(one.high <= value for one in found) - MOST_SEGMENTS // 2
-    shown = found[max(min(first, len(found) - MOST_SEGMENTS), 0) :][:MOST_SEGMENTS]
-    span = f"{brief(shown[0].low)} to {brief(shown[-1].high)} {unit}".strip()
+def _regimes(meaning: str, found: list[Segment], unit: str, width: int) -> list[Words]:
+    """Follow a parameter's `meaning` with the regimes that its values lead to."""
+    span = f"{brief(found[0].low)} to {brief(found[-1].high)} {unit}".strip()
     lines = wrapped(f"{meaning} Regimes from {span}, roughly:", width, Ink.FAINT)
-    for one in shown:
+    for one in found:
         name, ink = REGIONS[one.region][:2] if one.region >= 0 else ("unknown", Ink.FAINT)
         where = f"{brief(one.low)} to {brief(one.high)}"
-        if one is shown[0]:
-            where = f"below {brief(one.high)}" if len(shown) > 1 else "throughout"
-        elif one is shown[-1]:
+        if one is found[0]:
+            where = f"below {brief(one.high)}" if len(found) > 1 else "throughout"
+        elif one is found[-1]:
             where = f"above {brief(one.low)}"
         lines.append([(f" {name:12} ", ink), (where, Ink.TEXT)])
     return lines

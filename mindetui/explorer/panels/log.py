@@ -137,7 +137,8 @@ def _describe(entry: LogEntry, cause: Cause | None, room: int, ink: int) -> Word
     if entry.kind == "change":
         name, _, value = entry.detail.partition("=")
         words = f"{in_words(name)} {value}"
-        texts = f"{words} {unit_of(name)}", words, entry.detail, name
+        unit = "" if " " in value else unit_of(name)  # a ramp's value is followed by its end
+        texts = f"{words} {unit}", words, entry.detail, name
         return fitting(room, *([(f" {text}", ink)] for text in texts))
     kind, length = (f" {entry.kind:8}", ink), seconds(entry.episode_length)
     after, later = (f" after {length:>7} ", Ink.FAINT), (f" {'+' + length:>8}", Ink.FAINT)
