@@ -274,7 +274,7 @@ async def test_the_palette_reaches_every_action(pilot, app):
 )
 async def test_measurements_lie_over_their_histogram(pilot, app):
     assert text(app).count("o your data") == 1
-    assert "ooo" in text(app)
+    assert text(app).count(" o ") > 5
 
 
 @scenario()
