@@ -74,10 +74,6 @@ class Canvas:
         part.grounds, part._mostly = self.grounds[at], self._mostly[at]
         return part
 
-    def ground_at(self, x: int, y: int) -> int:
-        """Return the ink that text would stand on in column `x` of row `y`."""
-        return int(self._mostly[y, x]) if self.palette.fine else Ink.PAPER
-
     def write(self, x: int, y: int, words: Words) -> None:
         """Write `words` in row `y` from column `x` on, keeping the ground that is there."""
         if 0 <= y < self.height and x >= 0:

@@ -88,7 +88,7 @@ def _marks(figure: Any, x: Scale, y: Scale, series: Series, palette: Palette) ->
     """Return a signal for each stretch of a curve, or of a row of points, between the axes."""
     across, up = x.place(series.x), np.clip(y.place(series.y), -1, y.cells + 1)
     if series.kind == "line" and len(across):
-        middles = np.arange(x.cells) + 0.5
+        middles = np.linspace(0.5, x.cells - 0.5, x.cells)
         across, up = middles, np.interp(middles, across, up, np.nan, np.nan)
     shown = np.flatnonzero((across >= 0) & (across < x.cells) & (up >= LOWEST) & (up < y.cells))
     markers = np.full(len(up), series.glyph or "hd")

@@ -25,7 +25,7 @@ DECADES = 0.0, 10.0
 """The dwell times in s, as powers of ten, from the faintest shade to the strongest."""
 
 FAINTEST = 0.3
-"""No region is painted below this share of `DECADES`, since in 256 colours that shade is grey."""
+"""No region is painted below this share of `DECADES`: in 256 colours, that shade may be grey."""
 
 
 class PhaseRegion(NamedTuple):
@@ -97,9 +97,9 @@ def name_regions(plot: Plot, regions: Indices, clear_of: float) -> None:
     by_row[np.arange(plot.y.cells)[::-1] == np.floor(plot.y.place(clear_of))] = -1
     for number, region in enumerate(REGIONS):
         if place := _room_for(by_row == number, len(region.name) + 2):
-            for x, letter in enumerate(f" {region.name} ", place[0]):
-                ink = Ink.PAPER if strength_of(plot.area.ground_at(x, place[1])) > 0.6 else Ink.TEXT
-                plot.area.write(x, place[1], [(letter, ink | BOLD)])
+            plot.area.write(*place, [(f" {region.name} ", Ink.TEXT | BOLD)])
+            label = plot.area.part(*place, len(region.name) + 2, 1)
+            label.inks[np.vectorize(strength_of)(label.grounds) > 0.6] = Ink.PAPER | BOLD
 
 
 def _room_for(inside: np.ndarray, width: int) -> tuple[int, int] | None:

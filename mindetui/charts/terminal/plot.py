@@ -27,12 +27,9 @@ def across(canvas: Canvas, limits: Range, log: bool = False) -> Scale:
     return scale
 
 
-def upwards(canvas: Canvas, limits: Range, log: bool = False, whole: bool = False) -> Scale:
-    """Return the vertical scale that spans `limits` for a plot that fills `canvas`.
-
-    With `whole`, its ticks stand at whole numbers only.
-    """
-    return Scale.fit(*limits, canvas.height - 1, 2, log, whole)
+def upwards(canvas: Canvas, limits: Range, log: bool = False) -> Scale:
+    """Return the vertical scale that spans `limits` for a plot that fills `canvas`."""
+    return Scale.fit(*limits, canvas.height - 1, 2, log)
 
 
 def draw_ruler(row: Canvas, ticks: dict[int, str]) -> None:

@@ -32,13 +32,8 @@ class Scale:
     """Cells with the labels of their middles, on an axis that is not labelled at edges."""
 
     @classmethod
-    def fit(
-        cls, low: float, high: float, cells: int, gap: int, log: bool = False, whole: bool = False
-    ) -> "Scale":
-        """Return the scale that spreads `low` to `high` widest, with ticks `gap` cells apart.
-
-        Ticks may be further apart than that. With `whole`, they stand at whole numbers only.
-        """
+    def fit(cls, low: float, high: float, cells: int, gap: int, log: bool = False) -> "Scale":
+        """Return the scale that spreads `low` to `high` widest, with ticks `gap` or more apart."""
         if log:
             low, high = math.log10(low), math.log10(high)
         if not high - low > max(1e-6 * abs(high), 1e-100):
@@ -46,7 +41,7 @@ class Scale:
         cells, span = max(cells, 2), high - low
         gap = min(gap, max(cells // 2, 1))
         step = round_step(span * gap / cells)
-        step = max(step, 1.0) if whole or (log and span >= 1) else step
+        step = max(step, 1.0) if log and span >= 1 else step
         choices: list[tuple[float, Scale]] = []
         while len(choices) < 3:
             for every in range(math.floor(cells * step / span + 1e-9), 0, -1):
@@ -63,7 +58,7 @@ class Scale:
     @classmethod
     def centred(cls, low: float, high: float, cells: int, gap: int, log: bool = False) -> "Scale":
         """Return a scale like that of `fit`, but with each tick in the middle of a cell."""
-        scale = dataclasses.replace(cls.fit(low, high, cells - 1, gap, log, log), cells=cells)
+        scale = dataclasses.replace(cls.fit(low, high, cells - 1, gap, log), cells=cells)
         return dataclasses.replace(scale, first=scale.first - 0.5, names=(*scale.ticks().items(),))
 
     @classmethod

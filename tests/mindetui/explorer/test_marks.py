@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from engine import Setup, Simulation, preset
+from engine import PRESETS, Setup, Simulation, preset
 from engine.bistability.readings import Reading
 from engine.model.cell import Phase
 from mindetui.charts.inks import REGIME_INKS, Ink, Palette
@@ -20,7 +20,7 @@ from mindetui.charts.terminal.shading import BOUND, shade
 from mindetui.explorer.legends import mark
 from mindetui.explorer.panels.cell import CellPanel
 from mindetui.explorer.panels.kymograph import KymographPanel, picture_rows
-from mindetui.explorer.scene import Scene
+from mindetui.explorer.scene import Scene, Theory
 from mindetui.explorer.session.diagram import COLUMNS, DWELLS, ROWS, Diagram, axis_around
 from mindetui.explorer.session.field import LiveField
 from mindetui.explorer.session.frame import FEWEST_BEFORE, REGIMES
@@ -183,6 +183,20 @@ def test_the_grey_histogram_is_of_the_setting_and_the_count_that_it_names(seed):
         full = [one for one, totals in beats.items() if min(totals.values()) >= FEWEST_BEFORE]
         assert float(setting) == full[-1]
         assert int(count) == beats[full[-1]]["oscillating_amplitude"]
+
+
+def test_any_cell_has_histograms_at_any_size():
+    rng = np.random.default_rng(1)
+    for parameters in [*map(preset, PRESETS), *(claims.random_parameters(rng) for _ in range(12))]:
+        controls, theory = claims.controls_for(parameters), Theory.of(parameters)
+        for end, quantity in itertools.product((0, 150, 5000), ("amplitude", "period")):
+            controls.session.advance_to(end)
+            scene = Scene(PALETTES[0], print, parameters, "standard", latest_theory=theory)
+            scene.all_cappings, scene.log_axis = rng.random(2) < 0.5
+            canvas = Canvas(rng.integers(12, 70), rng.integers(4, 22), scene.palette)
+            HistogramPanel(scene, quantity).draw_frame(canvas, controls.frame(True))
+            assert "┤" in canvas.glyphs
+            assert re.search(r"\d", "".join(canvas.glyphs[-1]))
 
 
 @pytest.mark.parametrize("colouring", [None, DWELLS[0]])
