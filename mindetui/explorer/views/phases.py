@@ -8,6 +8,7 @@ import numpy as np
 from textual import events
 
 from engine.model.parameters import SPECS, Parameters
+from engine.model.scope import DWELL
 from engine.support.arrays import Floats
 from engine.sweeps.grid import Axis
 from mindetui.charts.heat_map import Position, axis_label
@@ -126,6 +127,10 @@ class PhasePanel(Panel):
             self.diagram.keep_filling(False)
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
+        if refusal := DWELL.refusal(frame.parameters):
+            body = self.head(canvas, "Phase diagram").part(1, 1)
+            body.write_lines(wrapped(refusal, body.width))
+            return
         diagram = self._diagram_for(frame.parameters)
         stage = [(f"refining {diagram.progress:.0%}", Ink.FAINT)] if diagram.progress < 1 else []
         waited = compiling.waited_for(compiling.survey)

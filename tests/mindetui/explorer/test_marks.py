@@ -199,6 +199,14 @@ def test_any_cell_has_histograms_at_any_size():
             assert re.search(r"\d", "".join(canvas.glyphs[-1]))
 
 
+def test_the_phase_diagram_says_why_it_cannot_be_made(monkeypatch):
+    frame = claims.controls_for(preset("episodes")).frame(True)
+    monkeypatch.setattr("engine.model.scope.Scope.refusal", lambda *_: "It is out of scope.")
+    canvas, panel = drawn(PhasePanel, frame, (80, 20))
+    assert "It is out of scope." in "".join(canvas.glyphs.ravel())
+    assert panel.diagram is None
+
+
 @pytest.mark.parametrize("colouring", [None, DWELLS[0]])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_shade_in_the_phase_diagram_is_of_a_value_and_never_of_a_bound(seed, colouring):
