@@ -3,9 +3,12 @@
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
+import tifffile
 
+import mindetui
 from tests.processes import PAUSED, PROGRAM, Terminal, rows_of
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -27,6 +30,13 @@ def test_a_run_to_parquet_and_a_workbook_compared_with_the_model(cli):
     (compared,) = cli("compare cells.xlsx --seed 1 --out -").rows
     assert float(compared["period_measured_mean"]) == pytest.approx(74.5)
     assert float(compared["period_model_mean"]) == pytest.approx(float(row["period_mean"]), 0.03)
+
+
+def test_a_kymograph_that_states_its_frame_interval():
+    pixels = np.tile(np.array([[9, 9, 3, 3], [3, 3, 9, 9]], "u2"), (5, 1))
+    tifffile.imwrite("cell.tif", pixels, imagej=True, metadata={"finterval": 4})
+    (film,) = mindetui.read_traces("cell.tif").films
+    assert (film.frame_interval, *film.polarity[:2]) == (4, 0.5, -0.5)
 
 
 def test_theory_figures_and_sbml(cli):

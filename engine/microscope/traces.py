@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.support.arrays import Floats, as_floats
 from engine.support.errors import InputError, as_list, check_number, is_empty
-from engine.support.table import Summarised, Summary
+from engine.support.table import Summarised, Summary, Table
 
 FEWEST_FRAMES, MOST_FRAMES = 3, 1_000_000
 """The limits for one cell. Missing frames count towards the upper one alone."""
@@ -108,6 +108,14 @@ class Traces(Summarised):
     def frame_intervals(self) -> Floats:
         """Return the time in s between the frames of each film."""
         return np.array([film.frame_interval for film in self.films])
+
+    def table(self) -> Table:
+        """Return a row for each cell and frame, with the columns that `read_traces` reads."""
+        return Table(
+            {"cell": film.name, "time": time, "left": left, "right": right, "length": film.length}
+            for film in self.films
+            for time, left, right in np.array([film.times, film.left, film.right]).T.tolist()
+        )
 
     def _summary(self) -> Summary:
         values = {

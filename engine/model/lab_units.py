@@ -17,6 +17,8 @@ COUNTS = {"min_d_molecules": "c_d_total", "min_e_molecules": "c_e_total"}
 TIME_SCALE = "time_scale"
 RATES = ("k_off", "k_on_d", "k_on_e", "k_nuc", "k_cap")
 """The parameters that `TIME_SCALE` multiplies."""
+RELATIVE_TO = {**dict.fromkeys(COUNTS, ("length", "radius")), TIME_SCALE: (*RATES, TIME_SCALE)}
+"""For each name, the others on which its effect depends."""
 DIGITS = 12
 """The values that are set are rounded to so many digits, so that they survive a spreadsheet."""
 

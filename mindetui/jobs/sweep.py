@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.model.lab_units import RELATIVE_TO
 from engine.model.parameters import Parameters, with_implied
 from engine.model.presets import is_row
-from engine.runs.protocol import LONGEST_RUN
+from engine.runs.protocol import LONGEST_RUN, Change, as_protocol
 from engine.runs.setup import LAST_REPLICATE, Setup, SetupLike, as_setup, row_value
 from engine.runs.spread import Spread
 from engine.runtime.cores import cores_for
@@ -117,6 +118,9 @@ def sweep(
     held: dict[str, Any] = {}
     if isinstance(parameters, Mapping) and not is_row(parameters):
         parameters, held = base_and_held(Parameters(), parameters)
+    if "protocol" in options:
+        options["protocol"] = as_protocol(options["protocol"])
+        _check_shared_protocol(options["protocol"], {*held, *(axis.name for axis in axes)})
     base = as_setup(parameters, **options, **({} if seed is None else {"seed": seed}))
     if dwell:
         precision = row_value(parameters, "precision", precision)
@@ -132,6 +136,16 @@ def sweep(
     for problem in filter(None, problems):
         warnings.warn(problem, stacklevel=3)
     return rows
+
+
+def _check_shared_protocol(protocol: Iterable[Change], varied: set[str]) -> None:
+    """Refuse a count or time scale in a protocol that would set other values at each point."""
+    for name in (name for change in protocol for name in change.values):
+        if clash := varied.intersection(RELATIVE_TO.get(name, ())):
+            raise InputError(
+                f"All points share one protocol, but what its {name} sets depends on {min(clash)}. "
+                "Give the protocol concentrations or rates."
+            )
 
 
 @interruptible

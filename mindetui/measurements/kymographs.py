@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from engine.support.arrays import Floats
+from engine.support.arrays import Floats, Indices
 from engine.support.errors import InputError
 
 from .numbers import rough
@@ -48,7 +48,7 @@ class Kymograph(NamedTuple):
                 f"it cannot be read as a TIFF ({error}). Save it again without compression."
             ) from None
 
-    def halves(self) -> tuple[Floats, Floats, Floats]:
+    def halves(self) -> tuple[Indices, Floats, Floats]:
         """Return the frames' numbers, and the cell's mean brightness on the left and on the right.
 
         Empty frames are left out. A margin is cut off, and its brightness is subtracted.
@@ -59,10 +59,10 @@ class Kymograph(NamedTuple):
         cell = _without_margin(frames, self.pixels[frames])
         half, brightness = cell.shape[1] // 2, cell.mean(1)
         lit = brightness > DARK * np.median(brightness)
-        return frames[lit].astype(float), cell[lit, :half].mean(1), cell[lit, -half:].mean(1)
+        return frames[lit], cell[lit, :half].mean(1), cell[lit, -half:].mean(1)
 
 
-def _without_margin(frames: Floats, pixels: Floats) -> Floats:
+def _without_margin(frames: Indices, pixels: Floats) -> Floats:
     """Return the columns that the cell covers, less the background if there is a margin.
 
     A pole is bright at some time, and a margin never. So columns are judged by their bright frames.

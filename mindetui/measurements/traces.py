@@ -100,8 +100,7 @@ def _from_kymographs(paths: list[Path], frame_interval: float | None) -> Traces:
         warnings.append(
             f"Time must run down, but the picture is wider than tall in {listed(wide)}."
         )
-    times, left, right = zip(*cells, strict=True)
-    return Traces(times, left, right, names=[path.stem for path in paths], warnings=warnings)
+    return Traces(*zip(*cells, strict=True), names=[path.stem for path in paths], warnings=warnings)
 
 
 class _Body(NamedTuple):
@@ -230,6 +229,8 @@ def _from_multi_measure(body: _Body, names: list[str], frame_interval: float | N
     values = np.array([body.numbers(place, mark) for place in places])
     numbered = names[0] in ("", "frame", "slice", "unnamed 0") and body.texts[0, 0]
     frames = body.numbers(0, mark) if numbered else np.arange(len(body.texts))
+    if np.isnan(frames).any():
+        raise InputError(f"row {body.rows[np.isnan(frames)][0]} lacks its number. Fill it in.")
     rises = np.diff(np.nansum(values, axis=0)) > 0
     warnings = []
     if len(rises) >= 30 and np.mean(rises[1:] != rises[:-1]) > 0.97:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 
 import mindetui
@@ -36,6 +37,8 @@ def test_noise_has_its_size_and_is_the_same_from_python_and_on_any_cores(cli, fo
         for traces in (mindetui.read_traces("t.csv"), found.film(4, 0.1), found.film())
     )
     assert (read == noisy).all()
+    saved = pandas.DataFrame(found.film(4, 0.1).table()).to_csv(index=False)
+    assert saved.splitlines() == (folder / "t.csv").read_text().splitlines()
     errors = (noisy - clean).reshape(24, -1) / clean.mean()
     assert errors.std() == pytest.approx(0.1, rel=4 / (2 * errors.size) ** 0.5)
     assert abs(np.corrcoef(errors) - np.eye(24)).max() < 0.5

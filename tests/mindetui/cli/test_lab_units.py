@@ -56,3 +56,10 @@ def test_rows_are_drawn_over_the_names_that_were_varied():
     assert picture.title == "Sweep: standard with min_e_molecules=2000, seed 1"
     x, y = picture.panels[0].x, picture.panels[0].y
     assert (x.name, x.values, y.name, len(y.values)) == ("time_scale", (1, 3), "k_cap", 3)
+
+
+def test_a_protocol_that_would_differ_between_points_is_refused():
+    options = {"duration": 50, "protocol": "10:time_scale=2", "seed": 1, "jobs": 1}
+    assert "k_off=160" in mindetui.sweep(None, {"length": [2]}, **options)[0]["protocol"]
+    with pytest.raises(mindetui.InputError, match="time_scale sets depends on k_cap"):
+        mindetui.sweep(None, {"k_cap": [1, 2]}, **options)
