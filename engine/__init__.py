@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from engine.fitting.comparison import Comparison, compare
     from engine.fitting.estimation import Fit, fit
     from engine.fitting.measurements import Measurements, Microscope
+    from engine.microscope.rhythm import Rhythm, rhythm
+    from engine.microscope.traces import Traces
     from engine.model.states import State
     from engine.population.field import Field, field
     from engine.runs.recording import Recording, simulate
@@ -59,12 +61,14 @@ __all__ = [
     "Prediction",
     "Recording",
     "Replicates",
+    "Rhythm",
     "Setup",
     "Simulation",
     "State",
     "Statistics",
     "Stretch",
     "Table",
+    "Traces",
     "Transition",
     "__version__",
     "capping_density",
@@ -80,6 +84,7 @@ __all__ = [
     "predict",
     "preset",
     "replicate",
+    "rhythm",
     "simulate",
     "to_sbml",
 ]
@@ -101,6 +106,9 @@ _LAZY = {
     "to_sbml": "solvers.sbml",
     "dwell": "bistability.measurement",
     "Dwell": "bistability.result",
+    "rhythm": "microscope.rhythm",
+    "Rhythm": "microscope.rhythm",
+    "Traces": "microscope.traces",
     "compare": "fitting.comparison",
     "Comparison": "fitting.comparison",
     "fit": "fitting.estimation",

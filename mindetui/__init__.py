@@ -19,7 +19,7 @@ _HOMES: dict[str, str] = {
     "read_traces": "mindetui.measurements.traces",
     "sweep": "mindetui.jobs.sweep",
 }
-_LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "simulate", "sweep")
+_LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "rhythm", "simulate", "sweep")
 """The functions that show their progress here. Those of `engine` print nothing."""
 
 if TYPE_CHECKING:

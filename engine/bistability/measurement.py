@@ -10,6 +10,7 @@ from engine.bistability.plan import Effort, Method, Plan
 from engine.bistability.readings import RAREST_ENTRY, PooledRepeats, Reading
 from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
+from engine.microscope.irregular import irregular_cell
 from engine.model.parameters import Parameters
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import EpisodeRule, Setup, SetupLike, as_setup, row_value
@@ -142,7 +143,7 @@ def _result(setup: Setup, precision: float, window: float | None, pooled: Pooled
         readings,
         methods,
         lengths,
-        tuple(_notes(pooled, precision)),
+        (*irregular_cell(setup.parameters), *_notes(pooled, precision)),
     )
 
 

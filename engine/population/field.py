@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from engine.microscope.irregular import irregular_run
 from engine.microscope.traces import Traces
 from engine.population.course import (
     Responses,
@@ -150,6 +151,8 @@ class FieldRun:
             dependence.add(draw.factors[name][:count], oscillating, batch.periods())
 
     def _notes(self, course: Table) -> Iterator[str]:
+        most = max(row["oscillating_fraction"] for row in course)
+        yield from irregular_run(self.setup.replace(burn_in=0), self.duration, most)
         if any(row["stalled_fraction"] - row["frozen_fraction"] > 0.01 for row in course):
             yield (
                 "Stalled cells stand still with an uncapped polymer. Until that has lasted for "

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.microscope.irregular import irregular_run
 from engine.model.states import TRACE, as_trace, states_at
 from engine.runs.setup import Setup, SetupLike, check_trace, row_value
 from engine.runs.simulation import Row, Simulation, Stretch, row_of
@@ -92,11 +93,12 @@ class Recording:
         return row_of(self.setup, self.duration, self.statistics)
 
     def __repr__(self) -> str:
+        notes = irregular_run(self.setup, self.duration, self.statistics.oscillating_fraction)
         return (
             f"Recording ({self.setup.label()})\n"
             f"Rows: {len(self.cappings):,} in cappings, {len(self.transitions):,} in transitions, "
             f"{len(self.trace):,} in trace\n{self.statistics!r}"
-        )
+        ) + "".join(f"\n{note}" for note in notes)
 
 
 def simulate(

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
+from engine.microscope.irregular import irregular_run
 from engine.runs.batch import Batch, RunGroup
 from engine.runs.many import run_many
 from engine.runs.protocol import LONGEST_RUN
@@ -27,11 +28,16 @@ class Replicates(Table):
         return pool_rows(self)
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()}\nPooled: {self.statistics!r}" if self else super().__repr__()
+        pooled = [f"Pooled: {self.statistics!r}", *self._notes()] if self else []
+        return "\n".join([super().__repr__(), *pooled])
 
     def _repr_html_(self) -> str:
-        pooled = f"<p>Pooled:</p>{self.statistics._repr_html_()}" if self else ""
-        return super()._repr_html_() + pooled
+        pooled = ["Pooled:", self.statistics._repr_html_(), *self._notes()] if self else []
+        return super()._repr_html_() + "".join(f"<div>{part}</div>" for part in pooled)
+
+    def _notes(self) -> list[str]:
+        setup, share = Setup.from_columns(self[0]), self.statistics.oscillating_fraction
+        return irregular_run(setup, self[0]["duration"], share)
 
 
 @interruptible

@@ -62,7 +62,11 @@ class Simulation:
         self._state = RunState(as_setup(parameters, **options))
 
     def __repr__(self) -> str:
+        from engine.microscope.irregular import is_irregular  # which imports this module
+
         regime = self.regime
+        if regime == "oscillating" and is_irregular(self.parameters):
+            regime += " but irregular"
         if self.undecided_for:
             regime = f"still for {self.undecided_for:g} s and undecided, {regime} before"
         return f"Simulation at {self.time:g} s, {regime} ({self.setup.label(self.parameters)})"

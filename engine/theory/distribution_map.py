@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.microscope.irregular import irregular_cell
 from engine.model.parameters import Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.model.rates import Rates
@@ -128,7 +129,7 @@ def predict(
     if change is not None and change >= TOLERANCE:
         found.append(Caveat(f"The iteration has not settled after {MOST_ITERATIONS} half periods."))
     accuracy, measured = check_by_simulation(parameters, distributions) if check else ("", [])
-    found = measured + found
+    found = [*map(Caveat, irregular_cell(parameters) if check else ()), *measured, *found]
     return Prediction(
         parameters, mesh, tuple(iterates), change, regular, distributions, tuple(found), accuracy
     )

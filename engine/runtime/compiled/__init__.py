@@ -10,7 +10,15 @@ from engine.runtime.compiled.kernels import (
     compiled,
     is_compiling,
     is_interpreted,
+    is_loaded,
     kernel,
 )
 
-__all__ = ["compile_in_background", "compiled", "is_compiling", "is_interpreted", "kernel"]
+__all__ = [
+    "compile_in_background",
+    "compiled",
+    "is_compiling",
+    "is_interpreted",
+    "is_loaded",
+    "kernel",
+]

@@ -73,6 +73,11 @@ def is_interpreted(kernel: Any) -> bool:
     return _delegate.get() is None and not all(done.is_set() for done in _background)
 
 
+def is_loaded(kernel: Any) -> bool:
+    """Return whether `kernel` has been called, so that another call has nothing to wait for."""
+    return kernel.__wrapped__ in _ready
+
+
 def is_compiling() -> bool:
     """Return whether machine code is being made now, because the disk cache did not have it."""
     return bool(_compiling)

@@ -26,10 +26,10 @@ def plot(
     keeps text as text in SVG and PDF. It needs no display, and pyplot does not know of it.
 
     Args:
-        result: What `simulate`, `replicate`, `sweep`, `field`, `dwell`, `deterministic_map`,
-            `limiting_map`, `predict`, `compare`, `fit`, `pool` or `read_measurements` returned, or
-            a `Simulation`. Parts of those will do too: a histogram, a distribution, a recording's
-            table, or rows, which may be a data frame.
+        result: What `simulate`, `replicate`, `sweep`, `field`, `dwell`, `rhythm`, `predict`,
+            `deterministic_map`, `limiting_map`, `compare`, `fit`, `pool`, `read_measurements` or
+            `read_traces` returned, or a `Simulation`. Parts of those will do too: a histogram, a
+            distribution, a recording's table, or rows, which may be a data frame.
         stretch: For a run, the start and the end in s of the part that the kymograph shows. If it
             is left out, a few cycles are shown around the changes of the protocol or the first
             transition. The run is simulated again up to there.

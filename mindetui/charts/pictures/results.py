@@ -9,6 +9,8 @@ from engine.bistability.result import Dwell
 from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit
 from engine.fitting.measurements import Measurements
+from engine.microscope.rhythm import CellRhythms, Rhythm, rhythm
+from engine.microscope.traces import Traces
 from engine.model.parameters import SPECS, with_implied
 from engine.population.field import Field
 from engine.runs.recording import Recording
@@ -23,6 +25,7 @@ from mindetui.charts.chart import Chart, ResultPicture
 from mindetui.charts.heat_map import HeatMap
 from mindetui.charts.pictures import comparison, field, records, run, statistics, theory
 from mindetui.charts.pictures.dwell import dwell_picture
+from mindetui.charts.pictures.rhythm import cells_picture, rhythm_picture
 from mindetui.charts.pictures.stretch import check_stretch
 from mindetui.charts.pictures.sweep import rows_picture
 
@@ -34,6 +37,9 @@ _OF_ONE: dict[type, Callable[[Any], ResultPicture]] = {
     Prediction: theory.prediction_picture,
     Field: field.field_picture,
     Dwell: dwell_picture,
+    Rhythm: rhythm_picture,
+    CellRhythms: cells_picture,
+    Traces: lambda traces: cells_picture(rhythm(traces)),
     Statistics: statistics.statistics_picture,
 }
 """What makes the picture of each kind of result that has no options."""
@@ -97,7 +103,7 @@ def _of_plain(result: object) -> ResultPicture:
     what = f"an empty {type(result).__name__}" if not several else f"this {type(result).__name__}"
     raise InputError(
         f"There is no picture of {what}. Pass plot a result, such as that of simulate, replicate, "
-        "sweep, field, dwell, deterministic_map, predict, compare or fit."
+        "sweep, field, dwell, rhythm, deterministic_map, predict, compare or fit."
     )
 
 

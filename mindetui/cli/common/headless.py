@@ -9,6 +9,7 @@ from typing import Any
 import typer
 from rich.console import Console
 
+from engine.microscope.irregular import irregular_run
 from engine.runs.setup import Setup
 from engine.statistics.pooling import FEWEST_FOR_SCATTER, pool_rows
 from engine.statistics.reliability import FEW_EPISODES, NOT_RANDOM
@@ -87,6 +88,7 @@ def _print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, A
     console.print(f"{length} simulated: {events}\n")
 
     values, reasons = vars(found), found.reasons()
+    irregular = irregular_run(setup, max(durations), found.oscillating_fraction)
     footnotes: dict[str, str] = {}
     lines = table("", "mean ± standard error", "sd")
     for name in _ORDER:
@@ -101,9 +103,11 @@ def _print_summary(console: Console, setup: Setup, rows: Sequence[Mapping[str, A
             text = f"{with_error(value, 0.0) if reasons[name] == NOT_RANDOM else text} ({mark})"
         if name == "oscillating_fraction" and found.caveats():
             text += ", undecided"
+        if name == "oscillating_fraction" and irregular:
+            text += ", irregular"
         lines.add_row(MEASURES[name].label, text, brief(sd) if sd and sd > 1e-9 * value else "")
     console.print(lines)
-    for caveat in found.caveats():
+    for caveat in [*irregular, *found.caveats()]:
         console.print(f"\n{caveat}")
 
     notes = [f"({mark}) No error: {reason}." for reason, mark in footnotes.items()]
