@@ -67,14 +67,17 @@ def _without_margin(frames: Indices, pixels: Floats) -> Floats:
 
     A pole is bright at some time, and a margin never. So columns are judged by their bright frames.
     """
-    from scipy.ndimage import median_filter
+    from scipy.ndimage import median_filter, uniform_filter1d
 
-    peaks = median_filter(np.quantile(pixels, 0.95, axis=0), 3, mode="mirror")  # for hot pixels
+    calm = uniform_filter1d(pixels, min(5, 1 + len(pixels) // 20), axis=0)
+    peaks = median_filter(np.quantile(calm, 0.95, axis=0), 3, mode="mirror")  # for hot pixels
     edge = 0 if peaks[0] < peaks[-1] else -1
     inside = np.flatnonzero(peaks > peaks[edge] + EDGE * (peaks.max() - peaks[edge]))
     if peaks[edge] >= (pixels.mean(0).min() + peaks.max()) / 2 or len(inside) < 2:
         return pixels
-    background: Floats = np.polynomial.Polynomial.fit(frames, pixels[:, edge], 2)(frames)
+    margin = pixels[:, : inside[0]] if edge == 0 else pixels[:, : inside[-1] : -1]
+    outer = margin[:, : max(margin.shape[1] // 2, 1)].mean(1)  # blur reaches into the rest
+    background: Floats = np.polynomial.Polynomial.fit(frames, outer, 2)(frames)
     return pixels[:, inside[0] : inside[-1] + 1] - background[:, None]
 
 
