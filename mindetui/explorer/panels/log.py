@@ -145,5 +145,5 @@ def _describe(entry: LogEntry, cause: Cause | None, room: int, ink: int) -> Word
     capping = [(" " * len(" ▼ 0.00 µm"), ink)]
     if cause:
         capping = [(" ▼", ink), (f" {cause.amplitude:.2f} µm", Ink.FAINT)]
-    choices = [after, *capping], [later, *capping], [after], [later], []
+    choices: list[Words] = [[after, *capping], [later, *capping], [after], [later], []]
     return fitting(room, *([kind, *more] for more in choices))

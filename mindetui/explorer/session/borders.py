@@ -64,7 +64,10 @@ def region_of(parameters: Parameters | None) -> int:
     """Return the index of a cell's region in the phase diagram, or -1 if that is unknown."""
     if parameters is None:
         return -1
-    found = _readings(parameters, 1)
+    try:
+        found = _readings(parameters, 1)
+    except InputError:  # the survey does not implement one of the parameters
+        return -1
     dwells = [
         found[name].value * (PRESUMED if found[name].relation == ">" else 1) for name in DWELLS
     ]

@@ -95,7 +95,7 @@ class Player:
             done = seconds(self.session.simulation.time)
             promise = f" Watch for a collapse in about {UNTIL_COLLAPSE:.0f} s."
             promised = found and speed == self.speed
-            yield f"This run is under way: its first {done} are done.{promise * promised}"
+            yield f"This run is under way, at {done}.{promise * promised}"
 
         self._goal, self.skipping = opening(), True
 

@@ -215,7 +215,7 @@ async def test_a_click_goes_to_its_moment_and_a_drag_scrubs_in_few_steps(pilot, 
 
 def test_in_a_terminal_a_drag_ends_where_a_click_would_however_fast_it_comes():
     with Terminal(PAUSED) as terminal:
-        terminal.expect("Reached")
+        terminal.arrive()
         terminal.type("\x1b[<0;40;7M\x1b[<0;40;7m")
         terminal.expect("Looking back")
         clicked = re.search(r"Looking back at \S+ s", terminal.text)[0]
