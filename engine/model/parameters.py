@@ -34,7 +34,7 @@ class Spec:
     group: str = ""
     """The heading under which the explorer's form lists it."""
     label: str = ""
-    """Its name in that form, in at most 13 characters."""
+    """Its name in that form and in figures, in at most 13 characters."""
     neutral: Value | None = None
     """For a parameter that was added after the first release: the value at which the model is what
     it was before. Stored rows, checkpoints and parameter files that lack the parameter imply it,
@@ -204,9 +204,15 @@ class Parameters:
 
 SPECS: Mapping[str, Spec] = {f.name: f.metadata["spec"] for f in dataclasses.fields(Parameters)}
 LAB_SPECS: Mapping[str, Spec] = {
-    "min_d_molecules": Spec("", "MinD in the cell; sets c_d_total", 1, 1e12, 50),
-    "min_e_molecules": Spec("", "MinE in the cell; sets c_e_total", 0, 1e12, 50),
-    TIME_SCALE: Spec("", "Factor on all five rates; 2 is twice as fast", 1e-4, 1e4),
+    "min_d_molecules": Spec(
+        "", "MinD in the cell; sets c_d_total", 1, 1e12, 50, label="MinD count"
+    ),
+    "min_e_molecules": Spec(
+        "", "MinE in the cell; sets c_e_total", 0, 1e12, 50, label="MinE count"
+    ),
+    TIME_SCALE: Spec(
+        "", "Factor on all five rates; 2 is twice as fast", 1e-4, 1e4, label="Time scale"
+    ),
 }
 """The names that set parameters in a lab's units."""
 NAMED: Mapping[str, Spec] = {**SPECS, **LAB_SPECS}

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.runs.setup import Setup
 from engine.support.arrays import Floats
 from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
@@ -18,7 +19,9 @@ INKS_IN_TURN = (Ink.MIN_D, Ink.MIN_E, Ink.THEORY, Ink.OSCILLATING, Ink.CYTOSOLIC
 
 Range = tuple[float, float]
 
-Style = Literal["line", "trace", "dotted", "path", "points", "joined", "bars", "area", "backdrop"]
+Style = Literal[
+    "line", "trace", "dotted", "dashed", "path", "points", "joined", "bars", "area", "backdrop"
+]
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Series:
 
     - `line`: a smooth curve. Several on one chart differ in their dashes as well as their ink.
     - `trace`: a quantity against time, which may swing faster than a terminal can follow.
-    - `dotted`: a curve to compare others with.
+    - `dotted`: a curve to compare others with. `dashed`: one that is not to be trusted.
     - `path`: a thin line that may turn back, such as the steps of an iteration.
     - `points`: separate values. `joined` adds a line through them.
     - `bars`: a histogram, with each point at the middle of the top of its bar.
@@ -145,6 +148,12 @@ class ResultPicture:
     notes: tuple[str, ...] = ()
     columns: int = 1
     """The width of the figure, in columns of a journal."""
+    setup: Setup | None = None
+    """The parameters and the seed behind the whole picture, if one set is."""
+    varied: tuple[str, ...] = ()
+    """The parameters in which the picture's cells or points depart from `setup`."""
+    command: Sequence[str] = ()
+    """The arguments of the command that gives this result, if it needs no file to do so."""
 
 
 def write_curves(path: Path, charts: Iterable[Chart], about: About | None = None) -> None:

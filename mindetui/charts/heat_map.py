@@ -34,6 +34,8 @@ class HeatMap:
     """Single characters that stand in the boxes, as `>` does for a lower bound."""
     value_label: str = ""
     """What the values are, with their unit."""
+    labels: tuple[str, str] = ("", "")
+    """The labels of x and y in a figure."""
 
     @property
     def log(self) -> bool:

@@ -30,6 +30,7 @@ from mindetui.cli import (
     sweep,
 )
 from mindetui.cli import map as amplitude_map
+from mindetui.cli.common.figures import with_figure_options
 from mindetui.cli.common.groups import with_groups
 from mindetui.cli.common.help import CommandWithSections, ProgramWithShortHelp
 from mindetui.files import stops
@@ -57,7 +58,8 @@ for module, name, command in (
     (compare, "compare", compare.compare),
     (fit, "fit", fit.fit),
 ):
-    app.command(name, cls=CommandWithSections, epilog=module.EXAMPLES)(with_groups(command))
+    complete = with_figure_options(with_groups(command))
+    app.command(name, cls=CommandWithSections, epilog=module.EXAMPLES)(complete)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

@@ -31,7 +31,7 @@ WHICH = (
 def reproduce(
     which: Annotated[str | None, typer.Argument(help=WHICH, metavar="[FIGURE]")] = None,
     out: Annotated[Path | None, option(None, "The folder for the files.", metavar="DIR")] = None,
-    form: Annotated[
+    figure_format: Annotated[
         str | None,
         option(None, "Of figure files: png (default), svg or pdf.", "--format", metavar="NAME"),
     ] = None,
@@ -40,7 +40,7 @@ def reproduce(
 ) -> None:
     """Recompute the paper's figures, check its claims, and compare with experiments."""
     from engine.bistability.measurement import warm_up
-    from mindetui.charts.chart import ResultPicture, write_curves
+    from mindetui.charts.chart import write_curves
     from mindetui.charts.figures.figure import write_figure
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import compile_kernels, progress_bar, results, table, tell
@@ -51,9 +51,11 @@ def reproduce(
 
     figures, tables = _chosen(which)
     lab, workers = Lab(Setup(seed=seed).seed), cores_for(jobs)
-    ending = match_name("png" if form is None else form, ("png", "svg", "pdf"), "format")
+    ending = match_name(
+        "png" if figure_format is None else figure_format, ("png", "svg", "pdf"), "format"
+    )
     cannot_draw = missing_library(f".{ending}")
-    if form and cannot_draw:
+    if figure_format and cannot_draw:
         raise InputError(cannot_draw)
     if out:
         endings = ["csv"] if cannot_draw else ["csv", ending]
@@ -84,8 +86,7 @@ def reproduce(
             stem = out / _stem(one)
             write_curves(stem.with_suffix(".csv"), charts)
             if not cannot_draw:
-                picture = ResultPicture("", tuple(charts), columns=min(len(charts), 2))
-                write_figure(stem.with_suffix(f".{ending}"), picture)
+                write_figure(stem.with_suffix(f".{ending}"), one.picture(charts, lab.seed))
     if "claims" in tables:
         lines = table("The paper's claim", "Measured", "Verdict")
         for row in rows:

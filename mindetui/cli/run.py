@@ -61,7 +61,10 @@ def run(
     checkpoint: Annotated[
         Path | None, _file("A .json session; give --resume the same file to requeue.")
     ] = None,
-    figure: options.Figure = None,
+    figure: Annotated[
+        Path | None,
+        option(None, "Draw it as .png, .svg or .pdf; a .gif is a movie.", metavar="FILE"),
+    ] = None,
     stretch: Annotated[
         str | None,
         option(None, "The seconds that the figure's kymograph shows.", metavar="START:END"),

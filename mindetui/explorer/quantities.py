@@ -7,19 +7,13 @@ from decimal import Decimal
 from engine.model.parameters import SPECS, Value
 from engine.support.errors import InputError
 from mindetui.words.numbers import brief
+from mindetui.words.setups import in_words
 
 POWERS = ({"nM": -9, "µM": -6, "mM": -3}, {"nm": -9, "µm": -6, "mm": -3})
 """Families of units that can stand in for each other, with their powers of ten."""
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _WITH_UNIT = re.compile(rf"\s*({_NUMBER})\s*(1?/.*|[^\W\d_eE].*)")
-
-
-def in_words(name: str) -> str:
-    """Return a parameter's label, after that of its group if it would be ambiguous alone."""
-    spec = SPECS[name]
-    shared = sum(one.label == spec.label for one in SPECS.values()) > 1
-    return f"{spec.group} {spec.label.lower()}" if shared else spec.label
 
 
 def unit_of(name: str) -> str:

@@ -8,7 +8,15 @@ from pathlib import Path
 from engine.support.errors import InputError
 from mindetui.files.atomic import STDOUT, try_writing
 from mindetui.files.lock import refuse_if_locked
-from mindetui.files.paths import FIGURE_ENDINGS, ending, is_stream, missing_library, real, same_file
+from mindetui.files.paths import (
+    FIGURE_ENDINGS,
+    MOVIE_ENDING,
+    ending,
+    is_stream,
+    missing_library,
+    real,
+    same_file,
+)
 from mindetui.files.session_file import refuse_if_unfinished
 from mindetui.files.stops import policy
 from mindetui.system.posix import may_replace
@@ -50,7 +58,7 @@ class Outputs:
         """
         flags = {f"--{name}": path for name, path in self.wanted.items()}
         _refuse_clashes(flags, inputs)
-        check_outputs({**flags, "--checkpoint": None}, inputs=[resume])
+        check_outputs({**flags, "--checkpoint": None}, inputs=[resume], movie=True)
         if self.checkpoint:
             _refuse_unusable("--checkpoint", self.checkpoint, [".json"])
 
@@ -60,19 +68,21 @@ def check_outputs(
     endings: Sequence[str] = TABLE_ENDINGS,
     inputs: Iterable[Path | None] = (),
     stdout: bool = True,
+    movie: bool = False,
 ) -> None:
     """Raise `InputError` unless each file can be written without destroying anyone's work.
 
     `outputs` gives the path for each flag, or None. A path must have one of the `endings`, and may
     be neither another output, nor one of the `inputs`, nor a file of a live or unfinished run.
     `stdout` says whether `-` is allowed for standard output. That of `--figure` must be an image
-    file. From here on, the command's `OverwritePolicy` guards the files.
+    file, or with `movie` a GIF. From here on, the command's `OverwritePolicy` guards the files.
     """
     wanted = {flag: path for flag, path in outputs.items() if path}
     _refuse_clashes(wanted, inputs)
+    images = (*FIGURE_ENDINGS, MOVIE_ENDING) if movie else FIGURE_ENDINGS
     for flag, path in wanted.items():
         if flag == "--figure" or not (stdout and path == STDOUT):
-            _refuse_unusable(flag, path, FIGURE_ENDINGS if flag == "--figure" else endings)
+            _refuse_unusable(flag, path, images if flag == "--figure" else endings)
             refuse_if_locked(path)
             refuse_if_unfinished(flag, path)
             policy().outputs.add(path)
@@ -99,6 +109,8 @@ def _problem(path: Path, endings: Sequence[str]) -> str | None:
             return "this is a folder. Name a file."
         if ending(path) not in endings:
             choice = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
+            if ending(path) == MOVIE_ENDING:
+                return f"only the --figure of run can be a movie. Use {choice}."
             return f"the ending decides the format. Use {choice}."
         if problem := missing_library(ending(path)):
             return problem

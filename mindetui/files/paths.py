@@ -12,6 +12,7 @@ from pathlib import Path
 from engine.support.shell import install_command
 
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+MOVIE_ENDING = ".gif"
 LONGEST_NAME = 200
 """The bytes of the longest file name that leaves room for the ending of a hidden file."""
 
@@ -25,7 +26,7 @@ def missing_library(kind: str) -> str | None:
     """Return advice on what to install if files with the ending `kind` need a missing library."""
     if kind == ".parquet" and not importlib.util.find_spec("pyarrow"):
         return f"Parquet needs pyarrow. Install it with: {install_command('pyarrow')}"
-    if kind in FIGURE_ENDINGS and not importlib.util.find_spec("matplotlib"):
+    if kind in (*FIGURE_ENDINGS, MOVIE_ENDING) and not importlib.util.find_spec("matplotlib"):
         return f"Figures need matplotlib. Install it with: {install_command('matplotlib')}"
     return None
 

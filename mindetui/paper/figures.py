@@ -12,7 +12,7 @@ from engine.runs.recording import simulate
 from engine.support.arrays import Floats
 from engine.theory.amplitude_map import deterministic_map, limiting_map
 from engine.theory.half_period import capping_density, nucleation_density
-from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
+from mindetui.charts.chart import INKS_IN_TURN, Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
 from mindetui.charts.pictures.labels import AMPLITUDE, NEXT_AMPLITUDE, REGIMES, TIME, density_labels
 from mindetui.charts.pictures.theory import density_curve, diagonal, map_curve
@@ -41,9 +41,19 @@ class PaperFigure(NamedTuple):
     runs: Sequence[Parameters] = ()
     dwells: Sequence[Parameters] = ()
 
+    def picture(self, charts: Sequence[Chart], seed: int) -> ResultPicture:
+        """Return the figure's `charts` with its title and its caption."""
+        notes = ["Parameters that are not named have their standard values."]
+        if any(one.n_nuc != one.n_cap for one in self.runs):
+            notes.append("Cooperativities are those of nucleation and of capping.")
+        notes += ["Bars are one standard error."] * any(one.has_errors for one in charts)
+        command = "reproduce", self.name, "--seed", str(seed)
+        columns = min(len(charts), 2)
+        return ResultPicture(self.title, tuple(charts), tuple(notes), columns, command=command)
+
 
 def _pair(parameters: Parameters) -> str:
-    return f"n_nuc/n_cap = {parameters.n_nuc:g}/{parameters.n_cap:g}"
+    return f"cooperativities {parameters.n_nuc:g}/{parameters.n_cap:g}"
 
 
 def _total(parameters: Parameters, name: str) -> str:
@@ -188,7 +198,7 @@ def _episodes(lab: Lab) -> list[Chart]:
             ),
         )
         min_e = _total(parameters, "c_e_total")
-        title = f"{min_e}, n_cap {parameters.n_cap:g}, k_cap {parameters.k_cap:g}"
+        title = f"{min_e}, n_cap = {parameters.n_cap:g}, k_cap = {parameters.k_cap:g}"
         charts.append(
             Chart(title, TIME, "position of the tips (µm)", series, (0, duration), (0, 3))
         )
@@ -205,14 +215,14 @@ def _densities(_: Lab) -> list[Chart]:
     charts, times = [], np.linspace(0, 50, 501)
     for title, density, name, values, cooperativity in (
         (
-            "Time until nucleation, l_d = 1.5 µm",
+            "Time until nucleation, from a polymer of 1.5 µm",
             nucleation_density,
             "c_d_total",
             (3.7, 4, 4.3),
             "n_nuc",
         ),
         (
-            "Time until capping, l_n = 1.5 µm",
+            "Time until capping, from a polymer of 1.5 µm",
             capping_density,
             "c_e_total",
             (1.3, 1.5, 1.7),

@@ -1,13 +1,21 @@
 """A setup in words, and as the command that repeats it."""
 
 import dataclasses
+from collections.abc import Iterable
 from pathlib import Path
 
-from engine.model.parameters import Parameters, assignments
+from engine.model.parameters import NAMED, Parameters, assignments
 from engine.model.presets import nearest_preset, preset
 from engine.runs.setup import EpisodeRule, Setup
 from engine.support.errors import exact_text
 from mindetui.system.invocation import command
+
+
+def in_words(name: str) -> str:
+    """Return a parameter's label, after that of its group if it would be ambiguous alone."""
+    spec = NAMED[name]
+    shared = sum(one.label == spec.label for one in NAMED.values()) > 1
+    return f"{spec.group} {spec.label.lower()}" if shared else spec.label or spec.meaning
 
 
 def _base_of(parameters: Parameters) -> str:
@@ -23,14 +31,26 @@ def describe(parameters: Parameters) -> str:
     return f"{name} with {', '.join(changes)}" if changes else name
 
 
+def repeated(flag: str, values: Iterable[object]) -> list[str]:
+    """Return the arguments that give an option each of `values`."""
+    return [word for value in values for word in (flag, str(value))]
+
+
+def parameter_flags(parameters: Parameters) -> list[str]:
+    """Return the arguments of a command that choose these parameters."""
+    name = _base_of(parameters)
+    changes = assignments(parameters.changes_from(preset(name)))
+    return ["--preset", name, *repeated("--set", changes)]
+
+
 def command_for(setup: Setup, duration: float, *extra: str, verb: str = "run") -> str:
     """Return the command `verb` with flags that repeat a setup for `duration` s, and `extra`."""
-    name = _base_of(setup.parameters)
-    words = [verb, "--preset", name]
-    for assignment in assignments(setup.parameters.changes_from(preset(name))):
-        words += ["--set", assignment]
-    for change in setup.protocol:
-        words += ["--at", str(change)]
+    return command(verb, *setup_flags(setup, duration), *extra)
+
+
+def setup_flags(setup: Setup, duration: float) -> list[str]:
+    """Return the arguments of a command that repeat a setup for `duration` s, or for 0 without."""
+    words = [*parameter_flags(setup.parameters), *repeated("--at", setup.protocol)]
     words += ["--seed", str(setup.seed)]
     options = {
         "first-replicate": (setup.replicate, 0),
@@ -47,7 +67,7 @@ def command_for(setup: Setup, duration: float, *extra: str, verb: str = "run") -
     for flag, (value, default) in options.items():
         if value != default:
             words += [f"--{flag}", exact_text(value)]
-    return command(*words, *extra)
+    return words
 
 
 def resume_command(path: Path) -> str:

@@ -13,7 +13,7 @@ SIZE = 7.0
 LINE = 1.25 * SIZE
 """The points from one line of text to the next."""
 
-_BREAK = re.compile(r"(?<![±=]) (?![±=]|(?:s|µm|µM)\b)")
+_BREAK = re.compile(r"(?<![±=→])(?<!seed) (?![±=→]|(?:s|nm|µm|µM|rad)(?![a-z]))")
 """A space at which a line may break: not within a value with its name, error and unit."""
 
 
@@ -24,8 +24,8 @@ def inches(text: str, bold: bool = False) -> float:
     return max(float(measure(line, font, False)[0]) for line in printable(text).split("\n")) / 72
 
 
-def wrap(text: str, room: float, bold: bool = False) -> list[str]:
-    """Break `text` into lines of at most `room` inches. A word that is longer is cut short."""
+def wrap(text: str, room: float, bold: bool = False, most: int = 5) -> list[str]:
+    """Break `text` into at `most` so many lines of `room` inches. What is longer is cut short."""
     lines: list[str] = []
     for paragraph in printable(text).splitlines():
         lines.append("")
@@ -33,6 +33,8 @@ def wrap(text: str, room: float, bold: bool = False) -> list[str]:
             while len(word) > 2 and inches(word, bold) > room:
                 word = word[: min(len(word) - 2, 100)] + "…"
             if lines[-1] and inches(f"{lines[-1]} {word}", bold) > room:
+                if len(lines) >= most:
+                    return [*lines[:-1], f"{lines[-1].rpartition(' ')[0]} …"]
                 lines.append("")
             lines[-1] = f"{lines[-1]} {word}".lstrip()
     return lines

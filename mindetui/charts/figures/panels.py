@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from engine.support.arrays import Floats
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
 from mindetui.charts.figures.lettering import SIZE, inches, literal, wrap
-from mindetui.charts.heat_map import HOLLOW, HeatMap, axis_label
+from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
 from mindetui.words.numbers import brief
 
@@ -89,7 +89,7 @@ def draw_heat_map(axes: Axes, picture: HeatMap, room: float) -> None:
     _name_ticks(axes, {float(i): name for i, name in x.items()}, room - 0.6)
     labelled = range(0, rows, math.ceil(rows / 9))
     axes.set_yticks(labelled, [y[j] for j in labelled])
-    axes.set(xlabel=axis_label(picture.x), ylabel=axis_label(picture.y))
+    axes.set(xlabel=picture.labels[0], ylabel=picture.labels[1])
     _style_ticks(axes)
 
 
@@ -125,7 +125,7 @@ def _draw_series(axes: Axes, chart: Chart, series: Series) -> Any:
         return drawn
     if series.error is not None:
         axes.fill_between(x, y - series.errors, y + series.errors, color=colour, alpha=0.3, lw=0)
-    dashes: Any = ":" if series.kind == "dotted" else "-"
+    dashes: Any = {"dotted": ":", "dashed": _DASHES[1]}.get(series.kind, "-")
     if series.kind == "line":
         number = [id(one) for one in chart.series if one.kind == "line"].index(id(series))
         dashes = _DASHES[number % len(_DASHES)]
@@ -186,7 +186,7 @@ def _draw_ticks(axes: Axes, chart: Chart, room: float) -> None:
         if _labels_have_room(axes, room):
             break
     if len(axes.get_yticks()):
-        _choose_ticks(axes.yaxis, chart.log_y, {"strip": 3, "tall": 6}.get(chart.shape, 5))
+        _choose_ticks(axes.yaxis, chart.log_y, {"strip": 3, "half": 5}.get(chart.shape, 6))
     if chart.x_names:
         _name_ticks(axes, chart.x_names, room)
 
@@ -197,7 +197,7 @@ def _labels_have_room(axes: Axes, room: float) -> bool:
     places = (axes.transScale + axes.transLimits).transform([(x, 1) for x in ticks])[:, 0]
     labels = axes.xaxis.get_major_formatter().format_ticks(list(ticks))
     widest = max(inches("10−4" if "$" in label else label) for label in labels)
-    return bool(np.diff(places).min(initial=1) * room > widest + 0.12)
+    return bool(np.diff(places).min(initial=1) * room > widest + min(widest / 2, 0.12))
 
 
 def _choose_ticks(axis: Axis, log: bool, count: int) -> None:

@@ -2,21 +2,37 @@
 
 import io
 import itertools
+import os
 import string
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from engine.support.user_text import printable
 from mindetui.charts.chart import Chart, Panel, ResultPicture
 from mindetui.charts.figures import headings, panels
 from mindetui.charts.figures.lettering import LINE, SIZE, literal, wrap
+from mindetui.charts.figures.metadata import metadata_for
+from mindetui.charts.figures.movie import write_movie
+from mindetui.charts.figures.wording import for_print
 from mindetui.charts.heat_map import HeatMap
 
 COLUMN = 3.4
 """The width of a journal's column in inches, which is 86 mm."""
+
+PAGE = 8.75
+"""The greatest height of a figure in inches, which is 222 mm."""
+
+LEAST_HEIGHT = 0.7
+"""The inches down to which the axes are lowered to fit a page."""
+
+MOST_PANELS, MOST_CAPTION_LINES = 30, 16
 
 HEIGHTS = {"usual": 1.35, "tall": 1.7, "strip": 0.75, "square": 2.7, "half": 1.0, "heat map": 1.9}
 """The height of the axes in inches, by the shape of a panel."""
@@ -50,10 +66,29 @@ _SAVING: Any = {
 class JournalFigure(Figure):
     """A figure that keeps its text as text in files, and that a notebook shows without pyplot."""
 
+    picture: ResultPicture
+    """What the figure is of, in the words that it uses."""
+    caption: str
+    """The title and the caption as one paragraph, whether they are drawn or not."""
+    captioned: bool
+    """Whether the title and the caption are drawn."""
+
     def savefig(self, fname: Any, **options: Any) -> None:
-        """Save as `Figure.savefig` does, at 600 dpi unless `dpi` is given, ignoring `rcParams`."""
-        with matplotlib.style.context(["default", _SAVING]):
-            super().savefig(fname, **{"dpi": 600, **options})
+        """Save as `Figure.savefig` does, at 600 dpi unless `dpi` is given, ignoring `rcParams`.
+
+        The file's metadata hold the version, the command and the caption. A GIF is a run's movie.
+        """
+        ending = Path(fname).suffix[1:] if isinstance(fname, str | os.PathLike) else ""
+        form = (options.get("format") or ending or "png").lower()
+        about = metadata_for(
+            form, self.picture.command, self.captioned, self.caption * (form != "gif")
+        )
+        about |= options.pop("metadata", None) or {}
+        with matplotlib.style.context(["default", _STYLE, _SAVING]):
+            if form == "gif":
+                write_movie(fname, self.picture, self.captioned, "\n".join(about.values()))
+            else:
+                super().savefig(fname, **{"dpi": 600, "metadata": about or None, **options})
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -61,29 +96,58 @@ class JournalFigure(Figure):
         return image.getvalue()
 
 
-def render(picture: ResultPicture) -> Figure:
-    """Return a picture as a figure with lettered panels, as high as its panels and words need."""
-    width, slots = COLUMN * picture.columns, 2 * picture.columns
+def render(picture: ResultPicture, captions: bool = True) -> JournalFigure:
+    """Return a picture as a figure with lettered panels, which fits on a page.
+
+    Where lower panels are not enough for that, it takes two columns, and then leaves panels out.
+    """
     with matplotlib.style.context(["default", _STYLE]):
-        picture = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
-        rows = _rows(picture.panels, slots)
-        figure = JournalFigure(figsize=(width, 1), dpi=200, layout="constrained")
-        heights = [max(HEIGHTS[_shape(panel)] for panel in row) for row in rows]
-        heights = [1.4 * height for height in heights] if picture.columns > 1 else heights
-        grid = figure.add_gridspec(len(rows), slots, height_ratios=heights)
-        inches = sum(heights) + BELOW_AXES * len(rows)
-        letters = iter(_letters(len(picture.panels)))
-        for number, row in enumerate(rows):
-            edges = list(itertools.accumulate(map(_half_columns, row), initial=0))
-            every = [figure.add_subplot(grid[number, a:b]) for a, b in itertools.pairwise(edges)]
-            inches += _draw_row(every, row, [next(letters) for _ in row]) / 72
-            if number + 1 < len(rows) and _share_x(row, rows[number + 1]):
-                every[0].set_xlabel("")
-                inches -= LINE / 72
-        inches += _write_around(figure, picture, width - 0.2) * LINE / 72
-        figure.set_size_inches(width, inches)
-        figure.align_ylabels()
-    return figure
+        picture = for_print(picture)
+        whole = headings.with_numbered_marks(picture, COLUMN - BESIDE_AXES)
+        if len(whole.panels) == 1 and not captions:  # its title is then that of the figure
+            title = ". ".join(filter(None, [whole.title, *whole.panels[0].title.splitlines()]))
+            whole = replace(whole, title=title, panels=(replace(whole.panels[0], title=""),))
+        count, columns = min(len(whole.panels), MOST_PANELS), whole.columns
+        while True:
+            left_out = f"Only {count} of {len(whole.panels):,} panels have room on a page."
+            notes = (left_out,) * (count < len(whole.panels)) + whole.notes
+            shown = replace(whole, panels=whole.panels[:count], notes=notes, columns=columns)
+            figure = JournalFigure(figsize=(COLUMN * columns, 1), dpi=200, layout="constrained")
+            figure.picture, figure.captioned = picture, captions
+            title = shown.title and f"{shown.title}."
+            figure.caption = printable(" ".join([title, *notes])).strip()
+            if _draw(figure, shown) or count == 1:
+                return figure
+            count, columns = count - (columns > 1) * len(_rows(shown.panels, 4)[-1]), 2
+
+
+def _draw(figure: JournalFigure, picture: ResultPicture) -> bool:
+    """Draw a picture as high as it needs, up to a page. Say whether that is enough."""
+    slots = 2 * picture.columns
+    rows = _rows(picture.panels, slots)
+    grid, inches = figure.add_gridspec(len(rows), slots), BELOW_AXES * len(rows)
+    letters, drawn = iter(_letters(len(picture.panels))), []
+    for number, row in enumerate(rows):
+        edges = list(itertools.accumulate(map(_half_columns, row), initial=0))
+        drawn.append([figure.add_subplot(grid[number, a:b]) for a, b in itertools.pairwise(edges)])
+        inches += _draw_row(drawn[-1], row, [next(letters) for _ in row]) / 72
+        if number + 1 < len(rows) and _share_x(row, rows[number + 1]):
+            drawn[-1][0].set_xlabel("")
+            inches -= LINE / 72
+    if figure.captioned:
+        inches += _write_around(figure, picture, figure.get_figwidth() - 0.2) * LINE / 72
+
+    heights = np.array([max(HEIGHTS[_shape(panel)] for panel in row) for row in rows])
+    heights *= 1.4 if picture.columns > 1 else 1
+    while inches + heights.sum() > PAGE and heights.max() > LEAST_HEIGHT:
+        heights = heights.clip(max=0.98 * heights.max())
+    for every, height in zip(drawn, heights, strict=True):
+        for axes in every:
+            axes.set_ylabel("\n".join(wrap(axes.get_ylabel(), height + 0.25)))
+    grid.set_height_ratios(heights)
+    figure.set_figheight(min(inches + heights.sum(), PAGE))
+    figure.align_ylabels()
+    return bool(inches + heights.sum() <= PAGE)
 
 
 def _shape(panel: Panel) -> str:
@@ -134,6 +198,7 @@ def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
             legends.append({})
         else:
             legends.append(panels.draw_chart(axes, panel, room))
+            axes.set_xlabel("\n".join(wrap(axes.get_xlabel(), room + 0.2)))
             above = max(above, headings.label_marks(axes, panel.marks, room))
     if list(map(_half_columns, row)) == [1, 1]:
         above += headings.write_legend(
@@ -149,7 +214,8 @@ def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
 
 def _write_around(figure: Figure, picture: ResultPicture, room: float) -> float:
     """Write a picture's title and notes, and return the number of lines that they take."""
-    title, notes = wrap(picture.title, room, bold=True), wrap(" ".join(picture.notes), room)
+    title = wrap(picture.title, room, bold=True)
+    notes = wrap(" ".join(picture.notes), room, most=MOST_CAPTION_LINES)
     place: dict[str, Any] = {"x": 0.05 / figure.get_figwidth(), "ha": "left", "fontsize": SIZE}
     if title:
         figure.suptitle(literal("\n".join(title)), weight="bold", **place)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from engine.bistability.result import Dwell
+from engine.runs.setup import Setup
 from engine.statistics.reliability import NO_SCATTER
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.pictures.labels import REGIMES, TIME
+from mindetui.charts.pictures.labels import REGIMES, TIME, parameters_text
 from mindetui.charts.pictures.statistics import share_chart
 from mindetui.words.numbers import estimate_or_bound, seconds
-from mindetui.words.setups import describe
+from mindetui.words.setups import setup_flags
 
 FEWEST_EPISODES = 100
 LONGEST_LEFT_OUT = 10
@@ -50,10 +51,12 @@ def dwell_picture(found: Dwell) -> ResultPicture:
         title = f"Cells filmed for {seconds(found.window)}"
         charts.append(share_chart(title, "share of cells", films, NO_SCATTER))
     share = estimate_or_bound(*found.readings["oscillating_fraction"])
-    title = f"Dwell times: {describe(found.parameters)}, seed {found.seed}"
-    return ResultPicture(
-        title, tuple(charts), (f"Share of time oscillating: {share}.", *found.notes)
-    )
+    title = f"Dwell times: {parameters_text(found.parameters)}; seed {found.seed}"
+    notes = f"Share of time oscillating: {share}.", *found.notes
+    setup = Setup(found.parameters, found.seed, rule=found.rule)
+    command = ["dwell", *setup_flags(setup, 0), "--precision", str(found.precision)]
+    command += ["--window", str(found.window)] if found.window else []
+    return ResultPicture(title, tuple(charts), notes, setup=setup, command=command)
 
 
 def _means_chart(found: Dwell) -> Chart:

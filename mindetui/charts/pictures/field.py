@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.parameters import SPECS
+from engine.model.parameters import SPECS, assignments
 from engine.population.course import ANSWERING, answers
 from engine.population.field import Field
 from engine.statistics.pooling import FEWEST_FOR_SCATTER
@@ -18,6 +18,7 @@ from mindetui.charts.inks import Ink
 from mindetui.charts.pictures.labels import PERIOD, REGIMES, TIME
 from mindetui.charts.pictures.run import change_marks, setup_label
 from mindetui.words.numbers import brief, counted, percent, seconds, with_error
+from mindetui.words.setups import repeated, setup_flags
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -35,15 +36,27 @@ _STAGES = [(Ink.THEORY, "●"), (Ink.DATA, "■"), (Ink.VALUE, "◆")]
 
 def field_picture(found: Field) -> ResultPicture:
     """Return a field's time course and what depends on its spread, with the half times beneath."""
-    title = f"Field of {counted(found.size, 'cell')}: {setup_label(found.setup)}"
+    title = f"{counted(found.size, 'simulated cell')}: {setup_label(found.setup)}"
     notes = [f"Cells differ in {spread_text(found.spread)}."] if found.spread else []
     if len(found.responses) <= MOST_DESCRIBED:
         notes += map(response_text, found.responses)
     if len({row["until"] for row in found.dependence}) > 1:
         notes.append("Points are classes of cells, in each stage of the protocol.")
     notes.append(f"Bands{' and bars' * bool(found.spread)} are one standard error.")
-    charts = *dose_charts(found), field_chart(found), *dependence_charts(found.dependence)
-    return ResultPicture(title, charts, (*notes, *found.notes))
+    doses, course = dose_charts(found), field_chart(found)
+    if len(doses) == len({name for change in found.setup.protocol for name in change.values}):
+        course = dataclasses.replace(course, marks=dict.fromkeys(course.marks, ""))  # told twice
+    charts = *doses, course, *dependence_charts(found.dependence)
+    command = ["field", *setup_flags(found.setup, found.duration), "--cells", str(found.size)]
+    command += ["--step", str(found.step), *repeated("--spread", assignments(found.spread))]
+    return ResultPicture(
+        title,
+        charts,
+        (*notes, *found.notes),
+        setup=found.setup,
+        varied=tuple(found.spread),
+        command=() if found.setup.replicate else command,  # which numbers its cells from 0
+    )
 
 
 def spread_text(spread: Mapping[str, float]) -> str:

@@ -1,7 +1,12 @@
 """The labels of axes, and the inks of regimes, that all pictures share."""
 
+from collections.abc import Mapping
+
+from engine.model.parameters import NAMED, Parameters, Value
 from engine.statistics.summary import MEASURES, Measure
 from mindetui.charts.inks import Ink
+from mindetui.words.numbers import brief
+from mindetui.words.setups import in_words
 
 TIME = "time (s)"
 AMPLITUDE, NEXT_AMPLITUDE, PERIOD = "amplitude (µm)", "next amplitude (µm)", "period (s)"
@@ -15,6 +20,21 @@ _QUANTITIES = {
     "half_period": ("half period", "s"),
     "period": ("period", "s"),
 }
+
+
+def parameter_name(name: str) -> str:
+    """Return what a sentence calls a parameter, such as `total MinE` or `shrinking rate`."""
+    words = in_words(name)
+    words += " rate" * (NAMED[name].unit.startswith("1/") and not words.endswith("rate"))
+    return words if words.startswith("Min") else words[0].lower() + words[1:]
+
+
+def parameters_text(parameters: Parameters | Mapping[str, Value]) -> str:
+    """Name a parameter set, or its changes, by how it departs from the standard."""
+    if isinstance(parameters, Parameters):
+        parameters = parameters.changes_from(Parameters())
+    said = ", ".join(f"{name} = {brief(value, 5)}" for name, value in parameters.items())
+    return f"standard parameters{' except ' * bool(said)}{said}"
 
 
 def density_labels(quantity: str) -> tuple[str, str]:

@@ -32,7 +32,7 @@ def records_picture(table: Records) -> ResultPicture | None:
             for pole, ink in (("left", Ink.DATA), ("right", Ink.THEORY))
         )
         charts = [
-            Chart("MinD polymers", TIME, "length (µm)", lengths),
+            Chart("MinD polymers", TIME, "polymer length (µm)", lengths),
             Chart("Free protein", TIME, FREE, free_series(rows), shape="strip"),
         ]
     elif table.dtype.names == CAPPING.names:

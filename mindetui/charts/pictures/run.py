@@ -1,8 +1,8 @@
 """The picture of a run: a kymograph, the free concentrations, and histograms under the theory."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from engine.runs.setup import Setup
 from engine.statistics.histogram import Histogram
 from engine.statistics.summary import Statistics
 from engine.support.arrays import Floats, Records
-from engine.support.errors import InputError
+from engine.support.errors import InputError, exact_text
 from engine.theory.amplitude_map import deterministic_map
 from engine.theory.distribution import Distribution
 from engine.theory.distribution_map import predict
 from mindetui.charts.chart import Chart, Range, ResultPicture, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.pictures.labels import REGIMES, TIME, density_labels
+from mindetui.charts.pictures.labels import REGIMES, TIME, density_labels, parameters_text
 from mindetui.charts.pictures.replay import Replay, choose_stretch, replay
 from mindetui.charts.pictures.statistics import (
     bar_width,
@@ -29,12 +29,17 @@ from mindetui.charts.pictures.statistics import (
     visible_range,
 )
 from mindetui.words.numbers import brief, counted, seconds
-from mindetui.words.setups import describe
+from mindetui.words.setups import setup_flags
 
 POSITION, FREE = "position (µm)", "conc. (µM)"
 
-Theory = Mapping[str, Distribution | float]
-"""By `amplitude` and `period`: the predicted distribution, or without noise the only value."""
+
+class Theory(NamedTuple):
+    """What theory says of a run's histograms, and whether it `holds` at the run's parameters."""
+
+    predicted: Mapping[str, Distribution | float] = {}
+    """By `amplitude` and `period`: the distribution, or without noise the only value."""
+    holds: bool = True
 
 
 def run_picture(
@@ -60,7 +65,9 @@ def run_picture(
         )
     notes += statistics.caveats()
     replicate = f", replicate {setup.replicate}" if setup.replicate else ""
-    return ResultPicture(f"Run: {setup_label(setup)}{replicate}", tuple(charts), tuple(notes))
+    title = f"Simulated cell: {setup_label(setup)}{replicate}"
+    command = _command(setup, duration, stretch)
+    return ResultPicture(title, tuple(charts), tuple(notes), setup=setup, command=command)
 
 
 def replicates_picture(
@@ -77,7 +84,25 @@ def replicates_picture(
     errors = "Bars are one standard error. " * any(chart.has_errors for chart in charts)
     notes += f"{errors}Dotted lines are all replicates pooled.", *together.caveats()
     title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"
-    return ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes))
+    picture = ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes), 1, setup)
+    if not are_replicates(rows):
+        return picture
+    command = [*_command(setup, rows[0]["duration"], stretch), "--replicates", str(len(rows))]
+    return dataclasses.replace(picture, command=command)
+
+
+def are_replicates(rows: Sequence[Mapping[str, Any]]) -> bool:
+    """Say whether rows of one set of parameters are runs that one command makes, in its order."""
+    shared = "seed", "duration", "burn_in", "protocol", "start", "method"
+    return all(
+        row["replicate"] == number and all(row.get(name) == rows[0].get(name) for name in shared)
+        for number, row in enumerate(rows, int(rows[0]["replicate"]))
+    )
+
+
+def _command(setup: Setup, duration: float, stretch: Range | None) -> list[str]:
+    chosen = ["--stretch", ":".join(map(exact_text, stretch))] if stretch else []
+    return ["run", "--headless", *setup_flags(setup, duration), *chosen]
 
 
 def change_marks(protocol: Sequence[Change], limits: Range) -> dict[float, str]:
@@ -119,7 +144,7 @@ def free_series(trace: Records, lowest: Records | None = None) -> tuple[Series, 
     )
 
 
-def setup_label(setup: Setup) -> str:
+def setup_label(setup: Setup, describe: Callable[[Parameters], str] = parameters_text) -> str:
     """Name a setup by its parameters, its seed, and its start and method where they are unusual."""
     parts = [describe(setup.parameters)]
     if setup.start != Setup.start:
@@ -168,27 +193,30 @@ def _episode_backdrops(found: Replay, length: float) -> list[Series]:
 
 
 def _theory(setup: Setup, duration: float, oscillating: int) -> tuple[Theory, str]:
-    """Return what theory says of a run's histograms, or else nothing and a sentence on why not."""
+    """Return what theory says of a run's histograms, and a sentence if it is silent or wrong."""
     first = setup.parameters_at(setup.burn_in)
     if any(one != first for time, one in setup.stages() if setup.burn_in < time < duration):
-        return {}, "They span changes of parameters, so no theory is drawn."
+        return Theory(), "They span changes of parameters, so no theory is drawn."
     if not oscillating:
-        return {}, "No theory is drawn, since the cell did not oscillate."
+        return Theory(), "No theory is drawn, since the cell did not oscillate."
     theory = _theory_for(first)
-    return theory, "" if theory else "No theory is drawn, since it does not hold here."
+    if not theory.predicted:
+        return theory, "No theory is drawn, since it predicts nothing here."
+    return theory, "" if theory.holds else "The theory is dashed, since it does not hold here."
 
 
 def _theory_for(parameters: Parameters) -> Theory:
-    """Return the theory for these parameters, or an empty one where none holds."""
     if not has_theory(parameters):
-        return {}
+        return Theory()
     if parameters.nucleation == parameters.capping == "threshold":
         found = deterministic_map(parameters)
-        if found.holds and found.stable_amplitude and found.period:
-            return {"amplitude": found.stable_amplitude, "period": found.period}
-        return {}
+        if found.stable_amplitude and found.period:
+            return Theory(
+                {"amplitude": found.stable_amplitude, "period": found.period}, found.holds
+            )
+        return Theory()
     prediction = predict(parameters, check=False)
-    return prediction.distributions if prediction.holds_within_episodes else {}
+    return Theory(prediction.distributions, prediction.holds_within_episodes)
 
 
 def _histogram_chart(quantity: str, histograms: Mapping[str, Histogram], theory: Theory) -> Chart:
@@ -201,10 +229,13 @@ def _histogram_chart(quantity: str, histograms: Mapping[str, Histogram], theory:
     labels = quantity.title(), x_label, y_label.removeprefix("probability ")
     if not every.total:
         return Chart(*labels, (), shape="half")
-    predicted = theory.get(quantity)
+    predicted = theory.predicted.get(quantity)
+    label = "theory" if theory.holds else "theory (does not hold)"
     ends = [*visible_range(oscillating)] if 0 < oscillating.total < every.total else []
     if isinstance(predicted, Distribution):
         ends += predicted.quantile([0.005, 0.995]).tolist()
+    elif predicted:
+        ends.append(predicted)
     limits = visible_range(every, *ends)
     # The bins of both are one width times powers of two, so their bars can share their edges.
     width = bar_width(limits, oscillating.total or every.total)
@@ -221,9 +252,9 @@ def _histogram_chart(quantity: str, histograms: Mapping[str, Histogram], theory:
         x = np.linspace(*limits, 240)
         inside = predicted.cdf(x + width / 2) - predicted.cdf(x - width / 2)
         expected = inside / width * oscillating.total / every.total
-        series.append(Series("theory", x, expected, ink=Ink.THEORY))
+        series.append(Series(label, x, expected, "line" if theory.holds else "dashed", Ink.THEORY))
     elif predicted:
-        marks[predicted] = "theory"
+        marks[predicted] = label
     return Chart(
         *labels, tuple(series), limits, heights, log_y=bool(heights), marks=marks, shape="half"
     )

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 from typing import Any
@@ -15,7 +15,7 @@ from engine.model.parameters import LAB_SPECS, NAMED, Parameters, Value, assignm
 from engine.runs.setup import as_setup
 from engine.runs.spread import Spread
 from engine.statistics.summary import LEAST_UNDECIDED
-from engine.support.errors import InputError, match_name
+from engine.support.errors import InputError, exact_text, match_name
 from engine.sweeps.dwells import Dwells
 from engine.sweeps.grid import Axis, Sweep
 from engine.sweeps.work import PointValue, Runs, Work, as_nominal
@@ -23,8 +23,15 @@ from mindetui.charts.chart import Chart, Panel, ResultPicture, Series, Style
 from mindetui.charts.heat_map import HOLLOW, HeatMap, Position, axis_label
 from mindetui.charts.inks import Ink
 from mindetui.charts.pictures.field import spread_text
-from mindetui.charts.pictures.labels import statistic_label, statistic_name
+from mindetui.charts.pictures.labels import (
+    parameter_name,
+    parameters_text,
+    statistic_label,
+    statistic_name,
+)
+from mindetui.charts.pictures.run import are_replicates
 from mindetui.words.numbers import brief, counted, seconds
+from mindetui.words.setups import repeated, setup_flags
 
 MOST_ON_A_CURVE, MOST_ON_A_SIDE = 1000, 128
 MOST_POOLED = 5000
@@ -74,7 +81,12 @@ def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) ->
         )
         numbered |= dict(enumerate(group, at))
     names = [match_name(one, work.statistics, "statistic") for one in show or work.usually_shown]
-    return sweep_picture(sweep, sweep_plots(sweep, numbered, names))
+    picture = sweep_picture(sweep, sweep_plots(sweep, numbered, names))
+    # Rows that were picked from a sweep, or joined from several, are of no one command.
+    complete = len(rows) == sweep.size and len({row["seed"] for row in rows}) == 1
+    if complete and (not runs or all(map(are_replicates, groups.values()))):
+        return picture
+    return replace(picture, command=())
 
 
 def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
@@ -83,24 +95,58 @@ def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
     for plot in plots:
         title = re.sub(r"^\w+", lambda column: statistic_name(column[0]), plot.title)
         if isinstance(plot, Chart):
+            if plot.y_label == "share of cells":
+                title = re.sub(r"^Time\b", "Cells", title)
             series = (replace(one, label="") if one.label == MEAN else one for one in plot.series)
             plot = replace(plot, series=tuple(series))
         panels.append(replace(plot, title=title))
     varied = {axis.name for axis in sweep.axes if len(axis.values) > 1}
     first, given = sweep.base, sweep.given(0)
     changes = overridden(first.parameters.changes_from(Parameters()), given).items()
-    held = assignments({name: value for name, value in changes if name not in varied})
-    title = f"Sweep: standard{' with ' * bool(held)}{', '.join(held)}, seed {first.seed}"
+    held = parameters_text({name: value for name, value in changes if name not in varied})
+    names = [parameter_name(axis.name) for axis in sweep.axes if axis.name in varied]
+    subject = " and ".join(names) if 0 < len(names) < 3 else counted(len(names), "parameter")
+    title = f"Simulated effect of {subject}: {held}, seed {first.seed}"
     notes = []
     if isinstance(sweep.work, Runs):
         spread, burn_in = sweep.work.spread.variation, first.burn_in
         runs = counted(sweep.replicates, "cell" if spread else "run")
-        after = f", less a burn-in of {seconds(burn_in)}" if burn_in else ""
-        notes.append(f"Each point is from {runs} of {seconds(sweep.work.duration)}{after}.")
+        after = f", without the first {seconds(burn_in)}" if burn_in else ""
+        notes.append(f"Each point is from {runs} over {seconds(sweep.work.duration)}{after}.")
         notes += [f"Cells differ in {spread_text(spread)}."] if spread else []
+        varied |= {*spread}
     if any(isinstance(plot, Chart) and plot.has_errors for plot in plots):
         notes.append("Bars are one standard error.")
-    return ResultPicture(title, tuple(panels), tuple(notes), columns=1 if len(panels) < 4 else 2)
+    shown = dict.fromkeys(re.split(r"\W", plot.title)[0] for plot in plots)
+    columns, command = 1 if len(panels) < 4 else 2, _command(sweep, shown)
+    return ResultPicture(title, tuple(panels), tuple(notes), columns, first, (*varied,), command)
+
+
+def _command(sweep: Sweep, shown: Iterable[str]) -> list[str]:
+    """Return the arguments of the command for a sweep, or none if it is more than a grid."""
+    work, base = sweep.work, sweep.base
+    if sweep.listed or base.protocol or base.replicate:
+        return []
+    words = ["sweep", *repeated("--vary", map(_axis_text, sweep.axes))]
+    words += setup_flags(base, work.duration if isinstance(work, Runs) else 0)
+    words += repeated("--set", assignments(sweep.held))
+    if isinstance(work, Runs):
+        words += repeated("--spread", assignments(work.spread.variation))
+        words += ["--replicates", str(sweep.replicates)]
+    elif isinstance(work, Dwells):
+        words += ["--dwell", "--precision", str(work.precision)]
+        words += repeated("--window", filter(None, [work.window]))
+    return [*words, *repeated("--show", shown)]
+
+
+def _axis_text(axis: Axis) -> str:
+    """Write an axis as `--vary` takes it: as a range if it is one."""
+    first, last, count = axis.values[0], axis.values[-1], len(axis.values)
+    if (count > 3 or axis.log) and axis == Axis.spanning(
+        axis.name, float(first), float(last), count, axis.log
+    ):
+        return f"{axis.name}={exact_text(first)}:{exact_text(last)}:{count}{':log' * axis.log}"
+    return f"{axis.name}={','.join(map(exact_text, axis.values))}"
 
 
 def sweep_plots(sweep: Sweep, rows: Rows, statistics: Sequence[str]) -> list[Panel]:

@@ -5,14 +5,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.runs.setup import Setup
 from engine.theory.amplitude_map import AmplitudeMap
 from engine.theory.distribution import Distribution
 from engine.theory.distribution_map import Prediction
 from mindetui.charts.chart import Chart, ResultPicture, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.pictures.labels import AMPLITUDE, NEXT_AMPLITUDE, density_labels
+from mindetui.charts.pictures.labels import (
+    AMPLITUDE,
+    NEXT_AMPLITUDE,
+    density_labels,
+    parameters_text,
+)
 from mindetui.words.numbers import brief
-from mindetui.words.setups import describe
+from mindetui.words.setups import describe, parameter_flags
 
 
 def map_curve(found: AmplitudeMap, label: str = "map", ink: Ink = Ink.VALUE) -> Series:
@@ -48,8 +54,14 @@ def map_picture(found: AmplitudeMap, iterates: Sequence[float] = ()) -> ResultPi
         if found.unstable_amplitude:
             said += f" Amplitudes below {brief(found.unstable_amplitude)} µm die away."
         notes = (said, *notes)
-    chart = map_chart(found, iterates)
-    return ResultPicture(chart.title, (dataclasses.replace(chart, title=""),), notes)
+    chart = dataclasses.replace(map_chart(found, iterates), title="")
+    command = ["map", *parameter_flags(found.parameters)] + ["--limiting"] * (
+        found.kind == "limiting"
+    )
+    if len(iterates):
+        command += ["--from", str(iterates[0]), "--steps", str(len(iterates) - 1 or 1)]
+    title = f"{found.kind.title()} map: {parameters_text(found.parameters)}"
+    return ResultPicture(title, (chart,), notes, setup=Setup(found.parameters, 0), command=command)
 
 
 def density_curve(distribution: Distribution, label: str, ink: Ink = Ink.THEORY) -> Series:
@@ -96,5 +108,7 @@ def prediction_picture(prediction: Prediction) -> ResultPicture:
     charts = prediction_charts(prediction)[:2] or [
         Chart("Amplitude", *density_labels("amplitude"), ())
     ]
-    title = f"Distribution map: {describe(prediction.parameters)}"
-    return ResultPicture(title, tuple(charts), prediction.warnings)
+    title = f"Distribution map: {parameters_text(prediction.parameters)}"
+    command = ["predict", *parameter_flags(prediction.parameters), "--mesh", str(prediction.mesh)]
+    setup = Setup(prediction.parameters, 0)
+    return ResultPicture(title, tuple(charts), prediction.warnings, setup=setup, command=command)

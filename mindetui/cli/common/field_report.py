@@ -14,11 +14,14 @@ from mindetui.charts.pictures.run import setup_label
 from mindetui.charts.terminal.printing import print_chart
 from mindetui.cli.common.console import table
 from mindetui.words.numbers import brief, counted, seconds, with_error
+from mindetui.words.setups import describe
 
 
 def print_field(console: Console, field: Field) -> None:
     """Print the time course, the response to each change, and the effect of each spread."""
-    console.print(f"{counted(field.size, 'cell')}: {setup_label(field.setup)}", style="bold")
+    console.print(
+        f"{counted(field.size, 'cell')}: {setup_label(field.setup, describe)}", style="bold"
+    )
     console.print(f"They differ in {spread_text(field.spread)}.\n" if field.spread else "")
     for dose in dose_charts(field):
         print_chart(console, dose, height=6)

@@ -15,10 +15,11 @@ from mindetui.explorer.dialogs import Choice
 from mindetui.explorer.in_order import Typed, key_of
 from mindetui.explorer.line_editor import LineEditor, text_of
 from mindetui.explorer.panels.panel import Pace, Panel
-from mindetui.explorer.quantities import in_words, unit_of, value_text, without_unit
+from mindetui.explorer.quantities import unit_of, value_text, without_unit
 from mindetui.explorer.scene import Scene
 from mindetui.explorer.session.borders import Borders, Line, Segment
 from mindetui.words.numbers import brief
+from mindetui.words.setups import in_words
 
 GROUPS = {
     spec.group: sorted(

@@ -9,9 +9,10 @@ from mindetui.charts.terminal.canvas import Canvas, Words, fitting, wrapped
 from mindetui.explorer.in_order import Typed, key_of
 from mindetui.explorer.legends import mark
 from mindetui.explorer.panels.panel import Pace, Panel
-from mindetui.explorer.quantities import in_words, unit_of
+from mindetui.explorer.quantities import unit_of
 from mindetui.explorer.session.frame import REGIMES, Cause, Frame, LogEntry
 from mindetui.words.numbers import seconds
+from mindetui.words.setups import in_words
 
 MOVES = {"up": -1, "k": -1, "down": 1, "j": 1, "pageup": -10, "pagedown": 10, "enter": 0}
 

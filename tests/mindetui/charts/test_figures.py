@@ -95,8 +95,8 @@ def test_a_figure_is_labelled_and_readable_within_its_edges(name):
     for axes in figure.axes:
         assert axes.get_ylabel()
         for label in (axes.get_xlabel(), axes.get_ylabel()):
-            if re.search("period|amplitude|density|position|length|^time", label):
-                assert re.search(r"\((1/)?(s|µm)\)$", label)
+            if re.search("period|amplitude|density|position|length|^time", label.lower()):
+                assert re.search(r"\((s|µm)(⁻¹)?\)$", label)
         words += [axes._left_title, axes.xaxis.label, axes.yaxis.label, *axes.texts]
         low, high = axes.get_xlim()
         words += [one for one in axes.get_xticklabels() if low <= one.get_position()[0] <= high]
@@ -166,16 +166,21 @@ def test_the_chosen_stretch_shows_a_transition_or_the_protocol_after_the_burn_in
     assert list(picture_of(run).panels[0].marks.values()) == ["k_cap = 2", "k_cap = 0.15"]
 
 
-def test_theory_lies_over_the_oscillating_beats_and_only_where_it_holds():
+def test_theory_lies_over_the_oscillating_beats_and_is_dashed_where_it_fails():
     for chart in picture_of(advanced("episodes", 3e6)).panels[2:]:
         every, oscillating, theory = chart.series
         assert every.y @ np.diff(every.bar_edges) == pytest.approx(1)
         expected = np.interp(oscillating.x, theory.x, theory.y, 0, 0)
         assert oscillating.y == pytest.approx(expected, abs=0.1 * expected.max())
-    for cell in (advanced({"c_e_total": 0.8}, 1e4), advanced(None, 1e4, protocol="50:k_cap=0.2")):
-        picture = picture_of(cell)
-        assert "theory" not in [one.label for one in picture.panels[2].series]
-        assert "no theory is drawn" in picture.notes[-1].lower()
+        assert (theory.label, theory.kind) == ("theory", "line")
+    figure = plot(advanced({"c_e_total": 0.8}, 1e4))
+    for axes in figure.axes[2:]:
+        (line,) = axes.lines
+        assert (line.get_label(), line.get_linestyle()) == ("theory (does not hold)", "--")
+    assert "does not hold" in figure.caption
+    picture = picture_of(advanced(None, 1e4, protocol="50:k_cap=0.2"))
+    assert "theory" not in [one.label for one in picture.panels[2].series]
+    assert "no theory is drawn" in picture.notes[-1]
 
 
 def test_a_fields_picture_shows_its_own_numbers():
@@ -253,7 +258,7 @@ def test_text_stays_text_whatever_the_users_settings():
         figure.savefig(pdf, format="pdf")
         assert matplotlib.rcParams["font.size"] == 30
     texts = {one.text for one in ElementTree.fromstring(svg.getvalue()).iter()}
-    assert {"next amplitude (µm)", "unstable", "1.5"} <= texts
+    assert {"Next amplitude (µm)", "unstable", "1.5"} <= texts
     assert b"/FontFile2" in pdf.getvalue()
     assert b"/Type3" not in pdf.getvalue()
     assert figure._repr_png_().startswith(b"\x89PNG")

@@ -53,7 +53,7 @@ def test_rows_are_drawn_over_the_names_that_were_varied():
     vary = {"time_scale": [1, 3], "k_cap": "0.1:0.3:3:log"}
     rows = mindetui.sweep({"min_e_molecules": 2000}, vary, 500, seed=1, jobs=1)
     picture = picture_of(rows)
-    assert picture.title == "Sweep: standard with min_e_molecules=2000, seed 1"
+    assert picture.title.endswith("standard parameters except min_e_molecules = 2000, seed 1")
     x, y = picture.panels[0].x, picture.panels[0].y
     assert (x.name, x.values, y.name, len(y.values)) == ("time_scale", (1, 3), "k_cap", 3)
 

@@ -14,9 +14,10 @@ from mindetui.charts.terminal.phases import REGIONS
 from mindetui.explorer.legends import BIOLOGY
 from mindetui.explorer.panels.log import LogPanel
 from mindetui.explorer.panels.title import TitleBar
-from mindetui.explorer.quantities import in_words, without_unit
+from mindetui.explorer.quantities import without_unit
 from mindetui.explorer.scene import Scene
 from mindetui.explorer.session.borders import Line, region_of, segments
+from mindetui.words.setups import in_words
 from tests.mindetui.explorer import claims
 from tests.mindetui.explorer.pilot import click, press, scenario, text, until
 
