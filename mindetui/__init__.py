@@ -15,6 +15,7 @@ import engine
 _HOMES: dict[str, str] = {
     **dict.fromkeys(engine.__all__, "engine"),
     "plot": "mindetui.charts.figures.figure",
+    "pool": "mindetui.files.pooling",
     "read_measurements": "mindetui.measurements",
     "read_traces": "mindetui.measurements.traces",
     "sweep": "mindetui.jobs.sweep",
@@ -25,6 +26,7 @@ _LONG_CALLS = ("compare", "dwell", "field", "fit", "replicate", "rhythm", "simul
 if TYPE_CHECKING:
     from engine import *  # noqa: F403
     from mindetui.charts.figures.figure import plot as plot
+    from mindetui.files.pooling import pool as pool
     from mindetui.jobs.sweep import sweep as sweep
     from mindetui.measurements import read_measurements as read_measurements
     from mindetui.measurements.traces import read_traces as read_traces

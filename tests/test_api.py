@@ -23,7 +23,7 @@ from mindetui import Change, InputError, Setup, Simulation, preset, replicate, s
 
 
 def test_mindetui_offers_all_of_engine_and_loads_nothing_heavy():
-    for name in engine.__all__:  # a long call is wrapped in its progress bar
+    for name in set(engine.__all__) - {"pool"}:  # a long call is wrapped in its progress bar
         ours = getattr(mindetui, name)
         assert any(
             getattr(engine, name) is one for one in (ours, getattr(ours, "__wrapped__", ours))
@@ -108,7 +108,8 @@ def test_a_row_runs_again_from_any_reader(options):
     ):
         assert replicate(row, replicates=1) == [rows[1]]
         assert simulate(row).statistics.cappings == rows[1]["cappings"]
-        assert mindetui.limiting_map(row) == mindetui.limiting_map("noisy")
+        with pytest.warns(UserWarning, match="protocol") if options else contextlib.nullcontext():
+            assert mindetui.limiting_map(row) == mindetui.limiting_map("noisy")
         assert mindetui.pool(row).cappings == rows[1]["cappings"]
         assert mindetui.sweep(row, {"k_off": [80]}) == [rows[1]]
     with pytest.raises(InputError, match="has 2 rows"):

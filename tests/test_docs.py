@@ -22,8 +22,7 @@ def test_python_examples_run(name, cli):
     cli("sbml --preset episodes --out episodes.xml")
     examples = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
     assert examples
-    for example in examples:
-        exec(example, {})
+    exec("".join(examples), {})
 
 
 @pytest.mark.parametrize("name", sorted(PAGES))

@@ -1,7 +1,6 @@
 """`dwell`: independent repeats, advanced until their scatter is small enough."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,6 +11,7 @@ from engine.bistability.repeat import Repeat
 from engine.bistability.result import Dwell
 from engine.microscope.irregular import irregular_cell
 from engine.model.parameters import Parameters
+from engine.model.presets import as_parameters
 from engine.runs.protocol import LONGEST_RUN
 from engine.runs.setup import EpisodeRule, Setup, SetupLike, as_setup, row_value
 from engine.runtime.cores import cores_for
@@ -45,8 +45,8 @@ def dwell(
 ) -> Dwell:
     """Measure how long oscillating and cytosolic episodes last, however rarely they end.
 
-    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. Of a run,
-    they are those in force at its end.
+    `parameters` is a preset's name, a dict of changes from the standard, or `Parameters`. Of a
+    `Simulation`, they are those in force.
     `precision` is the relative standard error to reach in both means, by default 0.1. `window` adds
     the shares of cells that, filmed for so many seconds, stay in one regime or switch. An earlier
     result or its row brings its own values of these two, its seed and its `rule`. The work is done
@@ -59,9 +59,8 @@ def dwell(
     given = {name: one for name, one in (("seed", seed), ("rule", rule)) if one is not None}
     setup = as_setup(parameters, **given)
     if setup.protocol:
-        if (end := row_value(parameters, "duration")) is None:
-            warnings.warn("dwell uses the parameters at 0 s, and not the protocol.", stacklevel=2)
-        setup = setup.replace(parameters=setup.parameters_at(float(end or 0)), protocol=None)
+        fixed = as_parameters(setup.columns() if isinstance(parameters, Setup) else parameters)
+        setup = setup.replace(parameters=fixed, protocol=None)
     precision, window = check_request(
         row_value(parameters, "precision", precision, USUAL),
         row_value(parameters, "window", window),

@@ -1,12 +1,12 @@
 """Named parameter sets, each of which shows one behaviour of the model."""
 
 import functools
+import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from engine.model.parameters import SPECS, Parameters, with_implied
-from engine.runs.protocol import LONGEST_RUN, Schedule, as_protocol
-from engine.support.errors import InputError, as_row, check_number, is_empty, match_name
+from engine.support.errors import InputError, as_row, is_empty, match_name
 
 ParametersLike = Parameters | str | Mapping[str, Any] | None
 """A parameter set, a preset's name, changes from the standard, or a row of results."""
@@ -55,12 +55,13 @@ def preset(name: str) -> Parameters:
 def as_parameters(value: object) -> Parameters:
     """Make `Parameters` from a preset's name, a row of results, or changes from the standard.
 
-    Of a run or its row, they are those in force at its end.
+    Of a `Simulation` they are those in force. Of a finished run they are those of its start, with a
+    warning if they changed.
     """
     if isinstance(value, Parameters):
         return value
-    if isinstance(value, Preset):
-        return value.parameters
+    if isinstance(value, Preset) or hasattr(value, "changes_applied"):
+        return cast(Preset, value).parameters
     if value is None or isinstance(value, str):
         return preset("standard" if value is None else value)
     if (values := as_row(value)) is None:
@@ -72,11 +73,12 @@ def as_parameters(value: object) -> Parameters:
         values = with_implied(values)
         if missing := [name for name in SPECS if name not in values]:
             raise InputError(f"The row lacks {missing[0]}. Use a whole row of results.")
-        first = Parameters(**{name: values[name] for name in SPECS})
-        if is_empty(protocol := values.get("protocol")):
-            return first
-        end = check_number("duration", values.get("duration"), 0, LONGEST_RUN, "s")
-        return Schedule(first, as_protocol(protocol)).at(end)
+        if not is_empty(protocol := values.get("protocol")):
+            message = (
+                f"The parameters are those of the start, without the protocol {protocol!s:.60}"
+            )
+            warnings.warn(message, stacklevel=3)
+        values = {name: values[name] for name in SPECS}
     return preset("standard").replace(**values)
 
 

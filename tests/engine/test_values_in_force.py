@@ -23,11 +23,14 @@ def test_a_changed_cell_stands_for_the_values_in_force(name, rough_dwells):
     cell.advance(1)
     expected = answer("episodes")
     assert expected != answer("standard")
-    assert answer(cell) == answer(cell.row()) == answer(simulate(cell)) == expected
+    assert answer(cell) == expected
+    for finished in (cell.row(), simulate(cell)):
+        with pytest.warns(UserWarning, match="without the protocol"):
+            answer(finished)
 
 
 def test_a_protocol_that_has_not_run_is_not_dropped_in_silence(rough_dwells):
-    with pytest.warns(UserWarning, match="not the protocol"):
+    with pytest.warns(UserWarning, match="without the protocol"):
         dwell(Setup("episodes", protocol="100:k_cap=2"), 0.3)
 
 

@@ -41,8 +41,8 @@ def test_event_files_are_those_of_the_api(cli):
     run = simulate(preset("episodes"), 2e4, seed=2, burn_in=500, trace_step=7)
     for name in ("cappings", "trace"):
         table = getattr(run, name)
-        assert rows_of(f"{name}.csv") == [
-            dict(zip(table.dtype.names, map(str, row), strict=True)) for row in table.tolist()
+        assert list(read_table(Path(f"{name}.csv"))) == [
+            dict(zip(table.dtype.names, row, strict=True)) for row in table.tolist()
         ]
     written = json.loads(Path("transitions.json").read_text())
     assert [tuple(row.values()) for row in written] == run.transitions.tolist()
