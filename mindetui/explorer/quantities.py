@@ -4,7 +4,7 @@ import re
 import unicodedata
 from decimal import Decimal
 
-from engine.model.parameters import SPECS, Value
+from engine.model.parameters import NAMED, Value
 from engine.support.errors import InputError
 from mindetui.words.numbers import brief
 from mindetui.words.setups import in_words
@@ -18,7 +18,7 @@ _WITH_UNIT = re.compile(rf"\s*({_NUMBER})\s*(1?/.*|[^\W\d_eE].*)")
 
 def unit_of(name: str) -> str:
     """Return a parameter's unit, with any cooperativity in it shortened to n."""
-    return re.sub(r"\^n_\w+", "^n", SPECS[name].unit)
+    return re.sub(r"\^n_\w+", "^n", NAMED[name].unit)
 
 
 def value_text(value: Value) -> str:
@@ -31,10 +31,10 @@ def without_unit(name: str, text: str) -> str:
 
     A unit of another kind raises `InputError`. Any other text is left for `Parameters` to judge.
     """
-    if SPECS[name].choices or not (match := _WITH_UNIT.fullmatch(text)):
+    if NAMED[name].choices or not (match := _WITH_UNIT.fullmatch(text)):
         return text
     (number, typed), own = match.groups(), unit_of(name)
-    family = next((one for one in POWERS if own in one), {own: 0, SPECS[name].unit: 0})
+    family = next((one for one in POWERS if own in one), {own: 0, NAMED[name].unit: 0})
     for unit, power in family.items():
         if unit and _plain(unit) == _plain(typed):
             return str(Decimal(number).scaleb(power - family[own]))

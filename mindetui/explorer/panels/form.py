@@ -5,7 +5,7 @@ import re
 from textual import events
 from textual.geometry import Size
 
-from engine.model.parameters import SPECS
+from engine.model.parameters import LAB_SPECS, NAMED, SPECS
 from engine.model.presets import PRESETS, preset
 from engine.support.errors import InputError, exact_text, match_name
 from mindetui.charts.inks import BOLD, REVERSE, Ink, tint
@@ -21,7 +21,7 @@ from mindetui.explorer.session.borders import Borders, Line, Segment
 from mindetui.words.numbers import brief
 from mindetui.words.setups import in_words
 
-GROUPS = {
+GROUPS = {"Amounts": [], "In a lab's units": list(LAB_SPECS)} | {
     spec.group: sorted(
         (name for name in SPECS if SPECS[name].group == spec.group),
         key=lambda name: not SPECS[name].choices,
@@ -116,11 +116,11 @@ class Form(Panel):
             await self.app.run_action("choose_preset")
         elif key != "enter":
             self.scene.send(lambda run: run.edits.nudge(name, 1 if key == "right" else -1))
-        elif choices := SPECS[name].choices:
+        elif choices := NAMED[name].choices:
             lines, now = {one: one for one in choices}, getattr(self.scene.parameters, name)
-            await self.app.push_screen(Choice(SPECS[name].meaning, lines, now, self._apply))
+            await self.app.push_screen(Choice(NAMED[name].meaning, lines, now, self._apply))
         else:
-            self._editor = LineEditor(exact_text(getattr(self.scene.parameters, name)))
+            self._editor = LineEditor(exact_text(self.scene.parameters.value_of(name)))
         return True
 
     def _apply(self, text: str) -> None:
@@ -147,7 +147,7 @@ class Form(Panel):
 
     def _complaint(self, text: str) -> str | None:
         """Return what is wrong with `text`, unless it may be on its way to a name or a unit."""
-        names = PRESETS if self._name_chosen == "preset" else SPECS[self._name_chosen].choices
+        names = PRESETS if self._name_chosen == "preset" else NAMED[self._name_chosen].choices
         begins_name = any(name.startswith(text.lower()) for name in names)
         begins_number = not names and re.fullmatch(r"[ .]*|[\d.]+( |/|[^\W\d_]).*", text)
         return None if (begins_name or begins_number) and not self._refused else self._problem(text)
@@ -222,13 +222,14 @@ class Form(Panel):
             return [(f" {name}", Ink.TEXT | BOLD)]
         label: Words = [(f"{' Preset':16}", Ink.TEXT | BOLD), (" " * 13, Ink.FAINT)]
         value: Words = [(f"  {self.scene.preset}", Ink.TEXT)]
-        if spec := SPECS.get(name):
+        if spec := NAMED.get(name):
             idle = name in self.scene.parameters.without_effect()
             ink, faint = (IDLE, IDLE) if idle else (Ink.TEXT | BOLD * changed, Ink.FAINT)
-            text = value_text(getattr(self.scene.parameters, name))
-            label = [(f"{' ◆' if changed else '':2}{spec.label:14}", ink), (f"{name:13}", faint)]
+            text = value_text(self.scene.parameters.value_of(name))
+            label = [(f"{' ◆' if changed else '':2}{spec.label:14}", ink), (f"{name:12} ", faint)]
+            room = 20 - len(label[1][0]) if width >= FULL_WIDTH else 7
             value = [
-                (f"  {text}" if spec.choices else f"{text:>7} ", ink),
+                (f"  {text}" if spec.choices else f"{text:>{room}} ", ink),
                 ("not in use" if idle else unit_of(name), faint),
             ]
         label = label if width >= FULL_WIDTH else label[:1]
@@ -241,8 +242,9 @@ class Form(Panel):
 
     def _hint(self, width: int) -> list[Words]:
         name, parameters = self._name_chosen, self.scene.parameters
-        spec, idle = SPECS.get(name), parameters.without_effect().get(name)
-        line = Line.through(parameters, name) if spec and not (spec.choices or idle) else None
+        spec, idle = NAMED.get(name), parameters.without_effect().get(name)
+        sought = name in SPECS and not (SPECS[name].choices or idle)
+        line = Line.through(parameters, name) if sought else None
         found = self._borders.along(line)
         if self._editor and (problem := self._complaint(self._editor.text)):
             return wrapped(problem, width, Ink.TEXT | BOLD)

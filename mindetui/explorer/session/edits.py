@@ -89,7 +89,7 @@ class Edits:
 
     def nudge(self, name: str, direction: int) -> str | None:
         """Move the parameter `name` one step up (`direction` 1) or down (-1)."""
-        return self.change({name: nudged(name, getattr(self.parameters, name), direction)})
+        return self.change({name: nudged(name, self.parameters.value_of(name), direction)})
 
     def choose_preset(self, name: str) -> str | None:
         """Change every parameter to its value in the preset `name`."""

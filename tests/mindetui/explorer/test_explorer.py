@@ -288,10 +288,10 @@ async def test_a_paste_onto_a_parameter_is_its_new_value(pilot, app):
 @scenario(size=(200, 55))
 async def test_the_form_names_every_parameter_and_says_which_are_idle(pilot, app):
     await press(pilot, "p")
-    lines = {
-        name: next(line for line in text(app).splitlines() if f" {name} " in line[138:])
-        for name in SPECS
-    }
+    shown = text(app).splitlines()
+    await press(pilot, "up", "up", "up")  # round to the last row
+    shown += text(app).splitlines()
+    lines = {name: next(line for line in shown if f" {name} " in line[138:]) for name in SPECS}
     assert all(SPECS[name].label in line for name, line in lines.items())
     assert [name for name in SPECS if "not in use" in lines[name]] == [
         "c_d_threshold",

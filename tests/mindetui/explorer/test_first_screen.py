@@ -241,3 +241,13 @@ def test_a_value_may_come_with_its_unit_but_with_no_other(name, typed, value):
 
 def test_no_two_parameters_have_the_same_words():
     assert len(set(map(in_words, SPECS))) == len(SPECS)
+
+
+@scenario()
+async def test_the_form_shows_and_takes_a_labs_units(pilot, app):
+    await press(pilot, "p", "down")
+    await until(pilot, lambda: re.search(r"MinD count.* 5674", text_of(app, "#form")))
+    await press(pilot, *"5000", "enter", "right", "down", "down", "2", "enter")
+    wanted = Parameters(c_e_total=1.7, min_d_molecules=5050, time_scale=2)
+    await until(pilot, lambda: app.scene.parameters.k_off == 160)
+    assert app.scene.parameters.as_dict() == pytest.approx(wanted.as_dict())

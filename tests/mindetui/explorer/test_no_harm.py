@@ -35,7 +35,7 @@ async def test_text_in_the_form_is_text_even_when_it_all_arrives_at_once(pilot, 
     monkey.post(app, "escape", *"1_5", "enter")
     await monkey.catch_up(pilot)
     assert "'1_5' is not a number" in text(app)
-    monkey.post(app, "escape", *["down"] * 4, *"threshold", "enter")
+    monkey.post(app, "escape", *["down"] * 7, *"threshold", "enter")
     await monkey.catch_up(pilot)
     assert app.scene.parameters.nucleation == "threshold"
     monkey.post(app, "escape", "P", *"noisy", "enter", "T", "left_shift")
