@@ -5,16 +5,21 @@ from types import EllipsisType
 
 import numpy as np
 
-from engine.fitting.measurements import QUANTITIES, UNITS, Measurements, Microscope, check_arguments
+from engine.fitting.cells import CellSample
+from engine.fitting.films import FilmedCells
+from engine.fitting.measurements import QUANTITIES, Measurements, Microscope, label_of
+from engine.fitting.moments import FEW_BANDS, band_means
 from engine.fitting.synthetic import MOST_ROWS, ModelSample, resolve_poles
+from engine.microscope.traces import Traces
 from engine.model.parameters import SPECS, Parameters
 from engine.model.presets import ParametersLike, as_parameters
 from engine.runs.setup import draw_seed
+from engine.runs.spread import Spread
 from engine.runtime.cores import cores_for
 from engine.runtime.long_calls import interruptible
 from engine.support.arrays import Floats, Indices
 from engine.support.digits import brief
-from engine.support.errors import as_row, check_integer
+from engine.support.errors import InputError, as_row, check_integer, is_empty
 from engine.support.table import Summarised, Summary
 from engine.version import __version__
 
@@ -24,6 +29,9 @@ NEAR_HALF = 0.1  # A measured mean this close to half of the model's may be of h
 RANKS = 4096
 BEATS_PER_ROW = 300
 FEWEST_IN_POOL = 200_000
+COPIES = 200
+"""For films, or with a spread: the simulated cells for each measured one."""
+FEWEST_CELLS, SCATTER_LEVEL = 5, 0.01
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,11 @@ class WeightedValues:
         """The weighted standard deviation of the values in s or µm, with Bessel's correction."""
         spread = self.weights @ np.square(self.values - self.mean)
         return float(np.sqrt(spread / (1 - self.weights @ self.weights)))
+
+    def above_zero(self) -> "WeightedValues":
+        """Return only the values that are above zero."""
+        weights = self.weights[self.values > 0]
+        return WeightedValues(self.values[self.values > 0], weights / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -70,15 +83,33 @@ class Comparison(Summarised):
     data: Measurements
     seed: int
     parameters: Parameters
+    spread: str = ""
+    """How the model's cells differ, as `NAME=CV` for each parameter."""
+    scatter_p_value: float | None = None
+    """How often the model's cells differ as much as the measured ones; None below five cells."""
+    without_rhythm: tuple[float, float] | None = None
+    """For traces: the share of cells that have no visible period, as measured and in the model."""
 
     def _summary(self) -> Summary:
         lines = {
-            f"{name} ({UNITS[name]})": f"measured {one.measured}, model {one.model}, "
-            f"p = {one.p_value:.3f}"
+            label_of(name): f"measured {one.measured}, model {one.model}, p = {one.p_value:.3f}"
             for name, one in self.matches.items()
         }
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return self.data.outline, self.data.condition | lines, [self.verdict, *warnings]
+        return (
+            self.data.outline,
+            self.data.condition | lines,
+            [self.verdict, *self.notes, *warnings],
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on the model's spread, and on cells without a rhythm, where there are any."""
+        notes = [f"The model's cells have the spread {self.spread}."] if self.spread else []
+        if max(shares := self.without_rhythm or (0, 0)) >= 0.005:
+            text = "{:.0%} of the cells have no visible period, and {:.0%} of the model's."
+            notes.append(text.format(*shares))
+        return tuple(notes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -94,9 +125,16 @@ class Comparison(Summarised):
 
     @property
     def verdict(self) -> str:
-        """A sentence that says whether the measurements fit the model, with the p-value."""
+        """Whether the measurements fit the model, with the p-value, and whether cells differ."""
         verdict = "do not fit the model" if self.rejected else "are consistent with the model"
-        return f"The measurements {verdict} (p = {self.p_value:.3f})."
+        verdict = f"The measurements {verdict} (p = {self.p_value:.3f})."
+        if (self.scatter_p_value or 1) > SCATTER_LEVEL:
+            return verdict
+        return (
+            f"{verdict} {'The' if self.rejected else 'But the'} cells differ more than the model "
+            f"allows (p = {self.scatter_p_value:.3f}). Give {'a wider' if self.spread else 'a'} "
+            "--spread, such as c_d_total=0.1, or fit one with --free c_d_total_cv."
+        )
 
     @property
     def rejected(self) -> bool:
@@ -106,7 +144,7 @@ class Comparison(Summarised):
     def condition_columns(self) -> dict[str, str]:
         """Return the condition as columns of a file, renamed where a name is already taken."""
         taken = {*SPECS, *vars(self.microscope), "time_scale", "version", "seed", "cells", "beats"}
-        taken.add("warnings")
+        taken |= {"warnings", "spread"}
         return {
             f"condition_{name}" if name in taken else name: value
             for name, value in self.data.condition.items()
@@ -116,8 +154,9 @@ class Comparison(Summarised):
         """Return the parameters, figures and warnings as the row that `compare --out` writes."""
         row: dict[str, object] = {**self.condition_columns(), **self.parameters.as_dict()}
         row |= {"version": __version__, "seed": self.seed}
-        row |= {**vars(self.microscope), "p_value": self.p_value}
-        for name in QUANTITIES:
+        row |= {} if self.without_rhythm else vars(self.microscope)
+        row["p_value"] = self.p_value
+        for name in self.data.values if self.without_rhythm else QUANTITIES:
             match = self.matches.get(name)
             row[f"{name}_count"] = len(match.measured.values) if match else 0
             for side in ("measured", "model"):
@@ -125,30 +164,39 @@ class Comparison(Summarised):
                     row[f"{name}_{side}_{figure}"] = match and getattr(getattr(match, side), figure)
             row[f"{name}_distance"] = match and match.distance
             row[f"{name}_p_value"] = match and match.p_value
-        row |= {"cells": int(self.data.cells[-1]) + 1, "beats": self.data.total_beats}
-        return row | {"warnings": " ".join(self.warnings) or None}
+        row["cells"] = int(self.data.cells[-1]) + 1
+        if self.without_rhythm:
+            row["no_rhythm_measured"], row["no_rhythm_model"] = self.without_rhythm
+        else:
+            row["beats"] = self.data.total_beats
+        row["warnings"] = " ".join(self.warnings) or None
+        return row | {"spread": self.spread or None, "scatter_p_value": self.scatter_p_value}
 
 
 @interruptible
 def compare(
-    data: Measurements,
+    data: Measurements | Traces,
     parameters: ParametersLike = None,
     microscope: Microscope | None = None,
     seed: int | EllipsisType | None = ...,
     jobs: int = 1,
+    *,
+    spread: object = None,
 ) -> Comparison:
-    """Test whether measured periods and amplitudes could have come from the model.
+    """Test whether measured periods and amplitudes, or traces, could have come from the model.
 
     The distance between the measured and the model's distribution is ranked among the distances
-    of 999 simulated data sets that have the same cells and gaps.
+    of 999 simulated data sets that have the same cells and gaps. For traces the model is filmed as
+    the cells were, and the visible period and the coherence of each cell are compared.
 
     Args:
-        data: The measurements, from `read_measurements` or `Measurements`.
+        data: The measurements, from `read_measurements` or `Measurements`; or `Traces`.
         parameters: The model's parameters or a preset's name. The default is `standard`. A row of
-            an earlier comparison also gives its microscope and seed, unless these are passed.
+            an earlier comparison also gives its microscope, spread and seed, if not passed.
         microscope: The frame interval and the errors of measurement to apply to the model.
         seed: The seed of the simulations, or None to draw one. The default is 1.
         jobs: The number of threads that simulate.
+        spread: How the model's cells differ, as in `field`: `{'c_d_total': 0.1}` is 10%.
 
     Returns:
         A `Comparison`, with the `verdict`, its `p_value`, any `warnings` about the table, and
@@ -159,28 +207,70 @@ def compare(
         microscope = Microscope(**{name: row[name] for name in vars(Microscope())})
     seed = row.get("seed", 1) if seed is ... else seed
     parameters, (seed, jobs) = as_parameters(parameters), check_seed_and_jobs(seed, jobs)
-    microscope = resolve_poles(check_arguments(data, microscope), data, parameters)
-    size = max(BEATS_PER_ROW * min(data.total_beats, MOST_ROWS), FEWEST_IN_POOL)
-    pool = ModelSample(parameters, data, microscope, size, seed, jobs)
+    spread = Spread(row["spread"] if spread is None and not is_empty(row.get("spread")) else spread)
+    data, microscope = check_arguments(data, microscope, parameters)
+    microscope = resolve_poles(microscope, data, parameters)
+    if spread or isinstance(data, FilmedCells):
+        pool: ModelSample = CellSample(parameters, spread, data, microscope, COPIES, seed, jobs)
+    else:
+        size = max(BEATS_PER_ROW * min(data.total_beats, MOST_ROWS), FEWEST_IN_POOL)
+        pool = ModelSample(parameters, data, microscope, size, seed, jobs)
     rankings = {name: _Ranking(pool, data, name, microscope) for name in data.values}
-    drawn = [
-        [rankings[name].distance(rankings[name].of_pool[beats[name]]) for name in rankings]
-        for beats in pool.draw(DRAWS, np.random.default_rng(seed))
-    ]
+    scatter, drawn, scatters = _Scatter(pool, data), [], []
+    for rows in pool.draw(DRAWS, np.random.default_rng(seed)):
+        drawn.append([one.distance(one.of_pool[rows[name]]) for name, one in rankings.items()])
+        scatters.append(scatter.among(scatter.of_pool[rows[scatter.quantity]]))
     null = np.array(drawn) * pool.scatter_ratio()
     found = np.array([ranking.distance(ranking.of_data) for ranking in rankings.values()])
 
-    matches = {}
+    matches, without_rhythm = {}, None
     for column, name in enumerate(rankings):
         values = data.present(name)
-        measured = WeightedValues(values, np.full(len(values), 1 / len(values)))
-        model = WeightedValues(pool.values[name], pool.weights(name))
-        matches[name] = Match(
-            measured, model, float(found[column]), _p_value(null[:, column], found[column])
-        )
+        sides = [
+            WeightedValues(values, np.full(len(values), 1 / len(values))),
+            WeightedValues(pool.values[name], pool.weights(name)),
+        ]
+        if name == "visible_period":
+            first, second = (float(side.weights[side.values == 0].sum()) for side in sides)
+            without_rhythm, sides = (first, second), [side.above_zero() for side in sides]
+        if min(len(side.values) for side in sides) > 1:
+            p_value = _p_value(null[:, column], found[column])
+            matches[name] = Match(sides[0], sides[1], float(found[column]), p_value)
     usual = null.mean(axis=0) + 1e-12
     together = _p_value((null / usual).max(axis=1), (found / usual).max())
-    return Comparison(matches, together, microscope, data, seed, parameters)
+    differ = _p_value(np.array(scatters), scatter.among(scatter.of_data))
+    return Comparison(
+        matches,
+        together,
+        microscope,
+        data,
+        seed,
+        parameters,
+        str(spread),
+        differ if data.cells[-1] + 1 >= FEWEST_CELLS else None,
+        without_rhythm,
+    )
+
+
+def check_arguments(
+    data: object, microscope: object, parameters: Parameters
+) -> tuple[Measurements, Microscope]:
+    """Check the data and the microscope given to `compare` or `fit`. Traces are measured."""
+    if not isinstance(microscope := microscope or Microscope(), Microscope):
+        raise InputError(f"{microscope!r:.60} is no microscope. Use Microscope(frame_interval=2).")
+    if isinstance(data, Traces):
+        data = FilmedCells(data, parameters.length)
+    if not isinstance(data, Measurements):
+        raise InputError(
+            f"The data are of type {type(data).__name__}. Pass one Measurements, as made by "
+            "Measurements(table) or read_measurements(path), or Traces."
+        )
+    if not isinstance(data, FilmedCells):
+        microscope.check(data)
+        return data, microscope
+    if microscope.period_noise or microscope.amplitude_noise:
+        raise InputError("The noise of traces is estimated from them. Do not give any.")
+    return data, Microscope(poles="both")
 
 
 def check_seed_and_jobs(seed: object, jobs: object) -> tuple[int, int]:
@@ -192,6 +282,26 @@ def check_seed_and_jobs(seed: object, jobs: object) -> tuple[int, int]:
 def _p_value(null: Floats, found: float) -> float:
     """Return the share of simulated distances, and `found` itself, that are at least `found`."""
     return float((1 + np.sum(null >= found)) / (1 + len(null)))
+
+
+class _Scatter:
+    """How much the cells differ in their mean of one quantity: the period, if it was measured."""
+
+    def __init__(self, pool: ModelSample, data: Measurements) -> None:
+        self.quantity = name = "period" if "period" in data.values else next(iter(data.values))
+        rows = pool.drawn_rows()
+        rows = rows[~np.isnan(data.values[name][rows])]
+        # Values count relative to the model's for their length, which takes out that difference.
+        usual = np.bincount(pool.groups, pool.values[name]) / np.bincount(pool.groups) + 1e-9
+        self.of_pool = pool.values[name] / usual[pool.groups]
+        self.of_data = data.values[name][rows] / usual[pool.row_groups[rows]]
+        self._cells = np.unique(data.cells[rows], return_inverse=True)[1]
+
+    def among(self, values: Floats) -> float:
+        """Return the gap between the cells with high and with low `values`, over the middle."""
+        means = np.bincount(self._cells, values) / np.bincount(self._cells)
+        low, middle, high = band_means(means, None, FEW_BANDS)
+        return float((high - low) / (middle + 1e-9))
 
 
 class _Ranking:

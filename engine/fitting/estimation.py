@@ -1,5 +1,6 @@
 """Estimating parameters by the method of simulated moments, and saying how far to trust them."""
 
+import contextvars
 import html
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,16 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.fitting.comparison import Comparison, check_seed_and_jobs, compare
-from engine.fitting.measurements import Measurements, Microscope, check_arguments
+from engine.fitting.comparison import Comparison, check_arguments, check_seed_and_jobs, compare
+from engine.fitting.films import FilmedCells
+from engine.fitting.measurements import Measurements, Microscope
 from engine.fitting.moments import Moments
 from engine.fitting.search import Search
-from engine.fitting.space import Space
+from engine.fitting.space import CV, Space
 from engine.fitting.synthetic import NoOscillationError
+from engine.microscope.traces import Traces
 from engine.model.parameters import SPECS, Parameters, assignments
 from engine.model.presets import ParametersLike, as_parameters
 from engine.runtime.long_calls import (
     interruptible,
+    listening,
     raise_if_interrupted,
     report_progress,
     thread_pool,
@@ -28,7 +32,7 @@ from engine.support.errors import InputError, as_row, is_empty
 from engine.support.table import Summarised, Summary
 from engine.version import __version__
 
-FEWEST_VALUES = 20
+FEWEST_VALUES, FEWEST_CELLS = 20, 10
 MOST_ANCHORS = 4
 HOPELESS = 100
 """The unit of χ² from which a fit is so bad that precise simulations would be wasted on it."""
@@ -88,42 +92,43 @@ def estimate_warnings(found: Fit) -> list[str]:
 
 
 def unit_of(name: str) -> str:
-    """Return the unit of a free parameter, which is empty for `time_scale`."""
+    """Return the unit of a free parameter, which is empty for `time_scale`, a count or a spread."""
     return SPECS[name].unit if name in SPECS else ""
 
 
 @interruptible
 def fit(
-    data: Measurements,
+    data: Measurements | Traces,
     start: ParametersLike = None,
     free: str | Sequence[str] = (),
     microscope: Microscope | None = None,
     *,
     bounds: Mapping[str, tuple[object, object]] | None = None,
+    spread: object = None,
     seed: int | None = 1,
     jobs: int = 1,
     report: Callable[[float], None] = lambda share: None,
 ) -> Fit:
     """Estimate up to three parameters from measurements, each with a 95% interval.
 
-    `data` comes from `read_measurements` or `Measurements`. `start` gives the parameters that stay
-    fixed and the first guesses, and `free` names those to estimate; `time_scale` multiplies all
-    rates. With no `free`, `start` may be an earlier fit or its row, which is then repeated.
-    `microscope` says how the cells were filmed. `bounds` gives (low, high) for free parameters, in
-    their units. The simulations use `seed` and `jobs` threads, and `report` is told the share of
-    the work that is done.
+    `data` comes from `read_measurements` or `Measurements`, or is `Traces`. `start` gives the
+    parameters that stay fixed and the first guesses, and `free` names those to estimate;
+    `time_scale` multiplies all rates, and `NAME_cv` is the spread of a parameter. With no `free`,
+    `start` may be an earlier fit or its row, which is then repeated. `microscope` says how beats
+    were filmed. `bounds` gives (low, high) for free parameters, in their units. `spread` says how
+    cells differ, as in `field`. The simulations use `seed` and `jobs` threads, and `report` is told
+    the share of the work that is done.
     """
     if not free and not is_empty((earlier := as_row(start) or {}).get("free")):
         return _fit_again(data, earlier, jobs, report)
-    space, (seed, jobs) = (
-        Space(as_parameters(start), free, bounds or {}),
-        check_seed_and_jobs(seed, jobs),
-    )
-    microscope = check_arguments(data, microscope)
+    space = Space(as_parameters(start), free, bounds or {}, spread)
+    seed, jobs = check_seed_and_jobs(seed, jobs)
+    data, microscope = check_arguments(data, microscope, space.base)
     check_fit(data, space)
-    moments, progress = Moments(data, microscope, seed, jobs), _Progress(report)
-    count = len(space.names)
-    with thread_pool(jobs) as threads:
+    moments, count = Moments(data, microscope, space.cells_differ, seed, jobs), len(space.names)
+    progress = _Progress(report)
+
+    with thread_pool(jobs) as threads, listening(lambda share: None):
         search = Search(space, moments, threads, progress.tick)
         progress.head_for(0.3, 30 * count)
         best = search.explore(seed)
@@ -134,7 +139,7 @@ def fit(
             )
         progress.head_for(0.5, 10 * count)
         for _ in range(MOST_ANCHORS):
-            moments.anchor(space.parameters(best), rough=search.unit(best) > HOPELESS)
+            moments.anchor(*space.model(best), rough=search.unit(best) > HOPELESS)
             search, before = Search(space, moments, threads, progress.tick), best
             best = search.descend(best)
             if search.chi_square(before) - search.chi_square(best) < search.unit(best):
@@ -144,9 +149,9 @@ def fit(
             progress.head_for(0.5 + 0.45 * (2 * axis + row + 1) / ends.size, 3 * count**2)
             ends[row, axis] = search.interval_end(best, axis, direction)
         covariance = search.covariance(best)
+        parameters, spread = space.model(best)
+        comparison = compare(data, parameters, microscope, seed, jobs, spread=spread)
 
-    parameters = space.parameters(best)
-    comparison = compare(data, parameters, microscope, seed, jobs)
     values, low, high = map(space.values, (best, *ends))
     return Fit(
         parameters,
@@ -160,6 +165,7 @@ def fit(
             "bounds": " ".join(f"{k}={low}:{high}" for k, (low, high) in (bounds or {}).items())
             or None,
             "poles_asked": microscope.poles,
+            "spread_asked": str(space.spread) or None,
         },
     )
 
@@ -169,6 +175,7 @@ class _Progress:
 
     def __init__(self, report: Callable[[float], None]) -> None:
         self._report, self._done, self._goal, self._pace = report, 0.0, 0.0, 0.0
+        self._context = contextvars.copy_context()  # its listener is deaf to the simulations
 
     def head_for(self, goal: float, usual: int) -> None:
         """Begin a stage that ends at the share `goal`, after about `usual` misfits."""
@@ -179,11 +186,11 @@ class _Progress:
         raise_if_interrupted()
         self._done += (self._goal - self._done) * self._pace
         self._report(self._done)
-        report_progress(self._done)
+        self._context.copy().run(report_progress, self._done)
 
 
 def _fit_again(
-    data: Measurements, row: Mapping[str, Any], jobs: int, report: Callable[[float], None]
+    data: Measurements | Traces, row: Mapping[str, Any], jobs: int, report: Callable[[float], None]
 ) -> Fit:
     """Repeat the fit whose `row()` this is."""
 
@@ -191,13 +198,14 @@ def _fit_again(
         words = [] if is_empty(row.get(column)) else str(row[column]).split()
         return dict(word.partition("=")[::2] for word in words)
 
-    optics = {one.name: row.get(one.name) for one in fields(Microscope)}
+    optics = {one.name: row.get(one.name, one.default) for one in fields(Microscope)}
     return fit(
         data,
         as_parameters(row).replace(**pairs("started_from")),
         row["free"],
         Microscope(**optics | {"poles": row.get("poles_asked")}),  # type: ignore[arg-type]
         bounds={name: text.partition(":")[::2] for name, text in pairs("bounds").items()},
+        spread=pairs("spread_asked"),
         seed=row.get("seed"),
         jobs=jobs,
         report=report,
@@ -208,7 +216,13 @@ def check_fit(data: Measurements, space: Space) -> None:
     """Raise `InputError` if the measurements cannot give the free parameters of `space`."""
     if "length" in space.names and data.lengths is not None:
         raise InputError("length cannot be free, since the measurements give it. Free another.")
-    for name in data.values:
+    films, cells = isinstance(data, FilmedCells), data.cells[-1] + 1
+    if (films or space.cells_differ) and cells < FEWEST_CELLS:
+        raise InputError(
+            f"A fit {'of traces' if films else 'with a spread'} needs {FEWEST_CELLS} cells, not "
+            f"{cells}."
+        )
+    for name in () if films else data.values:
         if (count := len(data.present(name))) < FEWEST_VALUES:
             raise InputError(f"A fit needs {FEWEST_VALUES} values of the {name}, not {count}.")
 
@@ -230,13 +244,16 @@ def _warnings(
             side for side, end in zip(limits, ends[:, axis], strict=True) if end == limits[side]
         ]
         on = [side for side, limit in limits.items() if abs(best[axis] - limit) < 2e-3]
+        low, high = (space.values(end)[name] for end in ends)
         if len(reached) == 2:
             yield f"The data do not determine {name}: its interval is the whole range searched."
+        elif low == 0:
+            yield f"The data need no spread in {name.removesuffix(CV)}: its interval begins at 0."
         elif on:
             yield f"{name} sits on its {on[0]} bound, and the best value may lie beyond it."
         elif reached:
             yield f"The data set no {reached[0]} limit on {name}: its interval ends at the bound."
-        elif (span := space.values(ends[1])[name] / space.values(ends[0])[name]) > VAGUE:
+        elif (span := high / low) > VAGUE:
             yield f"The data hardly determine {name}: its interval spans a factor of {span:.0f}."
     if comparison.rejected:
         yield (

@@ -15,7 +15,7 @@ from engine.support.errors import InputError, check_integer, check_number, match
 from engine.support.table import Summarised, Summary
 
 QUANTITIES = ("period", "amplitude")
-UNITS = {"period": "s", "amplitude": "µm"}
+UNITS = {"period": "s", "amplitude": "µm", "visible_period": "s", "coherence": ""}
 POLES = ("auto", "one", "both")
 MOST_AVERAGED = 10_000
 
@@ -192,17 +192,9 @@ class Measurements(Summarised):
         return np.rint(counts).astype(np.intp), groups
 
 
-def check_arguments(data: object, microscope: object) -> Microscope:
-    """Check the data and microscope given to `compare` or `fit`, and return the microscope."""
-    if not isinstance(data, Measurements):
-        raise InputError(
-            f"The data are of type {type(data).__name__}. Pass one Measurements, as made by "
-            "Measurements(table) or read_measurements(path)."
-        )
-    if not isinstance(microscope := microscope or Microscope(), Microscope):
-        raise InputError(f"{microscope!r:.60} is no microscope. Use Microscope(frame_interval=2).")
-    microscope.check(data)
-    return microscope
+def label_of(quantity: str) -> str:
+    """Return the name of a measured quantity with its unit, such as `visible period (s)`."""
+    return f"{quantity.replace('_', ' ')} ({UNITS[quantity]})".removesuffix(" ()")
 
 
 def _classes(values: Floats | Indices, most: int) -> tuple[Floats, Indices]:

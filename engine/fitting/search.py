@@ -13,9 +13,6 @@ from engine.fitting.space import Space
 from engine.support.arrays import Floats
 from engine.support.errors import InputError
 
-STEP = 0.015
-"""The step of finite differences, in strides: long enough to rise above a simulation's noise."""
-
 IMPOSSIBLE = 1e6
 """The misfit where the parameters are refused or the cell does not oscillate."""
 
@@ -57,13 +54,13 @@ class Search:
 
     def slopes(self, point: Floats, axes: list[int]) -> Floats:
         """Return the misfit's Jacobian along `axes`, by central differences where possible."""
-        steps = STEP * np.eye(len(point))[axes]
+        steps = self._moments.step * np.eye(len(point))[axes]
         list(self._threads.map(self.misfit, [*(point + steps), *(point - steps)]))
         columns = []
         for step in steps:
             up, down = (float(self.possible(point + sign * step)) for sign in (1, -1))
             rise = self.misfit(point + up * step) - self.misfit(point - down * step)
-            columns.append(rise / (STEP * max(up + down, 1)))
+            columns.append(rise / (self._moments.step * max(up + down, 1)))
         return np.transpose(columns)
 
     def descend(
@@ -168,6 +165,6 @@ class Search:
     def _compute(self, point: tuple[float, ...]) -> Floats:
         self._tick()
         try:
-            return self._moments.misfit(self._space.parameters(np.array(point)))
+            return self._moments.misfit(*self._space.model(np.array(point)))
         except InputError:
             return np.full_like(self._moments.measured, IMPOSSIBLE)

@@ -84,30 +84,42 @@ def observe(
     """
     rates, simulation = Rates.of(parameters), Simulation(parameters, seed=seed, replicate=stream)
     beats = _oscillating_beats(simulation, count)
+    rng = np.random.default_rng([seed, stream])
+    values, cells = as_filmed(beats[None], microscope, rates.shrink_speed, rng)
+    if len(cells) < min(FEWEST_BEATS, count // 2):
+        raise NoOscillationError(
+            f"With these parameters a cell of {parameters.length:g} µm hardly oscillates: "
+            f"{len(cells)} beats in {simulation.time:.3g} s. "
+            "Start from others, such as --preset standard."
+        )
+    return values
+
+
+def as_filmed(
+    beats: Records, microscope: Microscope, shrink_speed: float, rng: np.random.Generator
+) -> tuple[dict[str, Floats], Indices]:
+    """Return the `period` (s) and `amplitude` (µm) that a person would note, and the cell of each.
+
+    `beats` has a row of `BEAT` records for each cell, in which a time of NaN stands for none.
+    """
+    cells, beats = np.repeat(np.arange(len(beats)), beats.shape[1]), beats.ravel()
     time, amplitude = beats["time"], beats["amplitude"]
     if frame := microscope.frame_interval:
         # The peak is seen in the nearest frame, and the tip moves at about v on both sides of it.
         frames = np.rint(time / frame) * frame
-        time, amplitude = frames, amplitude - rates.shrink_speed * np.abs(time - frames)
+        time, amplitude = frames, amplitude - shrink_speed * np.abs(time - frames)
     period = np.full(len(beats), np.nan)
     for side in (0, 1):
         at = np.flatnonzero(beats["side"] == side)
-        whole = beats["since"][at[1:]] <= beats["time"][at[:-1]]
+        whole = (beats["since"][at[1:]] <= beats["time"][at[:-1]]) & (np.diff(cells[at]) == 0)
         period[at[1:][whole]] = np.diff(time[at])[whole]
     order = np.flatnonzero(~np.isnan(period))
-    if len(order) < min(FEWEST_BEATS, count // 2):
-        raise NoOscillationError(
-            f"With these parameters a cell of {parameters.length:g} µm hardly oscillates: "
-            f"{len(order)} beats in {simulation.time:.3g} s. "
-            "Start from others, such as --preset standard."
-        )
     if microscope.poles == "one":
-        order = order[np.argsort(beats["side"][order], kind="stable")]
-    rng = np.random.default_rng([seed, stream])
+        order = order[np.argsort((2 * cells + beats["side"])[order], kind="stable")]
     return {
         name: np.maximum(values[order] + microscope.noise(name) * rng.normal(size=len(order)), 0)
         for name, values in (("period", period), ("amplitude", amplitude))
-    }
+    }, cells[order]
 
 
 def _means(values: Floats, beats: int) -> Floats:
@@ -132,11 +144,7 @@ class ModelSample:
         seed: int,
         jobs: int = 1,
     ) -> None:
-        self._data = data
-        lengths, by_length = data.length_groups(LENGTH_GROUPS, parameters.length)
-        counts, by_count = data.count_groups(COUNT_GROUPS)
-        pairs, self.row_groups = np.unique(by_length * len(counts) + by_count, return_inverse=True)
-        self.lengths, self.beats = lengths[pairs // len(counts)], counts[pairs % len(counts)]
+        self._group(data, parameters.length)
         rows = np.bincount(self.row_groups)
 
         def run(group: int) -> dict[str, Floats]:
@@ -148,10 +156,7 @@ class ModelSample:
             return {name: _means(values, beats) for name, values in seen.items()}
 
         with thread_pool(jobs) as threads:
-            runs = list(threads.map(run, range(len(rows))))
-        self.values = {name: np.concatenate([one[name] for one in runs]) for name in data.values}
-        self._sizes = np.array([len(one["period"]) for one in runs])
-        self.groups = np.repeat(np.arange(len(rows)), self._sizes)
+            self._join(list(threads.map(run, range(len(rows)))))
         self.size = float(len(data) ** 2 / np.sum(np.square(rows) / self._sizes))
         """The number of rows, in proportion to the measured ones, that would be as precise."""
 
@@ -166,14 +171,13 @@ class ModelSample:
 
         Each cell is a series of successive beats, so that it has the model's correlations.
         """
-        rows = self._rows()
+        rows = self.drawn_rows()
         cells = np.cumsum(np.diff(self._data.cells[rows], prepend=-1) != 0) - 1
         groups = self.row_groups[rows]
         first, sizes = (np.cumsum(self._sizes) - self._sizes)[groups], self._sizes[groups]
         present = {name: ~np.isnan(values[rows]) for name, values in self._data.values.items()}
         for _ in range(count):
-            starts = (rng.random(cells[-1] + 1)[cells] * sizes).astype(np.intp)
-            beats = first + (starts + rows) % sizes
+            beats = first + self._places(rng.random(cells[-1] + 1)[cells], sizes, rows)
             yield {name: beats[where] for name, where in present.items()}
 
     def scatter_ratio(self, other_error: float = 0.0) -> float:
@@ -182,12 +186,35 @@ class ModelSample:
         The sample is finite: measurements miss its mean by its error, while its own parts share
         that error. `other_error` is a further variance, as a share of that of one row.
         """
-        drawn = len(self._rows())
-        shared = 1 / self.size if self._data.beats is None else 0.0  # means are drawn one by one
-        within = max(1 / drawn - shared, 0.5 / drawn)
+        drawn = len(self.drawn_rows())
+        within = max(1 / drawn - self._shared, 0.5 / drawn)
         return float(np.sqrt((1 / len(self._data) + 1 / self.size + other_error) / within))
 
-    def _rows(self) -> Indices:
+    def _group(self, data: Measurements, default_length: float) -> None:
+        """Sort the measured rows into groups."""
+        self._data = data
+        lengths, by_length = data.length_groups(LENGTH_GROUPS, default_length)
+        counts, by_count = data.count_groups(COUNT_GROUPS)
+        pairs, self.row_groups = np.unique(by_length * len(counts) + by_count, return_inverse=True)
+        self.lengths, self.beats = lengths[pairs // len(counts)], counts[pairs % len(counts)]
+
+    def _join(self, runs: list[dict[str, Floats]]) -> None:
+        """Put the simulated rows of all groups one after the other."""
+        names = list(self._data.values)
+        self.values = {name: np.concatenate([one[name] for one in runs]) for name in names}
+        self._sizes = np.array([len(one[names[0]]) for one in runs])
+        self.groups = np.repeat(np.arange(len(runs)), self._sizes)
+
+    def _places(self, shares: Floats, sizes: Indices, rows: Indices) -> Indices:
+        """Return where measured `rows` fall in their groups, if their cells begin at `shares`."""
+        return np.asarray(((shares * sizes).astype(np.intp) + rows) % sizes)
+
+    @property
+    def _shared(self) -> float:
+        """The variance that drawn data sets have in common, as a share of that of one row."""
+        return 1 / self.size if self._data.beats is None else 0.0  # means are drawn one by one
+
+    def drawn_rows(self) -> Indices:
         """Return the numbers of all measured rows or, if very many, of evenly spread hundreds."""
         rows = np.arange(len(self._data))
         return np.flatnonzero(rows // 100 % math.ceil(len(rows) / MOST_ROWS) == 0)

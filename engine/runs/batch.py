@@ -28,7 +28,7 @@ from engine.runs.spread import Draw, Spread
 from engine.solvers.random import new_streams
 from engine.solvers.trajectory import start_length
 from engine.statistics.columns import columns_of
-from engine.statistics.episodes import first_regime
+from engine.statistics.episodes import BEAT, first_regime
 from engine.statistics.reliability import Circumstances
 from engine.statistics.summary import COLUMNS
 from engine.statistics.tally import TOTALS
@@ -79,6 +79,8 @@ class Watch(NamedTuple):
 
     spans: Floats
     """The start and the end in s of each span of time whose `PERIODS` are to be summed."""
+    beats: int = 0
+    """How many oscillating beats of each cell to keep. A run ends early once it has them."""
 
 
 def can_batch(setup: Setup) -> bool:
@@ -138,6 +140,10 @@ class Batch:
         """Return the `PERIODS` records of the finished runs, by run and by watched span."""
         return self._cohort.periods[: self.finished]
 
+    def beats(self) -> Records:
+        """Return a row of the kept `BEAT` records for each finished run. Unused ones are NaN."""
+        return self._cohort.beats[: self.finished]
+
     def films(self) -> list[Floats]:
         """Return the `polarity` in each frame of each finished run."""
         cells, frames = self._cohort.cells[: self.finished], self._cohort.frames
@@ -192,6 +198,7 @@ class Batch:
             watch is not None,
             spans,
             np.zeros((size, len(spans)), PERIODS),
+            np.full((size, watch.beats if watch else 0), np.array((*[np.nan] * 3, -1), BEAT)),
         )
 
 

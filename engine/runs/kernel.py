@@ -83,6 +83,7 @@ _CURSOR = np.dtype(
         ("summed", "?"),  # whether the run is over, and the cell only runs on
         ("capped", "f8", 2),  # when each pole was last capped; minus infinity if never
         ("frame", "i8"),  # how many of the cell's frames have been taken
+        ("kept", "i8"),  # and how many of its beats have been kept
         ("transitions", "i8"),  # how many this call of the kernel has found
         ("stalls", "i8"),
     ]
@@ -110,6 +111,8 @@ class Cohort(NamedTuple):
     """The start and the end in s of each span of time whose periods are summed on their own."""
     periods: Records
     """`PERIODS` records by cell and span, to add to."""
+    beats: Records
+    """For each cell, room for its first oscillating `BEAT` records after the burn-in."""
 
 
 class Workspace(NamedTuple):
@@ -168,7 +171,7 @@ def rates_in_force(work: Workspace, cohort: Cohort) -> Rates:
 def begin(work: Workspace, cohort: Cohort, cell: Record) -> None:
     """Put the workspace into the state in which a cell starts."""
     cursor = work.cursor[0]
-    cursor.time, cursor.summed, cursor.frame = 0.0, False, 0
+    cursor.time, cursor.summed, cursor.frame, cursor.kept = 0.0, False, 0, 0
     cursor.capped[0] = cursor.capped[1] = -math.inf
     enter_stage(work, cohort, cell.first_stage)
     poles = first_pole(cell.start, rates_in_force(work, cohort)), Pole(Phase.EMPTY.value, 0.0, 0.0)
@@ -199,6 +202,7 @@ def advance(work: Workspace, cohort: Cohort, cell: Record) -> int:
         add_all(beats, switches, work.counters, work.series, work.no_histograms)
         cell.period_scale, cell.random = rates.period_scale, rates.random
         take_frames(events[: block.events], rates, cursor, cell, cohort.frames)
+        keep_beats(beats, cursor, cell, cohort.beats[cursor.cell])
     if cohort.watched:
         add_transitions(switches, cell.duration, work)
         add_stalls(events[: block.events], moved, rates.period_scale, work)
@@ -221,6 +225,18 @@ def take_frames(events: Records, rates: Rates, cursor: Record, cell: Record, out
         left, right = flow(poles, free_min_d(poles, rates), free_min_e(poles, rates), rates, wait)
         out[cell.first_frame + cursor.frame] = polarity(left.d, right.d, rates)
         cursor.frame += 1
+
+
+@compiled
+def keep_beats(beats: Records, cursor: Record, cell: Record, out: Records) -> None:
+    """Fill `out` with a cell's oscillating beats after the burn-in, and end its run when full."""
+    for i in range(len(beats) if cursor.kept < len(out) else 0):
+        if max(beats[i].since, cell.burn_in) <= beats[i].time:
+            out[cursor.kept] = beats[i]
+            cursor.kept += 1
+            if cursor.kept == len(out):
+                cell.duration = cursor.time
+                return
 
 
 @compiled

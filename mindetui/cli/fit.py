@@ -12,6 +12,7 @@ from mindetui.cli.common.options import option
 EXAMPLES = options.examples(
     "mindetui fit cells.xlsx --free time_scale --by temperature",
     "mindetui fit cells.xlsx --free time_scale,c_d_total --save fitted.toml --out estimates.csv",
+    "mindetui fit film.csv --traces --free time_scale,c_d_total_cv",
 )
 
 
@@ -20,8 +21,14 @@ def fit(
     path: measured.File,
     free: Annotated[
         list[str],
-        option(None, "Up to three parameters; time_scale scales all rates.", metavar="NAME,..."),
+        option(
+            None,
+            "Up to three parameters; time_scale scales all rates, NAME_cv is a spread.",
+            metavar="NAME,...",
+        ),
     ],
+    traces: measured.Traces = False,
+    spread: measured.Spread = None,
     bounds: Annotated[
         list[str] | None, option(None, "Where to search. Repeatable.", metavar="NAME=LOW:HIGH")
     ] = None,
@@ -49,11 +56,16 @@ def fit(
 
     setup, workers = Setup(model.parameters(), seed), cores_for(jobs)
     limits = dict(map(_bounds, bounds or ()))
-    space, microscope = Space(setup.parameters, free, limits), Microscope(**vars(optics))
+    space = Space(setup.parameters, free, limits, spread)
+    microscope, console = Microscope(**vars(optics)), results([out])
     check_outputs({"--save": save}, ENDINGS, inputs=[path], stdout=False)
     check_outputs({"--figure": figure}, inputs=[path, model.file])
     length = SPECS["length"].high if "length" in space.names else setup.parameters.length
-    parts, console = reading.read_all(path, length), results([out])
+    parts = (
+        measured.read_films(path, reading, optics, setup.parameters.length)
+        if traces
+        else reading.read_all(path, length)
+    )
     targets = _targets(save, path, [data.condition for data in parts])
     for target in targets:
         check_outputs({"--save": target}, ENDINGS, inputs=[path], stdout=False)
@@ -77,6 +89,7 @@ def fit(
                     space.names,
                     microscope,
                     bounds=limits,
+                    spread=space.spread,
                     seed=seed,
                     jobs=workers,
                     report=lambda share: report(len(fits) + share),
@@ -92,7 +105,8 @@ def fit(
         )
     if figure:
         write_figure(figure, fits)
-    tell(f"Wrote {', '.join(map(str, targets))}, for use with --params.")
+    rest = " A spread is no parameter, so give it with --spread." * space.cells_differ
+    tell(f"Wrote {', '.join(map(str, targets))}, for use with --params.{rest}")
 
 
 def _bounds(text: str) -> tuple[str, tuple[str, str]]:

@@ -1,44 +1,49 @@
 """How often `fit`'s intervals cover the truth, and how often `compare` rejects a true model.
 
-python -m tests.benchmarks.validation [DATA_SETS [PART_OF_A_NAME]]
+python -m tests.benchmarks.validation [DATA_SETS [PART_OF_A_NAME [JOBS]]]
+
+Each scenario is fitted to so many data sets, and compared with four times as many.
 """
 
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import cycle, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from engine import Parameters
+from engine import preset
 from engine.fitting.comparison import compare
 from engine.fitting.estimation import fit
 from engine.fitting.measurements import Microscope
-from engine.fitting.space import RATES
 from engine.runtime.cores import allotted_cores
-from tests.engine.simulated_data import means_per_cell, measurements
+from tests.engine.simulated_data import films, means_per_cell, measurements
 
-STANDARD = Parameters()
+SPREAD = {"c_d_total": 0.1, "c_e_total": 0.05}
 
 
 class Scenario(NamedTuple):
-    """500 to 600 simulated beats. Every fit starts from the standard parameters."""
+    """500 to 600 simulated beats, or 30 films of 600 s. Every fit starts from the preset."""
 
     truth: dict
     layout: dict
     microscope: Microscope = Microscope()
+    preset: str = "standard"
+    filmed: bool = False
 
     @property
     def parameters(self):
-        values = dict(self.truth)
-        scale = values.pop("time_scale", 1)
-        return STANDARD.replace(
-            **{name: getattr(STANDARD, name) * scale for name in RATES} | values
-        )
+        values = {name: value for name, value in self.truth.items() if not name.endswith("_cv")}
+        return preset(self.preset).replace(**values)
 
-    def data(self, seed):
-        make = means_per_cell if "counts" in self.layout else measurements
-        return make(self.parameters, seed, **self.layout)
+    @property
+    def spread(self):
+        return self.layout.get("spread", {})
+
+    def data(self, seed, time_scale=1):
+        make = films if self.filmed else means_per_cell if "counts" in self.layout else measurements
+        return make(self.parameters.replace(time_scale=time_scale), seed, **self.layout)
 
 
 SCENARIOS = {
@@ -60,37 +65,56 @@ SCENARIOS = {
         {"counts": [3, 6, 12, 15] * 15, "lengths": [2.4, 2.8, 3.2, 3.6, 4] * 12, "frame": 3},
         Microscope(frame_interval=3),
     ),
+    "25 cells with a spread": Scenario(
+        {"time_scale": 1.2, "c_d_total_cv": 0.1}, {"spread": SPREAD}
+    ),
+    **{
+        f"films of {name}": Scenario({"time_scale": 1.2}, {}, preset=name, filmed=True)
+        for name in ("standard", "episodes", "low-mind")
+    },
+    "films with a spread": Scenario(
+        {"time_scale": 1.2, "c_d_total_cv": 0.1}, {"spread": SPREAD}, filmed=True
+    ),
 }
 
 
-def rejects(scenario, seed):
-    return compare(scenario.data(seed), scenario.parameters, scenario.microscope, seed).rejected
+def rejects(scenario, seed, time_scale=1):
+    data, microscope = scenario.data(seed, time_scale), scenario.microscope
+    return compare(data, scenario.parameters, microscope, seed, spread=scenario.spread).rejected
 
 
-def covers(scenario, seed, jobs=1):
-    data = scenario.data(seed)
-    found = fit(data, STANDARD, list(scenario.truth), scenario.microscope, seed=seed, jobs=jobs)
-    return [one.low <= scenario.truth[name] <= one.high for name, one in found.estimates.items()]
+def covers(scenario, seed):
+    truth = scenario.truth
+    known = {name: cv for name, cv in scenario.spread.items() if f"{name}_cv" not in truth}
+    data, microscope = scenario.data(seed), scenario.microscope
+    found = fit(data, scenario.preset, list(truth), microscope, spread=known, seed=seed)
+    return [one.low <= truth[name] <= one.high for name, one in found.estimates.items()]
 
 
-def main(count=100, part=""):
+def timed(function, *arguments):
+    start = time.process_time()
+    return function(*arguments), time.process_time() - start
+
+
+def main(count=100, part="", jobs=0):
     count = int(count)
-    for name, scenario in SCENARIOS.items():
-        if part not in name:
-            continue
-        covers(scenario, 0)
-        start = time.perf_counter()
-        covers(scenario, 0, jobs=allotted_cores())
-        seconds = time.perf_counter() - start
-        with ProcessPoolExecutor(allotted_cores()) as pool:
-            covered = np.mean(list(pool.map(covers, [scenario] * count, range(count))), axis=0)
-            rejected = np.mean(list(pool.map(rejects, [scenario] * 4 * count, range(4 * count))))
-        shares = ", ".join(
-            f"{n} {share:.0%}" for n, share in zip(scenario.truth, covered, strict=True)
-        )
-        print(
-            f"{name}: covered {shares}; rejected {rejected:.1%}; a fit {seconds:.1f} s", flush=True
-        )
+    with ProcessPoolExecutor(int(jobs) or allotted_cores()) as pool:
+
+        def tally(function, *columns):
+            found, seconds = zip(*pool.map(timed, repeat(function), *columns), strict=True)
+            hits = " and ".join(map(str, np.atleast_1d(np.sum(found, axis=0))))
+            cost = f"CPU: median {np.median(seconds):.1f} s, most {max(seconds):.1f} s"
+            return f"{hits} of {len(found)} ({cost})"
+
+        for name, scenario in SCENARIOS.items():
+            if part not in name:
+                continue
+            print(f"{name}\n  truth rejected: {tally(rejects, repeat(scenario), range(4 * count))}")
+            if scenario.filmed and not scenario.spread:
+                wrong = tally(rejects, repeat(scenario), range(count), cycle([0.85, 1.15]))
+                print(f"  rejected if 15% too slow or fast: {wrong}")
+            covered = tally(covers, repeat(scenario), range(count))
+            print(f"  {' and '.join(scenario.truth)} covered: {covered}", flush=True)
 
 
 if __name__ == "__main__":

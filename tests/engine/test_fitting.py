@@ -105,12 +105,12 @@ def test_it_says_what_is_wrong(free, quantity, bounds, words):
 def test_a_start_on_a_plateau_does_not_hide_a_better_fit(dip):
     """Far from the dip the misfit is flat, and just good enough to pass for a fit."""
 
-    def misfit(parameters):
+    def misfit(parameters, spread):
         ratio = np.log(parameters.k_off / STANDARD.k_off / dip)
         return np.full(5, 1.35) * -np.expm1(-np.square(ratio / 0.4))
 
     space = Space(STANDARD, "k_off", {"k_off": (STANDARD.k_off / 30, STANDARD.k_off * 30)})
-    moments = SimpleNamespace(measured=np.zeros(5), misfit=misfit)
+    moments = SimpleNamespace(measured=np.zeros(5), misfit=misfit, step=0.015)
     with ThreadPoolExecutor(1) as threads:
         best = Search(space, moments, threads, lambda: None).explore(seed=1)
     assert space.values(best)["k_off"] == pytest.approx(dip * STANDARD.k_off, rel=0.15)

@@ -21,7 +21,7 @@ MOST_CONDITIONS = 12
 
 
 def comparison_chart(name: str, match: Match, microscope: Microscope) -> Chart:
-    """Return the measured histogram of `period` or `amplitude` under the model's, in equal bins."""
+    """Return the measured histogram of a quantity under the model's, in equal bins."""
     sides = match.measured, match.model
     frame = microscope.frame_interval if name == "period" else 0.0
     edges, limits = _bins([side.values for side in sides], frame)
@@ -31,7 +31,7 @@ def comparison_chart(name: str, match: Match, microscope: Microscope) -> Chart:
         Series("measured", middles, measured / width, "bars", Ink.DATA),
         Series("model", middles, model / width, ink=Ink.THEORY),
     )
-    return Chart(name.title(), *density_labels(name), series, limits)
+    return Chart(_title(name), *density_labels(name), series, limits)
 
 
 def measurements_picture(conditions: Sequence[Measurements]) -> ResultPicture:
@@ -44,7 +44,7 @@ def measurements_picture(conditions: Sequence[Measurements]) -> ResultPicture:
             edges, limits = _bins([values], rounding_step(values))
             heights = np.histogram(values, edges)[0] / (len(values) * (edges[1] - edges[0]))
             bars = Series("", (edges[:-1] + edges[1:]) / 2, heights, "bars", Ink.DATA)
-            title = f"{name.title()}, n = {len(values):,}"
+            title = f"{_title(name)}, n = {len(values):,}"
             charts.append(Chart(title, *density_labels(name), (bars,), limits))
         rows.append(charts)
     title = f"Measurements: {conditions[0].outline}" if len(conditions) == 1 else "Measurements"
@@ -58,13 +58,14 @@ def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
         [
             dataclasses.replace(
                 comparison_chart(name, match, one.microscope),
-                title=f"{name.title()}, n = {len(match.measured.values):,}",
+                title=f"{_title(name)}, n = {len(match.measured.values):,}",
             )
             for name, match in one.matches.items()
         ]
         for one in shown
     ]
-    notes = (*(one.data.labelled(one.verdict) for one in shown), *_warning_notes(found))
+    said = [one.data.labelled(text) for one in shown for text in (one.verdict, *one.notes)]
+    notes = (*said, *_warning_notes(found))
     return ResultPicture("Measurements and the model", _arranged(rows, conditions), notes)
 
 
@@ -92,6 +93,10 @@ def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
         (*estimates, *picture.panels),
         (*notes, *picture.notes, *warnings),
     )
+
+
+def _title(quantity: str) -> str:
+    return quantity.replace("_", " ").capitalize()
 
 
 def _estimate_chart(name: str, fits: Sequence[Fit]) -> Chart:

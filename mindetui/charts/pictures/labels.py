@@ -18,6 +18,7 @@ _QUANTITIES = {
     "l_n": ("length at the other pole's nucleation", "µm"),
     "amplitude": ("amplitude", "µm"),
     "half_period": ("half period", "s"),
+    "visible_period": ("visible period", "s"),
     "period": ("period", "s"),
 }
 
@@ -39,6 +40,8 @@ def parameters_text(parameters: Parameters | Mapping[str, Value]) -> str:
 
 def density_labels(quantity: str) -> tuple[str, str]:
     """Return the labels of x and y for the distribution of a quantity, such as `paper_period`."""
+    if quantity == "coherence":
+        return quantity, "probability density"
     known = (names for ending, names in _QUANTITIES.items() if quantity.endswith(ending))
     name, unit = next(known, ("value", "µm or s"))
     return f"{name} ({unit})", f"probability density (1/{unit.replace(' or ', ' or 1/')})"

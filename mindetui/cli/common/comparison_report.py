@@ -9,7 +9,7 @@ from rich.console import Console
 
 from engine.fitting.comparison import Comparison
 from engine.fitting.estimation import Fit, estimate_warnings, unit_of
-from engine.fitting.measurements import UNITS
+from engine.fitting.measurements import label_of
 from engine.model.parameters import Parameters
 from engine.support.digits import brief
 from engine.version import __version__
@@ -28,17 +28,18 @@ def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles
     `poles` is the value of `--poles`.
     """
     names = list(comparisons[0].data.condition)
-    lines = table(*names, "", "n", "measured", "model", *([] if names else ["distance"]), "p")
+    narrow = names or comparisons[0].without_rhythm
+    lines = table(*names, "", "n", "measured", "model", *([] if narrow else ["distance"]), "p")
     for one in comparisons:
         for name, match in one.matches.items():
             if not names:
                 print_chart(console, comparison_chart(name, match, one.microscope), height=12)
             lines.add_row(
                 *one.data.condition.values(),
-                f"{name} ({UNITS[name]})",
+                label_of(name),
                 f"{len(match.measured.values):,}",
                 *map(repr, (match.measured, match.model)),
-                *([] if names else [f"{match.distance:.3f}"]),
+                *([] if narrow else [f"{match.distance:.3f}"]),
                 f"{match.p_value:.3f}",
             )
     console.print(lines, "")
@@ -55,8 +56,8 @@ def print_comparisons(console: Console, comparisons: Sequence[Comparison], poles
 
 
 def _remarks(comparison: Comparison, poles: str) -> list[str]:
-    """Return remarks on the poles that a comparison assumed, and on periods that look rounded."""
-    data, microscope, remarks = comparison.data, comparison.microscope, []
+    """Return a comparison's notes, and remarks on its poles and on periods that look rounded."""
+    data, microscope, remarks = comparison.data, comparison.microscope, list(comparison.notes)
     if poles == "auto" and data.beats is not None:
         remarks.append("The model is averaged alike, at one pole; --poles both overrides this.")
     elif poles == "auto" and not data.ordered:

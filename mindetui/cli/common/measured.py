@@ -17,7 +17,14 @@ if TYPE_CHECKING:
 
 READING, MICROSCOPE = "Reading measurements", "Microscope (applied to the model)"
 
-File = Annotated[Path, typer.Argument(help="CSV, TSV or xlsx.", metavar="FILE")]
+File = Annotated[
+    Path, typer.Argument(help="CSV, TSV or xlsx; for traces, TIFF too.", metavar="FILE")
+]
+Traces = Annotated[bool, option(None, "FILE holds traces of fluorescence, not beats.", "--traces")]
+Spread = Annotated[
+    list[str] | None,
+    option(None, "Let the model's cells differ; 0.1 is 10%. Repeatable.", metavar="NAME=CV"),
+]
 Data = Annotated[
     Path | None,
     option(EXPLORER, "Show measurements, read as in 'compare --help'.", "--data", metavar="FILE"),
@@ -113,8 +120,9 @@ def print_reading(console: "Console", parts: "list[Measurements]") -> None:
 
     for data in parts:
         console.print(data.labelled(f"{data.outline}."), style="bold")
-    tell("\n".join(parts[0].account))
-    console.print(f"{_options_line(parts[0])}\n", soft_wrap=True)
+    if parts[0].account:
+        tell("\n".join(parts[0].account))
+    console.print(f"{_options_line(parts[0])}\n" if parts[0].options else "", soft_wrap=True)
 
 
 def _options_line(data: "Measurements") -> str:
@@ -147,3 +155,19 @@ class MicroscopeOptions:
             metavar="WHICH",
         ),
     ] = "auto"
+
+
+def read_films(
+    path: Path, reading: TableFlags, optics: MicroscopeOptions, length: float
+) -> "list[Measurements]":
+    """Read and measure a file of traces. Cells without a length get `length`, in µm."""
+    from engine.fitting.films import FilmedCells
+    from mindetui.measurements.traces import read_traces
+
+    usual = vars(TableFlags()) | vars(MicroscopeOptions(optics.frame_interval))
+    for name, value in (vars(reading) | vars(optics)).items():
+        if (value or None) != (usual[name] or None):
+            raise InputError(
+                f"--{name.replace('_', '-')} is for beats, not for --traces. Leave it out."
+            )
+    return [FilmedCells(read_traces(path, frame_interval=optics.frame_interval or None), length)]

@@ -121,3 +121,14 @@ def test_means_are_compared_and_kept_out_of_the_explorer(cli):
     with pytest.raises(mindetui.InputError, match="use 'mindetui compare'"):
         TableFlags(beats=10).read(Path("m.csv"))
     assert len(TableFlags(beats=1, where=["cell=1", "cell=2"]).read(Path("m.csv"))) == 2
+
+
+def test_traces_get_a_verdict_and_take_no_options_for_beats(cli):
+    traces = EXAMPLE.with_name("simulated-traces.csv")
+    found = cli("compare --traces --spread time_scale=0.01 --out verdict.json", traces)
+    assert "30 cells, filmed for 600 s every 4 s" in found.out
+    assert "are consistent" in found.out
+    assert "time_scale=0.01" in Path("verdict.json").read_text(encoding="utf-8")
+    for flag in ("--by strain", "--poles one", "--period-noise 2"):
+        refused = cli(f"fit --traces --free time_scale {flag}", traces, code=2)
+        assert f"{flag.split()[0]} is for beats" in refused.err
