@@ -42,7 +42,7 @@ class WeightedValues:
     weights: Floats
 
     def __repr__(self) -> str:
-        return f"{brief(self.mean, 4)} (sd {brief(self.sd, 3)})"
+        return brief(self.mean, 4) + (f" (sd {brief(self.sd, 3)})" if len(self.values) > 1 else "")
 
     @property
     def mean(self) -> float:
@@ -53,7 +53,7 @@ class WeightedValues:
     def sd(self) -> float:
         """The weighted standard deviation of the values in s or µm, with Bessel's correction."""
         spread = self.weights @ np.square(self.values - self.mean)
-        return float(np.sqrt(spread / (1 - self.weights @ self.weights)))
+        return float(np.sqrt(spread / ((1 - self.weights @ self.weights) or np.nan)))
 
     def above_zero(self) -> "WeightedValues":
         """Return only the values that are above zero."""
@@ -86,7 +86,8 @@ class Comparison(Summarised):
     spread: str = ""
     """How the model's cells differ, as `NAME=CV` for each parameter."""
     scatter_p_value: float | None = None
-    """How often the model's cells differ as much as the measured ones; None below five cells."""
+    """How often the model's cells differ as much as the measured ones. It is None for fewer than
+    five cells, or if most show no rhythm."""
     without_rhythm: tuple[float, float] | None = None
     """For traces: the share of cells that have no visible period, as measured and in the model."""
 
@@ -161,7 +162,8 @@ class Comparison(Summarised):
             row[f"{name}_count"] = len(match.measured.values) if match else 0
             for side in ("measured", "model"):
                 for figure in ("mean", "sd"):
-                    row[f"{name}_{side}_{figure}"] = match and getattr(getattr(match, side), figure)
+                    value = match and getattr(getattr(match, side), figure)
+                    row[f"{name}_{side}_{figure}"] = None if is_empty(value) else value
             row[f"{name}_distance"] = match and match.distance
             row[f"{name}_p_value"] = match and match.p_value
         row["cells"] = int(self.data.cells[-1]) + 1
@@ -207,7 +209,9 @@ def compare(
         microscope = Microscope(**{name: row[name] for name in vars(Microscope())})
     seed = row.get("seed", 1) if seed is ... else seed
     parameters, (seed, jobs) = as_parameters(parameters), check_seed_and_jobs(seed, jobs)
-    spread = Spread(row["spread"] if spread is None and not is_empty(row.get("spread")) else spread)
+    if spread is None and "p_value" in row and not is_empty(row.get("spread")):
+        spread = row["spread"]
+    spread = Spread(spread)
     data, microscope = check_arguments(data, microscope, parameters)
     microscope = resolve_poles(microscope, data, parameters)
     if spread or isinstance(data, FilmedCells):
@@ -233,22 +237,17 @@ def compare(
         if name == "visible_period":
             first, second = (float(side.weights[side.values == 0].sum()) for side in sides)
             without_rhythm, sides = (first, second), [side.above_zero() for side in sides]
-        if min(len(side.values) for side in sides) > 1:
+        if all(len(side.values) for side in sides):
             p_value = _p_value(null[:, column], found[column])
             matches[name] = Match(sides[0], sides[1], float(found[column]), p_value)
     usual = null.mean(axis=0) + 1e-12
     together = _p_value((null / usual).max(axis=1), (found / usual).max())
-    differ = _p_value(np.array(scatters), scatter.among(scatter.of_data))
+    differ = None
+    blind = isinstance(data, FilmedCells) and (data.faint or max(without_rhythm or [0]) > 0.5)
+    if data.cells[-1] + 1 >= FEWEST_CELLS and not blind:
+        differ = _p_value(np.array(scatters), scatter.among(scatter.of_data))
     return Comparison(
-        matches,
-        together,
-        microscope,
-        data,
-        seed,
-        parameters,
-        str(spread),
-        differ if data.cells[-1] + 1 >= FEWEST_CELLS else None,
-        without_rhythm,
+        matches, together, microscope, data, seed, parameters, str(spread), differ, without_rhythm
     )
 
 

@@ -8,7 +8,7 @@ from engine.microscope.traces import Film, Traces
 from engine.support.arrays import Floats
 from engine.support.errors import InputError
 
-FEWEST_CELLS, MOST_FRAMES = 2, 20_000
+MOST_FRAMES = 20_000
 FAINT = 0.25
 """Below this share of the noise's variance, that of a signal is too uncertain to scale by."""
 
@@ -21,35 +21,31 @@ class FilmedCells(Measurements):
 
     def __init__(self, traces: Traces, default_length: float) -> None:
         films = traces.films
-        if len(films) < FEWEST_CELLS:
-            raise InputError(f"A verdict needs the traces of {FEWEST_CELLS} cells or more.")
         if (frames := max(len(film.polarity) for film in films)) > MOST_FRAMES:
             raise InputError(
                 f"A film has {frames:,} frames, and the limit here is {MOST_FRAMES:,}. Cut it, or "
                 "keep only every few frames."
             )
         found = [rhythm_values(film.polarity, film) for film in films]
-        values = {name: np.array([one[name] for one in found]) for name in found[0]}
-        lengths = [film.length or default_length for film in films]
-        measured = any(film.length for film in films)
-        super().__init__(
-            {"period": values["visible_period"]},
-            np.arange(len(films)),
-            lengths if measured else None,
-            warnings=traces.warnings,
-        )
+        lengths = np.array([film.length or default_length for film in films])
         self.traces = traces
         self._signal, self._noise = np.transpose([_variances(film.polarity) for film in films])
-        vars(self).update(values=values)
-        if self._faint:
-            doubt = "Next to nothing shows above the noise, so the model keeps its full contrast."
-            vars(self).update(warnings=(*self.warnings, doubt))
+        doubt = "Next to nothing shows above the noise, so the model keeps its full contrast."
+        vars(self).update(
+            values={name: np.array([one[name] for one in found]) for name in found[0]},
+            cells=np.arange(len(films)),
+            lengths=lengths if any(film.length for film in films) else None,
+            warnings=(*traces.warnings, *[doubt] * self.faint),
+        )
+        vars(self).update(beats=None, condition={}, account=(), options={}, ordered=True)
+        vars(self).update(if_halves="")
 
     @property
     def outline(self) -> str:
         """A phrase that says what was filmed, such as `30 cells, filmed for 600 s every 4 s`."""
         films = self.traces._summary()[1]
-        return "{cells:,} cells, filmed for {duration} every {frame_interval}".format(**films)
+        cells = "1 cell" if len(self) == 1 else f"{len(self):,} cells"
+        return f"{cells}, filmed for {films['duration']} every {films['frame_interval']}"
 
     def noise_for(self, model: list[Floats]) -> Floats:
         """Return the sd of the noise to add to the model's polarities, for each measured cell.
@@ -59,11 +55,12 @@ class FilmedCells(Measurements):
         is beside the measured one. What the model has of its own is taken off.
         """
         signal, own = np.transpose([_variances(films) for films in model], (1, 0, 2))
-        scale = 1.0 if self._faint else _typical(signal) / _typical(self._signal)
+        scale = 1.0 if self.faint else _typical(signal) / _typical(self._signal)
         return np.asarray(np.sqrt(np.maximum(scale * self._noise - own.mean(axis=1), 0)))
 
     @property
-    def _faint(self) -> bool:
+    def faint(self) -> bool:
+        """Whether the films hold too little signal to scale the noise by."""
         return bool(_typical(self._signal) <= FAINT * np.median(self._noise) + STILL**2)
 
 

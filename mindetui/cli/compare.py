@@ -35,12 +35,8 @@ def compare(
     setup, workers = Setup(model.parameters(), seed), cores_for(jobs)
     microscope, cells = Microscope(**vars(optics)), Spread(spread)
     check_outputs({"--out": out, "--figure": figure}, inputs=[path, model.file])
-    length, console = setup.parameters.length, results([out])
-    parts = (
-        measured.read_films(path, reading, optics, length)
-        if traces
-        else reading.read_all(path, length)
-    )
+    parts = measured.read_file(path, traces, reading, optics, setup.parameters.length)
+    console = results([out])
     measured.print_reading(console, parts)
 
     from engine.fitting import comparison

@@ -57,15 +57,11 @@ def fit(
     setup, workers = Setup(model.parameters(), seed), cores_for(jobs)
     limits = dict(map(_bounds, bounds or ()))
     space = Space(setup.parameters, free, limits, spread)
-    microscope, console = Microscope(**vars(optics)), results([out])
+    microscope = Microscope(**vars(optics))
     check_outputs({"--save": save}, ENDINGS, inputs=[path], stdout=False)
     check_outputs({"--figure": figure}, inputs=[path, model.file])
     length = SPECS["length"].high if "length" in space.names else setup.parameters.length
-    parts = (
-        measured.read_films(path, reading, optics, setup.parameters.length)
-        if traces
-        else reading.read_all(path, length)
-    )
+    parts, console = measured.read_file(path, traces, reading, optics, length), results([out])
     targets = _targets(save, path, [data.condition for data in parts])
     for target in targets:
         check_outputs({"--save": target}, ENDINGS, inputs=[path], stdout=False)

@@ -41,6 +41,13 @@ def test_traces_fit_their_own_model_and_not_one_that_is_15_percent_off(filmed):
     assert "differ" not in found[0].verdict + found[1].verdict + found[2].verdict
 
 
+def test_one_long_film_gets_a_verdict():
+    film = films(STANDARD, 1, cells=1, duration=3000)
+    found = [compare(film, {"time_scale": scale}) for scale in (1, 1.15)]
+    assert [one.rejected for one in found] == [False, True]
+    assert found[0].row()["coherence_measured_sd"] is None
+
+
 def test_no_verdict_rests_on_the_contrast():
     noisy = films(STANDARD, 2, noise=0.3)
     dimmed = remade(noisy, lambda halves: halves + 4 * halves.mean(axis=0))
@@ -83,6 +90,7 @@ def test_films_of_nothing_do_not_fit_a_model_that_oscillates(noise):
     found = compare(Traces(TIMES, *halves))
     assert found.rejected
     assert "above the noise" in found.warnings[0]
+    assert "--spread" not in found.verdict
 
 
 @pytest.mark.parametrize(
@@ -134,7 +142,6 @@ def test_a_batch_keeps_the_first_beats_after_the_burn_in():
     ("call", "words"),
     [
         (lambda traces: compare(traces, None, Microscope(period_noise=1)), "estimated from them"),
-        (lambda traces: compare(Traces(TIMES, TIMES + 1, TIMES + 2)), "2 cells or more"),
         (lambda traces: fit(films(STANDARD, 1, 3), free="time_scale"), "needs 10 cells, not 3"),
         (lambda traces: fit(traces, free="c_d_total,min_d_molecules"), "same total"),
         (lambda traces: fit(Measurements({"period": [90] * 40}), free="d_cv"), "needs 10 cells"),

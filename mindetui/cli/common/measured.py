@@ -157,10 +157,13 @@ class MicroscopeOptions:
     ] = "auto"
 
 
-def read_films(
-    path: Path, reading: TableFlags, optics: MicroscopeOptions, length: float
+def read_file(
+    path: Path, traces: bool, reading: TableFlags, optics: MicroscopeOptions, length: float
 ) -> "list[Measurements]":
-    """Read and measure a file of traces. Cells without a length get `length`, in µm."""
+    """Read the beats of each condition, or measure `traces`. `length` is the model's, in µm."""
+    if not traces:
+        return reading.read_all(path, length)
+
     from engine.fitting.films import FilmedCells
     from mindetui.measurements.traces import read_traces
 
