@@ -25,6 +25,7 @@ SHOTS = {
     "episodes": (f"{RUN} 22000", (120, 40), [*"fooooo", "3"]),
     "map": (f"{RUN} 30000", (120, 40), ["2", *TO_COLLAPSE]),
     "hazards": (f"{RUN} 30000", (120, 40), ["6", *TO_COLLAPSE]),
+    "microscope": (f"{RUN} 23900", (120, 40), ["f", "7"]),
     "phase-diagram": (f"{RUN} 30000", (120, 40), ["f", "4"]),
     "field": (f"{RUN} 30000", (120, 40), ["f", "5"]),
     "80x24": (f"{RUN} 23720", (80, 24), ["f"]),

@@ -187,7 +187,9 @@ def _of_film(film: Film) -> dict[str, Any]:
     noise_level = NOISE_MARGIN * chance_coherence(np.zeros(1), frames)
     only_noise, chance = abs(curve[1:]).max() < noise_level, chance_coherence(curve, frames)
     period = None if only_noise else _number(found.visible_period)
-    doubts = [] if only_noise else _doubts(film, curve, period)
+    doubts = (
+        [] if only_noise else _doubts(film, curve, period if found.coherence >= chance else None)
+    )
     if frames < FEWEST_FRAMES and not doubts:
         doubts.append(f"the film is too short or too coarse: it has only {frames} frames")
     if period and found.coherence < chance:
@@ -208,7 +210,10 @@ def _of_film(film: Film) -> dict[str, Any]:
 
 
 def _doubts(film: Film, curve: Floats, period: float | None) -> list[str]:
-    """Return what is wrong with a film for its rhythm, given its autocorrelation."""
+    """Return what is wrong with a film for its rhythm, given its autocorrelation.
+
+    Without a `period` that is beyond chance, the first zero of that stands for a quarter period.
+    """
     quarter, step, doubts = _first_zero(curve), film.frame_interval, []
     highest = (quarter + int(curve[quarter:].argmax())) * step
     multiple = period and highest < 0.75 * period

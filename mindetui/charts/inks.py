@@ -39,6 +39,7 @@ class Ink(IntEnum):
     DATA = 384
     VALUE = 416
     """A quantity that is none of the above."""
+    IRREGULAR = 448
 
 
 REGIME_INKS = np.array([Ink.OSCILLATING, Ink.CYTOSOLIC, Ink.FROZEN])
@@ -137,6 +138,13 @@ LOOKS = {
         "red",
         {0: 237, 0.3: 95, 0.55: 131, 0.7: 167, 0.85: 209},
         {0: 224, 0.3: 217, 0.55: 209, 0.7: 202, 0.85: 160},
+    ),
+    Ink.IRREGULAR: InkLook(
+        "#c3d43c",
+        "#6f7d00",
+        "yellow",
+        {0: 237, 0.3: 58, 0.55: 100, 0.7: 142, 0.85: 148},
+        {0: 253, 0.3: 186, 0.55: 143, 0.7: 100, 0.85: 64},
     ),
     Ink.VALUE: InkLook(
         "#62d0e0",

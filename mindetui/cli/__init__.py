@@ -25,6 +25,7 @@ from mindetui.cli import (
     params,
     predict,
     reproduce,
+    rhythm,
     run,
     sbml,
     sweep,
@@ -55,6 +56,7 @@ for module, name, command in (
     (reproduce, "reproduce", reproduce.reproduce),
     (sweep, "sweep", sweep.sweep),
     (sbml, "sbml", sbml.sbml),
+    (rhythm, "rhythm", rhythm.rhythm),
     (compare, "compare", compare.compare),
     (fit, "fit", fit.fit),
 ):

@@ -134,7 +134,7 @@ def _run(job: "SweepJob") -> None:
 def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path | None) -> None:
     """Print a chart of each statistic, and write them all to `figure` if one is wanted."""
     from mindetui.charts.figures.figure import write_figure
-    from mindetui.charts.pictures.sweep import sweep_picture, sweep_plots
+    from mindetui.charts.pictures.sweep import irregular_points, sweep_picture, sweep_plots
     from mindetui.charts.terminal.printing import print_chart
     from mindetui.cli.common.console import results
     from mindetui.words.numbers import counted
@@ -143,5 +143,7 @@ def _plot(job: "SweepJob", statistics: list[str], out: Path | None, figure: Path
     for plot in plots:
         print_chart(console, plot, height=14)
     console.print(f"{counted(len(job.rows), 'run')} with seed {job.sweep.base.seed}.")
+    for note in irregular_points(job.sweep):
+        console.print(note)
     if figure:
         write_figure(figure, sweep_picture(job.sweep, plots))

@@ -25,6 +25,7 @@ from mindetui.explorer.keys import ALL_KEYS, KEY_NAMED, Key
 from mindetui.explorer.panels.panel import Pace
 from mindetui.explorer.scene import Scene, Theory
 from mindetui.explorer.screen import MainScreen
+from mindetui.explorer.session import compiling
 from mindetui.explorer.session.frame import Frame
 from mindetui.explorer.session.worker import Worker
 from mindetui.explorer.terminal.app import TerminalApp
@@ -148,6 +149,16 @@ class Explorer(TerminalApp, KeysInOrder):
 
     def _theorise(self, parameters: Parameters) -> None:
         self.call_later(self._take_theory, Theory.of(parameters))
+        from engine.microscope.irregular import is_irregular
+
+        compiling.request(compiling.simulator).wait()
+        if parameters == self._theorised:
+            self.call_later(self._take_regularity, parameters, is_irregular(parameters))
+
+    def _take_regularity(self, parameters: Parameters, irregular: bool) -> None:
+        if parameters == self._theorised and irregular != self.scene.irregular:
+            self.scene.irregular = irregular
+            self.panels.redraw()
 
     def _take_theory(self, theory: Theory | None) -> None:
         if self.scene.latest_theory is None and not self.is_headless:

@@ -7,6 +7,7 @@ from mindetui.words.numbers import percent
 
 _MARKS = {
     "oscillating": ("●", Ink.OSCILLATING),
+    "irregular": ("≈", Ink.IRREGULAR),
     "cytosolic": ("×", Ink.CYTOSOLIC),
     "frozen": ("■", Ink.FROZEN),
     "undecided": ("○", Ink.TEXT),

@@ -59,6 +59,8 @@ class Scene:
     readable: Frame | None = None
     """A frame that is renewed only a few times a second, for numbers that must be read."""
     latest_theory: Theory | None = None
+    irregular: bool = False
+    """Whether the oscillation is irregular, at the last parameters that were checked."""
     greeting: bool = True
     """Whether the caption still explains the biology, as it does at first."""
     all_cappings: bool = False

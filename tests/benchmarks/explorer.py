@@ -172,10 +172,11 @@ def at_leisure():
 
 def other_views():
     with explorer() as terminal:
-        terminal.type("5")
-        terminal.read_for(3)
-        print("The field:", load(terminal, 15))
-        print(key_latency(terminal))
+        for key, name in ("7", "The microscope:"), ("5", "The field:"):
+            terminal.type(key)
+            terminal.read_for(3)
+            print(name, load(terminal, 15))
+            print(key_latency(terminal))
         start = time.perf_counter()
         terminal.type("4")
         for words in ("oscillating", "switching", "cytosolic "):

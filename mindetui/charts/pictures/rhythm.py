@@ -13,6 +13,7 @@ from mindetui.charts.inks import Ink
 from mindetui.charts.pictures.labels import TIME
 from mindetui.charts.pictures.run import setup_label
 from mindetui.words.numbers import counted, seconds, with_error
+from mindetui.words.setups import setup_flags
 
 MOST_FRAMES_DRAWN = 600
 
@@ -37,7 +38,7 @@ def autocorrelation_chart(
     if period:
         x, y = np.array([[period], [coherence]])
         series.append(Series(f"visible period, {seconds(period)}", x, y, "points", Ink.THEORY, "●"))
-    return Chart("Autocorrelation", "lag (s)", "", tuple(series), (0, lags[-1]), (-1, 1))
+    return Chart("Autocorrelation", "lag (s)", "correlation", tuple(series), (0, lags[-1]), (-1, 1))
 
 
 def rhythm_picture(found: Rhythm) -> ResultPicture:
@@ -50,7 +51,9 @@ def rhythm_picture(found: Rhythm) -> ResultPicture:
     notes = [f"The coherence is {with_error(found.coherence, found.coherence_se)}."]
     if period:
         notes.append(f"The visible period is {with_error(period, found.visible_period_se)} s.")
-    return ResultPicture(f"Rhythm: {setup_label(found.setup)}", charts, (*notes, *found.notes))
+    title, setup = f"Simulated rhythm: {setup_label(found.setup)}", found.setup
+    command = ["rhythm", *setup_flags(setup, 0)]
+    return ResultPicture(title, charts, (*found.notes, *notes), setup=setup, command=command)
 
 
 def cells_picture(found: CellRhythms) -> ResultPicture:

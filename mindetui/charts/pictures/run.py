@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.microscope.irregular import irregular_run
 from engine.model.parameters import Parameters
 from engine.model.scope import has_theory
 from engine.runs.protocol import Change
@@ -63,7 +64,7 @@ def run_picture(
         notes.append(
             f"The histograms hold {cappings} {counting}{seconds(duration)}. {doubt}".strip()
         )
-    notes += statistics.caveats()
+    notes += irregular_run(setup, duration, statistics.oscillating_fraction) + statistics.caveats()
     replicate = f", replicate {setup.replicate}" if setup.replicate else ""
     title = f"Simulated cell: {setup_label(setup)}{replicate}"
     command = _command(setup, duration, stretch)
@@ -83,6 +84,7 @@ def replicates_picture(
         charts.append(replicates_chart(column, rows, getattr(together, column)))
     errors = "Bars are one standard error. " * any(chart.has_errors for chart in charts)
     notes += f"{errors}Dotted lines are all replicates pooled.", *together.caveats()
+    notes += irregular_run(setup, rows[0]["duration"], together.oscillating_fraction)
     title = f"{counted(len(rows), 'replicate')} of {seconds(rows[0]['duration'])}"
     picture = ResultPicture(f"{title}: {setup_label(setup)}", tuple(charts), tuple(notes), 1, setup)
     if not are_replicates(rows):

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.microscope.irregular import irregular_notes
 from engine.model.lab_units import as_given, overridden
 from engine.model.parameters import LAB_SPECS, NAMED, Parameters, Value, assignments
 from engine.runs.setup import as_setup
@@ -117,9 +118,21 @@ def sweep_picture(sweep: Sweep, plots: Sequence[Panel]) -> ResultPicture:
         varied |= {*spread}
     if any(isinstance(plot, Chart) and plot.has_errors for plot in plots):
         notes.append("Bars are one standard error.")
+    notes += irregular_points(sweep)
     shown = dict.fromkeys(re.split(r"\W", plot.title)[0] for plot in plots)
     columns, command = 1 if len(panels) < 4 else 2, _command(sweep, shown)
     return ResultPicture(title, tuple(panels), tuple(notes), columns, first, (*varied,), command)
+
+
+def irregular_points(sweep: Sweep) -> list[str]:
+    """Return a sentence that names the points whose oscillation is irregular, if there are any."""
+
+    def case(point: int) -> tuple[str, Parameters] | None:
+        if sweep.refuses(index := point * sweep.replicates):
+            return None
+        return f"at {sweep.place(index)}", sweep.setup(index).parameters
+
+    return irregular_notes(sweep.size // sweep.replicates, case)
 
 
 def _command(sweep: Sweep, shown: Iterable[str]) -> list[str]:

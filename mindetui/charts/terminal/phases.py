@@ -47,6 +47,7 @@ REGIONS = (
     PhaseRegion("cytosolic", Ink.CYTOSOLIC, 0.45),
     PhaseRegion("frozen", Ink.FROZEN, 0.8, "over half the time"),
     PhaseRegion("stays as it starts", Ink.VALUE, 0.3, "either lasts over 1e6 s", 0.7),
+    PhaseRegion("irregular", Ink.IRREGULAR, 0.25, "oscillates, with no visible period", 0.5),
 )
 
 
@@ -62,16 +63,22 @@ def phase_plot(canvas: Canvas, x: Axis, y: Axis) -> Plot:
 
 
 def regions_of(
-    oscillating: Floats, cytosolic: Floats, frozen: Floats, trapped: ArrayLike = False
+    oscillating: Floats,
+    cytosolic: Floats,
+    frozen: Floats,
+    trapped: ArrayLike = False,
+    irregular: ArrayLike = False,
 ) -> Indices:
     """Return indices into `REGIONS`, or -1 where that is unknown.
 
-    The arguments are log10 of the two dwell times in s, the share of time frozen, and whether
-    there is a regime that can never be left. A cell that has one cannot go on switching.
+    The arguments are log10 of the two dwell times in s, the share of time frozen, whether there is
+    a regime that can never be left, and whether the oscillation is irregular. A cell that cannot
+    leave a regime cannot go on switching.
     """
     ratio, stuck = oscillating - cytosolic, np.minimum(oscillating, cytosolic) > FOR_GOOD
     mixed = ((frozen > 10**-MOSTLY) | (np.abs(ratio) <= MOSTLY)) & np.logical_not(trapped)
-    return np.select([frozen > 0.5, stuck, mixed, ratio > 0, ratio <= 0], [3, 4, 1, 0, 2], -1)
+    regions = np.select([frozen > 0.5, stuck, mixed, ratio > 0, ratio <= 0], [3, 4, 1, 0, 2], -1)
+    return np.where(np.isin(regions, (0, 1, 4)) & np.asarray(irregular), 5, regions)
 
 
 def paint_regions(plot: Plot, regions: Indices, longest: Floats) -> None:

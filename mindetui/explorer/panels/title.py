@@ -37,7 +37,7 @@ class TitleBar(CanvasWidget):
             left[1], right = (2, [("A tour of another cell. Yours waits.", Ink.FAINT)]), []
         elif frame:
             left.append((7, [(f"seed {frame.setup.seed}", Ink.FAINT)]))
-            right = _status(frame)
+            right = _status(frame, scene.irregular)
         for most in range(7, -1, -1):
             sides = [
                 joined(words for rank, words in side if rank <= most) for side in (left, right)
@@ -48,7 +48,7 @@ class TitleBar(CanvasWidget):
                 return
 
 
-def _status(frame: Frame) -> Ranked:
+def _status(frame: Frame, irregular: bool) -> Ranked:
     speed = min(frame.speed, FIELD_SPEED) if frame.field else frame.speed
     pace = "flat out" if speed == math.inf else f"{brief(speed)}×"
     pace = "▶▶ skipping" if frame.skipping else f"paused, {pace}" if frame.paused else f"▶ {pace}"
@@ -58,9 +58,10 @@ def _status(frame: Frame) -> Ranked:
     ]
     if frame.field:
         return clock
-    glyph, ink = mark(frame.regime)
+    name = "irregular" if irregular and frame.regime == "oscillating" else frame.regime
+    glyph, ink = mark(name)
     now = "now " * (frame.picture.window.focus is not None)
-    regime: Words = [(now, Ink.FAINT), (f"{glyph} {frame.regime}", ink | BOLD)]
+    regime: Words = [(now, Ink.FAINT), (f"{glyph} {name}", ink | BOLD)]
     lasted = f"for {seconds(frame.time - frame.regime_since)}"
     if frame.stalled:
         glyph, ink = mark("undecided")

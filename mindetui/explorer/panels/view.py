@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
+from engine.model.parameters import Parameters
 from mindetui.explorer.panels.panel import Panel
 from mindetui.explorer.scene import Scene
 from mindetui.explorer.session.frame import Analysis, Needs
@@ -35,8 +36,10 @@ class View(NamedTuple):
     field: bool = False
     """Whether the view shows the field of cells, which runs only while it is shown."""
     keys: Sequence[ViewKey] = ()
+    step: Callable[[Parameters], float] | None = None
+    """Gives the seconds in a column of the frame's picture, if the zoom is not to set them."""
 
     @property
     def needs(self) -> Needs:
         """What the worker must compute while this view is shown."""
-        return Needs(self.room != "whole", self.field, self.analysis)
+        return Needs(self.room != "whole", self.field, self.analysis, self.step)

@@ -13,7 +13,7 @@ from engine.model.parameters import SPECS, Parameters
 from engine.support.errors import InputError
 from mindetui.charts.terminal.phases import PRESUMED, regions_of
 from mindetui.explorer.session import compiling
-from mindetui.explorer.session.diagram import DWELLS, TRAPPED, _readings
+from mindetui.explorer.session.diagram import DWELLS, IRREGULAR, TRAPPED, readings_at
 from mindetui.words.numbers import significant
 
 POINTS = 13
@@ -65,7 +65,7 @@ def region_of(parameters: Parameters | None) -> int:
     if parameters is None:
         return -1
     try:
-        found = _readings(parameters, 1)
+        found = readings_at(parameters, 1)
     except InputError:  # the survey does not implement one of the parameters
         return -1
     dwells = [
@@ -73,7 +73,8 @@ def region_of(parameters: Parameters | None) -> int:
     ]
     oscillating, cytosolic = np.log10(np.clip(dwells, 1e-3, 1e30))
     frozen = np.array(found["frozen_fraction"].value)
-    return int(regions_of(oscillating, cytosolic, frozen, found[TRAPPED].value > 0))
+    flags = (found[name].value > 0 for name in (TRAPPED, IRREGULAR))
+    return int(regions_of(oscillating, cytosolic, frozen, *flags))
 
 
 def segments(low: float, high: float, region_at: Callable[[float], int]) -> list[Segment]:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -88,6 +89,8 @@ class Controls:
         session = (self.tour or self).session
         window = self.tour.window(self.viewport.columns) if self.tour else self.viewport.window()
         simulation, field = session.simulation, self.edits.field
+        if self._needs.step:
+            window = replace(window, step=self._needs.step(simulation.parameters))
         self._picture = picture = kymograph.sample(session, window)
         state, rates = session.history.state(picture.moment)
         due = self._digest_age >= DIGEST_INTERVAL or (self.idle and self._digest_age > 0)

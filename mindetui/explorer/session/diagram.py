@@ -29,6 +29,8 @@ PASSES = (0, 1, 2)
 DWELLS = "oscillating_dwell_mean", "cytosolic_dwell_mean"
 TRAPPED = "trapped"
 """The name of a reading that is 1 where a regime can never be left, and 0 elsewhere."""
+IRREGULAR = "irregular"
+"""The same for where the oscillation is irregular."""
 
 
 def axis_around(name: str, value: float, count: int) -> Axis:
@@ -53,13 +55,17 @@ def _coarse(axis: Axis) -> Axis:
     return Axis(axis.name, (*axis.values[:-1:2], axis.values[-1]), axis.log)
 
 
-def _readings(parameters: Parameters, effort: int) -> "dict[str, Reading]":
+def readings_at(parameters: Parameters, effort: int) -> "dict[str, Reading]":
     from engine.bistability.phase import survey
     from engine.bistability.plan import trap_of
     from engine.bistability.readings import Reading
+    from engine.microscope.irregular import is_irregular
 
     trapped = trap_of(Rates.of(parameters)) is not None
-    return {**survey(parameters, effort), TRAPPED: Reading("=", float(trapped))}
+    flags = {TRAPPED: trapped, IRREGULAR: is_irregular(parameters)}
+    return survey(parameters, effort) | {
+        name: Reading("=", float(on)) for name, on in flags.items()
+    }
 
 
 class Diagram:
@@ -151,7 +157,7 @@ class Diagram:
     def _read_cell(self) -> bool:
         """Make the readings for `cell`, and return whether they were missing."""
         if missing := (cell := self.cell) not in self._of_cells:
-            self._of_cells[cell] = _readings(cell, PASSES[-1])
+            self._of_cells[cell] = readings_at(cell, PASSES[-1])
         return missing
 
     def _fill(self) -> Iterator[bool]:
@@ -164,7 +170,7 @@ class Diagram:
                 except InputError:
                     self.readings[position] = {}
                 else:
-                    self.readings[position] = _readings(parameters, effort)
+                    self.readings[position] = readings_at(parameters, effort)
                 self.done += 1
                 if self.done == COLUMNS * ROWS:
                     self.border = border(self.base, _coarse(self.x), _coarse(self.y))

@@ -41,6 +41,7 @@ class Needs(NamedTuple):
     forecasts: bool = True
     field: bool = False
     analysis: Analysis[Any] | None = None
+    step: Callable[[Parameters], float] | None = None
 
 
 class LogEntry(NamedTuple):

@@ -11,6 +11,7 @@ NAMES = (
     "phases",
     "field",
     "hazards",
+    "microscope",
 )
 """The modules, in the order of the keys 1, 2, 3 and so on. A line here registers a view."""
 

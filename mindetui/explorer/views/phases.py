@@ -24,7 +24,15 @@ from mindetui.explorer.panels.panel import Pace, Panel, arrow_of
 from mindetui.explorer.panels.view import View, ViewKey
 from mindetui.explorer.scene import Scene
 from mindetui.explorer.session import compiling
-from mindetui.explorer.session.diagram import COLUMNS, DWELLS, ROWS, TRAPPED, Diagram, axis_around
+from mindetui.explorer.session.diagram import (
+    COLUMNS,
+    DWELLS,
+    IRREGULAR,
+    ROWS,
+    TRAPPED,
+    Diagram,
+    axis_around,
+)
 from mindetui.explorer.session.frame import Frame
 from mindetui.words.numbers import brief, rough
 
@@ -156,7 +164,8 @@ class PhasePanel(Panel):
         if self._colouring is None:
             oscillating, cytosolic = (values(name, phases.PRESUMED) for name in DWELLS)
             frozen, trapped = values("frozen_fraction"), values(TRAPPED) > 0
-            regions = phases.regions_of(oscillating, cytosolic, frozen, trapped)
+            irregular = values(IRREGULAR) > 0.5
+            regions = phases.regions_of(oscillating, cytosolic, frozen, trapped, irregular)
             phases.paint_regions(plot, regions, np.fmax(*map(limits, DWELLS)))
             plot.line(*diagram.border, Ink.THEORY)
             phases.name_regions(plot, regions, getattr(frame.parameters, diagram.y.name))
@@ -190,6 +199,8 @@ class PhasePanel(Panel):
                 text = "ever"
             elif reading and reading.relation != "?":
                 text = f"{reading.relation.strip('=')}{rough(reading.value)}{unit}"
+            if name == "oscillating_period_mean" and found and found[IRREGULAR].value:
+                label = "Irregular period"
             label = label if len(label) + len(text) < LEGEND - 2 else label.split()[0]
             lines.append([(label, Ink.FAINT), (text.rjust(LEGEND - 2 - len(label)), Ink.TEXT)])
         return [

@@ -69,6 +69,8 @@ RESULTS = {
     "curve": lambda: swept(k_cap=[0.1, 0.3, 1]),
     "grid": lambda: swept(k_cap=[0.1, 1], capping=["stochastic", "threshold"]),
     "dwell": lambda: mindetui.dwell("noisy", 0.3, 600, seed=1, jobs=1),
+    "rhythm": lambda: mindetui.rhythm(seed=1),
+    "traces": lambda: mindetui.field("noisy", 900, cells=9, burn_in=300, seed=1).film(4, 0.1),
     "map": lambda: mindetui.limiting_map("cytosolic"),
     "prediction": lambda: mindetui.predict(),
     "no prediction": lambda: mindetui.predict({"k_nuc": 0}),

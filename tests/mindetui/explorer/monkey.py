@@ -74,7 +74,7 @@ async def type_a_value(pilot, rng, expected, row):
 
 async def careful(pilot, rng, rounds):
     """No key that edits or writes is pressed outside the form, so the outcome is known exactly."""
-    noise = [*(set(CHARACTERS) - set("pqrsuUewx")), *HARMLESS, *"123456:?PTml" * 3]
+    noise = [*(set(CHARACTERS) - set("pqrsuUewx")), *HARMLESS, *"1234567:?PTml" * 3]
     noise.sort()
     versions, row = [pilot.app.scene.parameters], "c_e_total"
     for _ in range(rounds):

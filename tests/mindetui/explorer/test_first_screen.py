@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from engine import InputError, Parameters, Setup, preset, simulate
+from engine import InputError, Parameters, Setup, preset, rhythm, simulate
 from engine.model.parameters import SPECS
 from mindetui.charts.inks import Palette
 from mindetui.charts.terminal.canvas import Canvas
@@ -203,7 +203,9 @@ async def test_the_form_says_where_long_runs_change_their_regime(pilot, app):
         setup = Setup(Parameters(c_e_total=c_e_total), seed=1)
         return simulate(setup, 5e5).statistics.oscillating_fraction
 
-    assert min(share(low + 0.1), share(high - 0.06)) > 0.99 > share(low - 0.06)
+    assert min(share(low + 0.1), share(high - 0.06)) > 0.99
+    below, above = (rhythm({"c_e_total": low + step}, seed=1).coherence for step in (-0.03, 0.03))
+    assert below < 0.1 < above
     assert 0.99 > share((high + collapsed) / 2) > 0.01 > share(collapsed + 0.06)
 
 

@@ -51,6 +51,7 @@ def test_all_text_fits(name, duration, faults):
                     "4",
                     "5",
                     "6",
+                    "7",
                     "1 a f",
                 ):
                     await press(pilot, *keys.split())
