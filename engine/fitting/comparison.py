@@ -105,8 +105,11 @@ class Comparison(Summarised):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Sentences on the model's spread, and on cells without a rhythm, where there are any."""
+        """Sentences on the model's spread, and for traces on medians and cells without a rhythm."""
         notes = [f"The model's cells have the spread {self.spread}."] if self.spread else []
+        if period := self.matches.get("visible_period"):  # whose mean a few stray values can move
+            medians = (brief(np.median(one.values)) for one in (period.measured, period.model))
+            notes.append("The median period is {} s, and the model's {} s.".format(*medians))
         if max(shares := self.without_rhythm or (0, 0)) >= 0.005:
             text = "{:.0%} of the cells have no visible period, and {:.0%} of the model's."
             notes.append(text.format(*shares))

@@ -158,9 +158,12 @@ class Search:
         return float(best[axis] + direction * min(reach, room))
 
     def _is_determined(self, point: Floats) -> bool:
-        """Return whether each 95% margin at `point` is narrower than the range that is searched."""
+        """Return whether each 95% margin at `point` is narrower than the range that is searched.
+
+        A spread is left out, since the misfit is always flat where it is 0.
+        """
         margins = Z * np.sqrt(np.diag(self.covariance(point)))
-        return bool(np.all(margins < self._space.high - self._space.low))
+        return bool(np.all((margins < self._space.high - self._space.low) | self._space.is_spread))
 
     def _compute(self, point: tuple[float, ...]) -> Floats:
         self._tick()

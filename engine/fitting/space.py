@@ -70,9 +70,11 @@ class Space:
         given = {
             match_name(name, self.names, "free parameter"): pair for name, pair in bounds.items()
         }
-        spreads = np.array([name in self._spreads for name in self.names])
-        self._strides = np.where(spreads, CV_STRIDE, [STRIDES.get(name, 1) for name in self.names])
-        self._shifts = CV_SHIFT * spreads
+        self.is_spread = np.array([name in self._spreads for name in self.names])
+        self._strides = np.where(
+            self.is_spread, CV_STRIDE, [STRIDES.get(name, 1) for name in self.names]
+        )
+        self._shifts = CV_SHIFT * self.is_spread
         table = np.array([self._limits(name, given.get(name)) for name in self.names])
         self.low, self.start, self.high = np.log(table.T + self._shifts) / self._strides
 

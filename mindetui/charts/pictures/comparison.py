@@ -18,13 +18,18 @@ from mindetui.words.numbers import brief
 
 MOST_CONDITIONS = 12
 """The histograms of further conditions are left out of a picture."""
+STRAY = 1.6
+"""Visible periods above so many times their median may lie beyond the axis."""
 
 
 def comparison_chart(name: str, match: Match, microscope: Microscope) -> Chart:
     """Return the measured histogram of a quantity under the model's, in equal bins."""
     sides = match.measured, match.model
     frame = microscope.frame_interval if name == "period" else 0.0
-    edges, limits = _bins([side.values for side in sides], frame)
+    shown = [side.values for side in sides]
+    if name == "visible_period":  # stray values reach up to the length of the film
+        shown = [np.minimum(values, STRAY * np.median(values)) for values in shown]
+    edges, limits = _bins(shown, frame)
     measured, model = (np.histogram(s.values, edges, weights=s.weights)[0] for s in sides)
     middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     series = (
