@@ -34,9 +34,8 @@ class Help(Dialog):
     def compose(self) -> ComposeResult:
         groups = []
         for heading, keys in KEYS.items():
-            text = Text(heading, "underline")
             lines = [Text.assemble((f"{key.shown:6}", "bold"), key.does) for key in keys]
-            groups.append(Text("\n").join([Text.assemble(text), *lines, Text()]))
+            groups.append(Text("\n").join([Text.assemble((heading, "underline")), *lines, Text()]))
         table = Table.grid(padding=(0, 2))
         for left, right in zip(groups[::2], groups[1::2], strict=True):
             table.add_row(left, right)

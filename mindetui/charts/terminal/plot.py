@@ -81,10 +81,6 @@ class Plot:
         stacks = pixels.reshape(self.y.cells, LEVELS, self.x.cells)
         self._kept = (stacks != stacks[:, :1]).any(axis=1)
 
-    def density(self, inks: np.ndarray) -> None:
-        """Cover the area with inks for half cells, shape (2 × rows, columns), the lowest first."""
-        self.area.paint(np.repeat(inks, LEVELS // 2, axis=0))
-
     def line(self, x: ArrayLike, y: ArrayLike, ink: int, glyphs: str = THIN) -> None:
         """Draw a line through the points in their order, in a set from `paths` or in one glyph."""
         places = self.x.place(x), self.y.place(y)

@@ -20,8 +20,8 @@ USED_UP = 0.01
 THINNEST_RING = 1e-3
 """A ring of MinE that is shorter than this, in µm, counts as none."""
 
-Wordings = tuple[str, ...]
-"""One statement in fewer and fewer words."""
+Alternatives = tuple[str, ...]
+"""Texts that say the same, from the longest to the shortest. The first that fits is shown."""
 
 
 class Caption(CanvasWidget):
@@ -29,22 +29,21 @@ class Caption(CanvasWidget):
 
     pace = Pace.READABLE
 
-    def draw(self, canvas: Canvas) -> None:
-        if frame := self.scene.frame:
-            greets = self.scene.greeting and frame.picture.window.focus is None
-            choices = ([(text, Ink.TEXT)] for text in (BIOLOGY if greets else caption(frame)))
-            canvas.write(1, 0, fitting(canvas.width - 1, *choices))
+    def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
+        greets = self.scene.greeting and frame.picture.window.focus is None
+        choices = ([(text, Ink.TEXT)] for text in (BIOLOGY if greets else caption(frame)))
+        canvas.write(1, 0, fitting(canvas.width - 1, *choices))
 
 
-def caption(frame: Frame) -> Wordings:
+def caption(frame: Frame) -> Alternatives:
     """Return the most telling statement that is true of `frame`."""
     for describe in (_cause, _zoomed_out, _stuck, _forecast, _collapsed, _oscillating):
-        if wordings := describe(frame):
-            return wordings
+        if texts := describe(frame):
+            return texts
     return _poles(frame)
 
 
-def _cause(frame: Frame) -> Wordings:
+def _cause(frame: Frame) -> Alternatives:
     for cause in frame.outlook.causes:
         if cause.time == frame.picture.window.focus:
             leap = f"the chance of a collapse from {odds(cause.before)} to {odds(cause.after)}."
@@ -52,7 +51,7 @@ def _cause(frame: Frame) -> Wordings:
     return ()
 
 
-def _zoomed_out(frame: Frame) -> Wordings:
+def _zoomed_out(frame: Frame) -> Alternatives:
     if not (frame.picture.averaged and frame.picture.lengths.any()):
         return ()
     shading = "Zoomed out: the stronger the shade, the more of the time MinD is there."
@@ -62,7 +61,7 @@ def _zoomed_out(frame: Frame) -> Wordings:
     return (shading,)
 
 
-def _stuck(frame: Frame) -> Wordings:
+def _stuck(frame: Frame) -> Alternatives:
     """Describe a cell that stays empty, or one that is frozen."""
     phases = {frame.state.left_phase.name, frame.state.right_phase.name}
     if phases == {"EMPTY"} and not frame.highest_hazards[0]:
@@ -76,7 +75,7 @@ def _stuck(frame: Frame) -> Wordings:
     return ()
 
 
-def _forecast(frame: Frame) -> Wordings:
+def _forecast(frame: Frame) -> Alternatives:
     chance = frame.outlook.at_moment
     if not chance or chance.value <= LIKELY[chance.of]:
         return ()
@@ -88,7 +87,7 @@ def _forecast(frame: Frame) -> Wordings:
     return ()
 
 
-def _collapsed(frame: Frame) -> Wordings:
+def _collapsed(frame: Frame) -> Alternatives:
     amplitudes = frame.cappings["amplitude"]
     if frame.regime_then != "cytosolic" or not _is_lively(frame):
         return ()
@@ -101,7 +100,7 @@ def _collapsed(frame: Frame) -> Wordings:
     return (brief,)
 
 
-def _oscillating(frame: Frame) -> Wordings:
+def _oscillating(frame: Frame) -> Alternatives:
     picture, cappings = frame.picture, frame.cappings
     slow = frame.paused or picture.window.focus is not None or frame.speed <= READABLE_SPEED
     poles = set(cappings["pole"][cappings["amplitude"] > _short(frame)])
@@ -112,7 +111,7 @@ def _oscillating(frame: Frame) -> Wordings:
     return (f"{turns} Midcell stays mostly clear.", turns) if covered.mean() < 0.5 else (turns,)
 
 
-def _poles(frame: Frame) -> Wordings:
+def _poles(frame: Frame) -> Alternatives:
     left, right = _pole(frame, "left"), _pole(frame, "right")
     both = left.startswith("MinE") and right.startswith("MinE")
     return ("MinE eats back the polymers at both poles." if both else f"{left} {right}",)

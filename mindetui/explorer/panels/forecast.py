@@ -15,14 +15,10 @@ from mindetui.words.numbers import seconds
 class ForecastBand(CanvasWidget):
     """Shows each column's forecast from 0 to 100%, and beside them that of the moment in view."""
 
-    def draw(self, canvas: Canvas) -> None:
-        if (frame := self.scene.frame) is None:
-            return
+    def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         chances = frame.outlook.chances
-        band, beside = (
-            canvas.part(GUTTER, 0, len(chances)),
-            canvas.part(GUTTER + len(chances) + 2, 0),
-        )
+        band = canvas.part(GUTTER, 0, len(chances))
+        beside = canvas.part(GUTTER + len(chances) + 2, 0)
         if band.width < len(chances):
             return
         band.paint_bars(

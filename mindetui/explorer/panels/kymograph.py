@@ -38,11 +38,9 @@ class KymographPanel(TimePanel):
             super().draw(canvas)
             return
         width = min(canvas.width - 2, 70)
-        waiting = "Starting…"
-        lines = [*introduction(canvas.palette, width), [], [(waiting, Ink.FAINT)]]
-        canvas.part((canvas.width - width) // 2, (canvas.height - len(lines)) // 2).write_lines(
-            lines
-        )
+        lines = [*introduction(canvas.palette, width), [], [("Starting…", Ink.FAINT)]]
+        middle = canvas.part((canvas.width - width) // 2, (canvas.height - len(lines)) // 2)
+        middle.write_lines(lines)
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         picture, (top, rows) = frame.picture, picture_rows(canvas.height)

@@ -23,15 +23,12 @@ ROOMY = 9
 class LogPanel(Panel):
     """Sums up the episodes, and lists the log, newest first. The cursor leads to that moment."""
 
+    hints = "↑↓ go to an entry|f back to now|esc leave|,/. single cappings"
     pace = Pace.READABLE
     _chosen: int | None = None
     """The entry under the cursor, counted from the run's first so that new ones do not move it."""
     _top = 0
     _first_row = 1
-
-    @property
-    def hints(self) -> str:
-        return "↑↓ go to an entry|f back to now|esc leave|,/. single cappings"
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)
@@ -82,9 +79,8 @@ class LogPanel(Panel):
             self.redraw()
 
     def on_click(self, event: events.Click) -> None:
-        frame, place = self.scene.frame, self.place_of(event)
-        if frame and place is not None and place.y >= self._first_row:
-            self.move(self._top + place.y - self._first_row - self._cursor(frame))
+        if (frame := self.scene.frame) and event.y >= self._first_row:
+            self.move(self._top + event.y - self._first_row - self._cursor(frame))
 
     def on_mouse_scroll_down(self) -> None:
         self.post_message(self.Wanted(self))

@@ -30,7 +30,7 @@ class Pace(IntEnum):
 
 
 class CanvasWidget(Widget):
-    """A region of the screen that `draw` fills from the scene."""
+    """A region of the screen whose subclass defines `draw_frame`, or else `draw`."""
 
     ALLOW_SELECT = False
     pace: ClassVar[Pace] = Pace.SMOOTH
@@ -44,7 +44,12 @@ class CanvasWidget(Widget):
         self._strips: list[Strip] = []
 
     def draw(self, canvas: Canvas) -> None:
-        """Fill a blank canvas of the region's size, less its margin."""
+        """Fill a blank canvas of the region's size, less its margin. This waits for a frame."""
+        if self.scene.frame:
+            self.draw_frame(canvas, self.scene.frame)
+
+    def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
+        """Draw the scene's `frame` on the blank canvas."""
         raise NotImplementedError
 
     def redraw(self) -> None:
@@ -128,14 +133,6 @@ class Panel(CanvasWidget):
 
     def on_click(self, event: events.Click) -> None:
         self.post_message(self.Wanted(self))
-
-    def draw(self, canvas: Canvas) -> None:
-        if self.scene.frame:
-            self.draw_frame(canvas, self.scene.frame)
-
-    def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
-        """Draw `frame` on a blank canvas of the panel's size."""
-        raise NotImplementedError
 
     def head(self, canvas: Canvas, title: str, note: str = "", *keys: Words) -> Canvas:
         """Write the panel's heading as `draw_heading` does, and return the canvas below it."""

@@ -12,12 +12,9 @@ DIRECTIONS = {"right": 1, "enter": 1, "space": 1, "left": -1, "backspace": -1}
 class TourPanel(Panel):
     """Describes the tour's present stop. The tour lasts for as long as this panel is active."""
 
+    hints = "→ next|← back|esc end the tour"
     ALLOW_MAXIMIZE = False
     _number = 0
-
-    @property
-    def hints(self) -> str:
-        return "→ next|← back|esc end the tour"
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)

@@ -6,13 +6,20 @@ from collections.abc import Callable
 
 from engine.runs.protocol import LONGEST_RUN
 from mindetui.explorer.session import skipping
-from mindetui.explorer.session.ladders import SPEEDS, next_rung
 from mindetui.explorer.session.session import Session, Work
 from mindetui.explorer.terminal.display import Display
 from mindetui.words.numbers import seconds
 
+SPEEDS = (1, 2, 5, 10, 20, 40, 80, 160, 400, 1e3, 1e4, 1e5, 1e6, math.inf)
+
 UNTIL_COLLAPSE = 12.0
 """A run that opens under way collapses after this many real seconds."""
+
+
+def next_in(choices: tuple[float, ...], value: float, direction: int) -> float:
+    """Return the next of the rising `choices` above (1) or below (-1) `value`, or else the last."""
+    ordered = choices[::direction]
+    return next((one for one in ordered if (one - value) * direction > 0), ordered[-1])
 
 
 class Player:
@@ -71,7 +78,7 @@ class Player:
 
     def shift_speed(self, direction: int) -> None:
         """Go to the next higher speed (`direction` 1) or the next lower one (-1)."""
-        self.speed = next_rung(SPEEDS, self.speed, direction)
+        self.speed = next_in(SPEEDS, self.speed, direction)
 
     def step(self) -> None:
         """Pause the run just after its next event."""

@@ -2,10 +2,13 @@
 
 import math
 
+from engine.model.rates import Rates
 from mindetui.explorer.session.frame import FOCUS_AT, LogEntry, Picture, Window
-from mindetui.explorer.session.ladders import STEPS, beat_step, next_rung, step_for
-from mindetui.explorer.session.player import Player
+from mindetui.explorer.session.player import Player, next_in
 from mindetui.words.numbers import seconds
+
+STEPS = tuple(float(f"{digit}e{power}") for power in range(-2, 7) for digit in (1, 2.5, 5))
+"""The zooms, in seconds per column of the kymograph."""
 
 
 class Viewport:
@@ -29,9 +32,12 @@ class Viewport:
         return Window(self.columns, self.step, self.focus, column)
 
     def fit_zoom(self) -> None:
-        """Take the zoom that suits the present speed and parameters."""
-        self._zoomed_for = self._player.speed
-        self.step = step_for(self._player.speed, self._player.session.simulation.parameters)
+        """Take the zoom that suits the present speed and parameters.
+
+        The picture then scrolls by at most two columns a frame, until whole episodes fit a column.
+        """
+        self._zoomed_for, beats = self._player.speed, self._beat_step
+        self.step = max(beats, min(next_in(STEPS, self._player.speed / 24, 1), 200 * beats))
 
     def resize(self, columns: int) -> None:
         """Make the kymograph this many columns wide."""
@@ -41,8 +47,8 @@ class Viewport:
         """Zoom one step out (`direction` 1) or in (-1), but no further out than the whole run."""
         simulation, step = self._player.session.simulation, self.window().step
         whole = step * self.columns > simulation.time
-        if direction < 0 or not whole or step < beat_step(simulation.parameters):
-            self.step = next_rung(STEPS, step, direction)
+        if direction < 0 or not whole or step < self._beat_step:
+            self.step = next_in(STEPS, step, direction)
 
     def zoom_about(self, picture: Picture, column: int, direction: int) -> None:
         """Zoom as `zoom` does, so that the time in `column` of `picture` stays in that column.
@@ -89,7 +95,7 @@ class Viewport:
         if moment <= session.simulation.time and entry.kind == "collapse":
             cause = session.forecasts.cause_of(moment)
             moment = cause.time if cause else moment
-        self.step = min(self.step, beat_step(session.simulation.parameters))
+        self.step = min(self.step, self._beat_step)
         return self.go_to(moment)
 
     def go_to(self, moment: float) -> str | None:
@@ -111,6 +117,12 @@ class Viewport:
     def follow(self) -> None:
         """Return to the present, and move with it."""
         self.focus = self._focus_column = None
+
+    @property
+    def _beat_step(self) -> float:
+        """The zoom, in seconds per column, at which a few beats fill the kymograph."""
+        rates = Rates.of(self._player.session.simulation.parameters)
+        return next_in(STEPS, rates.period_scale / 90, 1)
 
     def _forgotten(self) -> str:
         return (

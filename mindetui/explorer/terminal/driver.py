@@ -5,20 +5,20 @@ import os
 import select
 import threading
 import time
-from typing import Any, Protocol, cast
+from typing import TYPE_CHECKING, Any
 
 from textual import events
-from textual.app import App
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
 
 from mindetui.charts.terminal import glyphs
 from mindetui.charts.terminal.abilities import relay_wait, shifts_are_cheap
 from mindetui.explorer.terminal import kitty
-from mindetui.explorer.terminal.display import Display
-from mindetui.explorer.terminal.keyboard import Keyboard
-from mindetui.explorer.terminal.questions import TRUE_COLOUR_QUESTION
+from mindetui.explorer.terminal.keyboard import TRUE_COLOUR_QUESTION, Keyboard
 from mindetui.explorer.terminal.wire import Wire
+
+if TYPE_CHECKING:
+    from mindetui.explorer.terminal.app import TerminalApp
 
 KEYBOARD, SCREEN = 0, 2
 """The file descriptors of the terminal. Textual draws on standard error."""
@@ -37,26 +37,15 @@ DRAIN_TIME = 0.4
 POLL_TIME = 0.1
 
 
-class LinkOwner(Protocol):
-    """What `LinkDriver` needs of its app, beyond what every Textual app has."""
-
-    settings: Display
-    interrupted: bool
-    link: "LinkDriver | None"
-
-    def fail(self, error: BaseException) -> None:
-        """End the app with an error, from any thread."""
-
-
 class LinkDriver(LinuxDriver):
     """A driver that sends only changed cells, within a budget, and drops frames that do not fit.
 
     A budget is needed because SSH buffers megabytes before a write would block.
     """
 
-    def __init__(self, app: App[Any], **options: Any) -> None:
+    def __init__(self, app: "TerminalApp", **options: Any) -> None:
         super().__init__(app, **options)
-        self._owner = cast(LinkOwner, app)
+        self._owner = app
         self._owner.link = self
         self._wire = Wire(*app.size)
         self._wire.true_colour = self._owner.settings.colours > 256

@@ -21,11 +21,29 @@ from textual.message import Message
 from textual.messages import InBandWindowResize
 
 from mindetui.explorer.terminal import kitty
-from mindetui.explorer.terminal.questions import (
-    PRESENT,
-    ROLL_CALL,
-    TrueColourConfirmed,
-    confirms_true_colour,
+
+ROLL_CALL = "\x1b[5n"
+"""Asks whether the terminal is there. Terminals have answered this since the VT100.
+
+Input keeps its order, so when the answer arrives, so has all that the terminal sent before it.
+"""
+
+PRESENT = b"\x1b[0n"
+"""The answer to `ROLL_CALL`."""
+
+TRUE_COLOUR_QUESTION = (
+    # Set a colour, and ask which is set (DECRQSS).
+    "\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[m"
+    # Ask for the capabilities RGB and Tc, whose names are sent in hexadecimal (XTGETTCAP).
+    "\x1bP+q524742\x1b\\\x1bP+q5463\x1b\\"
+    # Clear the screen, since Apple's Terminal prints these questions as text.
+    "\x1b[2J"
+)
+
+_TRUE_COLOUR_ANSWER = re.compile(
+    rb"\x1bP(?: [01]\$r [\d;:]*? 48[:;]2[:;] (?:\d*:)? 1[:;]2[:;]3 [m;]"
+    rb"| 1\+r (?: 524742 (?!=2[dD]31) | 5463 ) )",  # xterm denies RGB with the value -1
+    re.VERBOSE,
 )
 
 ESCAPE_TIME = 0.6
@@ -55,6 +73,10 @@ _TAIL = re.compile(rb"\[ | O[A-DFHP-S] | %b" % _STRING, re.VERBOSE)
 """Input that nobody would type after Escape, and so belongs to an escape byte that came early."""
 _WITH_MODIFIERS = re.compile(rb"(\x1b\[[\d:]+;)([1-9]\d{0,2})([A-HPQS~u])")
 _ALT = 2
+
+
+class TrueColourConfirmed(Message):
+    """The terminal has answered that it shows true colour."""
 
 
 class Keyboard:
@@ -137,7 +159,7 @@ class Keyboard:
         if token == PRESENT:
             self.awaits_answer, self._terminal_answers = False, True
             return []
-        if confirms_true_colour(token):
+        if _TRUE_COLOUR_ANSWER.match(token):
             return [TrueColourConfirmed()]
         if (report := _WITH_MODIFIERS.fullmatch(token)) and (int(report[2]) - 1) & _ALT:
             # tmux turns Escape and a key into this, if one follows the other closely.

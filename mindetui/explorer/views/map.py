@@ -10,7 +10,7 @@ from engine.model.scope import has_theory
 from engine.support.arrays import Floats, Indices
 from mindetui.charts.inks import BOLD, REGIME_INKS, Ink, tint
 from mindetui.charts.pictures.theory import map_curve
-from mindetui.charts.terminal.canvas import Canvas, Words, wrapped
+from mindetui.charts.terminal.canvas import LEVELS, Canvas, Words, wrapped
 from mindetui.charts.terminal.paths import HEAVY
 from mindetui.charts.terminal.plot import GUTTER, Plot, across, has_room, upwards
 from mindetui.explorer.legends import swatch
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 CLOUD = 4000
 """The map shows at most this many of the last cappings."""
-STEPS = 4
-LEGEND = 32
+PATH_STEPS = 4
+LEGEND_WIDTH = 32
 
 
 def last_cappings(session: "Session", moment: float) -> tuple[Floats, Indices]:
@@ -34,11 +34,8 @@ def last_cappings(session: "Session", moment: float) -> tuple[Floats, Indices]:
 
     Those from before the last change are left out, unless `moment` is before it too.
     """
-    cappings, start = (
-        session.history.cappings_until(moment, CLOUD),
-        session.simulation.setup.burn_in,
-    )
-    if moment >= start:
+    cappings = session.history.cappings_until(moment, CLOUD)
+    if moment >= (start := session.simulation.setup.burn_in):
         cappings = cappings[cappings["time"] >= start]
     return cappings["amplitude"].astype(float), session.regimes_at(cappings["time"])
 
@@ -50,7 +47,7 @@ class MapPanel(Panel):
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         body = self.head(canvas, "Map", "the next amplitude (up) against this one, in µm")
-        width = body.width - LEGEND if body.width >= 2 * LEGEND else body.width
+        width = body.width - LEGEND_WIDTH if body.width >= 2 * LEGEND_WIDTH else body.width
         picture = body.part(0, 0, min(width, GUTTER + 4 * body.height))
         theory, cappings = self.scene.theory, frame.digest.result_of(last_cappings)
         if cappings is None or not has_room(picture):
@@ -58,10 +55,10 @@ class MapPanel(Panel):
         limits, (amplitudes, regimes) = (0.0, Rates.of(frame.parameters).reach), cappings
         x, y = (fit(picture, limits).ending_at(limits[1]) for fit in (across, upwards))
         plot = Plot(picture, x, y)
-        plot.density(_cloud(plot, amplitudes, regimes))
+        plot.area.paint(np.repeat(_cloud(plot, amplitudes, regimes), LEVELS // 2, axis=0))
         diagonal = y.value_at(np.arange(y.cells) + 0.5)
         plot.points(diagonal, diagonal, Ink.FAINT, "·")
-        latest = amplitudes[-STEPS - 1 :]
+        latest = amplitudes[-PATH_STEPS - 1 :]
         path = np.repeat(latest, 2)[1:-1]
         plot.line(path[:-1], path[1:], Ink.TEXT)
         if theory:
@@ -69,7 +66,7 @@ class MapPanel(Panel):
         for number, step in enumerate(itertools.pairwise(latest), 1):
             plot.points(*step, Ink.TEXT | BOLD, str(number))
         legend = body.part(GUTTER + x.cells + 2, 0)
-        if legend.width >= LEGEND - 2:
+        if legend.width >= LEGEND_WIDTH - 2:
             legend.write_lines(_legend(legend, frame, theory, len(amplitudes)))
 
 
@@ -109,11 +106,7 @@ def _legend(canvas: Canvas, frame: Frame, theory: Theory | None, count: int) -> 
     if theory is None:
         if has_theory(frame.parameters):  # the theory is still being computed
             return lines
-        return [
-            *lines,
-            [],
-            *wrapped("No theory for this changed model.", width, Ink.FAINT),
-        ]
+        return [*lines, [], *wrapped("No theory for this changed model.", width, Ink.FAINT)]
     found = theory.map
     lines.append(
         [("━━━", Ink.THEORY), (" theory without noise", Ink.FAINT)]

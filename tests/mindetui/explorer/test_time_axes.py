@@ -15,7 +15,7 @@ from mindetui.explorer.panels.kymograph import KymographPanel, picture_rows
 from mindetui.explorer.panels.overview import OverviewPanel
 from mindetui.explorer.scene import Scene
 from mindetui.explorer.session import history
-from mindetui.explorer.session.ladders import STEPS
+from mindetui.explorer.session.viewport import STEPS
 from tests.mindetui.charts.test_pictures import seen
 from tests.mindetui.explorer import claims
 from tests.mindetui.explorer.pilot import press, scenario

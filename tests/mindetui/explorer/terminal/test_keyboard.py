@@ -7,8 +7,7 @@ import pytest
 from textual import events
 from textual.keys import _character_to_key
 
-from mindetui.explorer.terminal.keyboard import PATIENCE, Keyboard
-from mindetui.explorer.terminal.questions import PRESENT
+from mindetui.explorer.terminal.keyboard import PATIENCE, PRESENT, Keyboard
 
 
 def heard(*chunks):
