@@ -7,12 +7,12 @@ from mindetui.charts.terminal.canvas import Canvas, Words, fitting
 from mindetui.charts.terminal.plot import GUTTER, draw_tick
 from mindetui.explorer.legends import mark, odds
 from mindetui.explorer.panels.kymograph import draw_focus
-from mindetui.explorer.panels.panel import CanvasWidget
+from mindetui.explorer.panels.scrubbing import TimeAxisWidget
 from mindetui.explorer.session.frame import Frame
 from mindetui.words.numbers import seconds
 
 
-class ForecastBand(CanvasWidget):
+class ForecastBand(TimeAxisWidget):
     """Shows each column's forecast from 0 to 100%, and beside them that of the moment in view."""
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:

@@ -1,5 +1,6 @@
 """Position along the cell against time."""
 
+import itertools
 import math
 
 import numpy as np
@@ -79,10 +80,7 @@ class KymographPanel(TimePanel):
 def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
     """Mark the log's entries in the row `above` the picture, or without one, across `area`."""
     picture, middle = frame.picture, area.height // 2
-    start = picture.first * picture.window.step
-    entries = [entry for entry in frame.log if entry.time >= start]
-    entries.sort(key=lambda entry: entry.kind == "change")
-    kinds = {picture.column_of(entry.time): entry.kind for entry in entries}
+    kinds = _kinds_by_column(frame)
     shown = sorted(column for column in kinds if column < area.width)
     for column, following in zip(shown, [*shown[1:], area.width + 1], strict=False):
         kind, (glyph, ink) = kinds[column], mark(kinds[column])
@@ -102,6 +100,25 @@ def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
             label = fitting(blank - 1, [(f"{name} ▼", Ink.TEXT)], [("▼", Ink.TEXT)])
             above.write(column + 1 - width_of(label), 0, label)
     draw_focus(area, picture)
+
+
+def _kinds_by_column(frame: Frame) -> dict[int, str]:
+    """Return the kind of log entry to mark in each column of the kymograph.
+
+    Of the transitions in one column, the first and the last are marked. A transition whose column
+    is taken moves to the right, so that the marks always tell of the regimes in their order.
+    """
+    picture = frame.picture
+    entries = [(picture.column_of(entry.time), entry.kind) for entry in frame.log]
+    entries = [(column, kind) for column, kind in entries if 0 <= column < picture.window.columns]
+    kinds = {column: kind for column, kind in entries if kind == "change"}
+    transitions, free = (one for one in entries if one[1] != "change"), 0
+    for column, group in itertools.groupby(transitions, lambda one: one[0]):
+        names = [kind for _, kind in group]
+        for kind in dict.fromkeys([names[0], names[-1]]):
+            free = next(one for one in itertools.count(max(column, free)) if one not in kinds)
+            kinds[free] = kind
+    return kinds
 
 
 def draw_focus(area: Canvas, picture: Picture) -> None:

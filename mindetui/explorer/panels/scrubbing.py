@@ -6,14 +6,14 @@ from textual import events
 
 from mindetui.charts.terminal.canvas import Canvas
 from mindetui.charts.terminal.plot import GUTTER
-from mindetui.explorer.panels.panel import Panel
+from mindetui.explorer.panels.panel import CanvasWidget, Panel
 from mindetui.explorer.session.frame import Frame
 from mindetui.explorer.session.worker import Control
 from mindetui.explorer.terminal.app import TerminalApp
 
 
-class TimePanel(Panel):
-    """A panel with a time axis that begins after the gutter, and that the mouse can point at.
+class TimeAxisWidget(CanvasWidget):
+    """A widget with a time axis that begins after the gutter, and that the mouse can point at.
 
     The axis is the kymograph's, unless a subclass replaces `columns`, `go_to` and `zoom_about`.
     """
@@ -86,7 +86,11 @@ class TimePanel(Panel):
 
     def _frame_under(self, event: events.MouseEvent) -> Frame | None:
         """Return the frame on the screen if the mouse is on its time axis, outside the tour."""
-        frame, on_heading = self._drawn, event.y == 0 and self.size.height > 1
+        frame, on_heading = self._drawn, event.y == 0 and isinstance(self, Panel)
         if frame is None or frame.stop or on_heading:
             return None
         return frame if 0 <= self._column_of(event) < self.columns(frame) else None
+
+
+class TimePanel(Panel, TimeAxisWidget):
+    """A panel with a time axis under its heading."""

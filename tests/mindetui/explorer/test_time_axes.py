@@ -1,5 +1,6 @@
 """The marks and the mouse on the kymograph and the strip, against a second run of the same seed."""
 
+import itertools
 import math
 import re
 
@@ -11,6 +12,7 @@ from engine import Simulation, preset
 from mindetui.charts.inks import Ink, Palette
 from mindetui.charts.terminal.canvas import Canvas
 from mindetui.charts.terminal.plot import GUTTER
+from mindetui.explorer.panels.forecast import ForecastBand
 from mindetui.explorer.panels.kymograph import KymographPanel, picture_rows
 from mindetui.explorer.panels.overview import OverviewPanel
 from mindetui.explorer.scene import Scene
@@ -143,10 +145,15 @@ def test_every_mark_around_the_kymograph_is_true():
                     assert between - np.searchsorted(times, capping[-1]) <= 6
                     causes += 1
                 else:
-                    assert BEGINS[glyph] in regimes[1:][columns[1:] == column]
+                    # A mark may have been pushed along by those directly on its left.
+                    pushed = len(re.search("[×●■◆]*$", lines[1][: GUTTER + column])[0])
+                    near = (column - pushed <= columns[1:]) & (columns[1:] <= column)
+                    assert BEGINS[glyph] in regimes[1:][near]
                     marks += 1
+            assert all(a != b for (_, a), (_, b) in itertools.pairwise(places("×●■", lines[1])))
             due = {one for one in columns[1:].tolist() if 0 <= one < width}
-            assert due <= shown.keys() or len(due) + 1 >= width / 4
+            most = min(2 * len(due), np.isin(columns[1:], list(due)).sum()) + 1
+            assert due <= shown.keys() or most >= width / 4
     assert marks > 50
     assert causes > 0
 
@@ -177,8 +184,8 @@ def test_a_forgotten_moment_leads_to_the_earliest_that_is_kept(monkeypatch):
     assert controls.viewport.focus == controls.session.earliest > 100
 
 
-def mouse(app, kind, panel, column):
-    x, y = panel.content_region.x + GUTTER + column, panel.content_region.y + 1
+def mouse(app, kind, panel, column, row=1):
+    x, y = panel.content_region.x + GUTTER + column, panel.content_region.y + row
     app.post_message(kind(None, x, y, 0, 0, 1, False, False, False, x, y))
 
 
@@ -203,6 +210,11 @@ async def test_a_click_goes_to_its_moment_and_a_drag_scrubs_in_few_steps(pilot, 
     zoomed = (await press(pilot)).picture
     assert zoomed.window.step < picture.window.step
     assert zoomed.column_of(picture.moment) == 30
+
+    for kind in (events.MouseDown, events.MouseUp):
+        mouse(app, kind, app.panels.query_one(ForecastBand), 20, row=0)
+    picture = (await press(pilot)).picture
+    assert (picture.first, picture.column_of(picture.moment)) == (zoomed.first, 20)
 
     frame = app.scene.frame
     collapse = next(entry.time for entry in frame.log if entry.kind == "collapse")
