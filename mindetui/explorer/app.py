@@ -128,7 +128,7 @@ class Explorer(TerminalApp, KeysInOrder):
         self._frames += 1
         if before is None:
             self.set_timer(GREETING_TIME, lambda: setattr(self.scene, "greeting", False))
-        if before is None or before.digest is not frame.digest:
+        if before is None or before.summary is not frame.summary:
             pace = Pace.SLOW
         elif (
             frame.paused or frame.stop or not self._frames % (self.settings.frames_per_second // 4)
@@ -196,7 +196,7 @@ class Explorer(TerminalApp, KeysInOrder):
     async def _press(self, key: Key) -> None:
         self._dismiss_notice()
         if self.panels.active.id == "tour" and key.shown not in DURING_THE_TOUR:
-            self.panels.visit("tour")
+            self.panels.action_visit("tour")
         if isinstance(key.action, str):
             await self.run_action(key.action)
         else:
@@ -226,9 +226,6 @@ class Explorer(TerminalApp, KeysInOrder):
         else:
             self.exit()
 
-    def action_visit(self, panel: str) -> None:
-        self.panels.visit(panel)
-
     async def action_view(self, name: str, action: str = "") -> None:
         """Show a view, and run a Textual `action` of its first panel if one is given."""
         if not action or self.panels.view != name:
@@ -236,12 +233,6 @@ class Explorer(TerminalApp, KeysInOrder):
         if action:
             await self.panels.views[name][0].run_action(action)
             self.panels.redraw()
-
-    def action_next_panel(self, direction: int = 1) -> None:
-        self.panels.activate_next(direction)
-
-    def action_maximise(self) -> None:
-        self.panels.toggle_maximised()
 
     def action_next_theme(self) -> None:
         self.theme = THEMES[(THEMES.index(self.theme) + 1) % len(THEMES)]

@@ -12,7 +12,7 @@ class Key(NamedTuple):
     names: str
     shown: str
     action: str | Control
-    """One of the app's Textual actions, or a control for the worker."""
+    """A Textual action of the app or its screen, or a control for the worker."""
     does: str
 
 
@@ -35,11 +35,11 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("i", "i", lambda run: run.viewport.zoom(-1), "Zoom in"),
         Key("o", "o", lambda run: run.viewport.zoom(1), "Zoom out"),
         Key("comma", ",", lambda run: run.viewport.step_back(), "Back one capping; . goes on"),
-        Key("l", "l", "visit('log')", "Go to the log's newest entry"),
+        Key("l", "l", "screen.visit('log')", "Go to the log's newest entry"),
         Key("f end", "f", lambda run: run.viewport.follow(), "Back to now"),
     ),
     "Show": (
-        Key("p", "p", "visit('form')", "Change parameters"),
+        Key("p", "p", "screen.visit('form')", "Change parameters"),
         Key("P", "P", "choose_preset", "Choose a preset"),
         *(
             Key(str(number), str(number), f"view({name!r})", view.title)
@@ -52,8 +52,8 @@ KEYS: dict[str, tuple[Key, ...]] = {
         ),
     ),
     "Screen and files": (
-        Key("tab", "tab", "next_panel", "Next panel"),
-        Key("m", "m", "maximise", "Maximise or restore the panel"),
+        Key("tab", "tab", "screen.next_panel", "Next panel"),
+        Key("m", "m", "screen.maximise", "Maximise or restore the panel"),
         Key("t", "t", "next_theme", "Next theme"),
         Key("e", "e", lambda run: run.export(), "Export statistics and protocol"),
         Key("w", "w", lambda run: run.save(), "Write the session to a file"),
@@ -61,7 +61,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("c", "c", "show_command", "Command that repeats this run"),
         Key("x", "x", "export_view", "Export the view as SVG"),
         Key("colon ctrl+p", ":", "search_keys", "Search these keys"),
-        Key("T", "T", "visit('tour')", "Take the tour"),
+        Key("T", "T", "screen.visit('tour')", "Take the tour"),
         Key("question_mark", "?", "help", "Help"),
         Key("ctrl+z", "^z", "suspend_process", "Suspend to the shell"),
         Key("q", "q", "quit", "Quit; so does Ctrl-C"),
@@ -71,5 +71,5 @@ KEYS: dict[str, tuple[Key, ...]] = {
 ALL_KEYS = tuple(key for group in KEYS.values() for key in group)
 
 KEY_NAMED = {name: key for key in ALL_KEYS for name in key.names.split()} | {
-    "shift+tab": Key("shift+tab", "", "next_panel(-1)", "")
+    "shift+tab": Key("shift+tab", "", "screen.next_panel(-1)", "")
 }

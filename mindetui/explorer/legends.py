@@ -46,20 +46,12 @@ def introduction(palette: Palette, width: int) -> list[Words]:
     """Return the model in a few lines of at most `width` cells, for a first-time user."""
     lines: list[Words] = [[("How E. coli finds its middle", Ink.TEXT | BOLD)]]
     lines += wrapped(BIOLOGY[0], width)
-    for glyph, ink, name, does in (
-        (palette.texture(Ink.MIN_D), Ink.MIN_D, "MinD", "grows as a polymer from a pole."),
-        (
-            palette.texture(Ink.MIN_E),
-            Ink.MIN_E,
-            "MinE",
-            "caps its tip at random, and eats it back.",
-        ),
-        (
-            *mark("cytosolic"),
-            "Collapse",
-            "is what to watch for: one early capping can stop it all.",
-        ),
-        (*mark("oscillating"), "Recovery", "comes when a polymer escapes capping by luck."),
+    min_d, min_e = ((palette.texture(ink), ink) for ink in (Ink.MIN_D, Ink.MIN_E))
+    for (glyph, ink), name, does in (
+        (min_d, "MinD", "grows as a polymer from a pole."),
+        (min_e, "MinE", "caps its tip at random, and eats it back."),
+        (mark("collapse"), "Collapse", "is what to watch for: one early capping can stop it all."),
+        (mark("recovery"), "Recovery", "comes when a polymer escapes capping by luck."),
     ):
         label: Words = [(f"{glyph} ", ink), (f"{name:9}", ink | BOLD)]
         for number, words in enumerate(wrapped(does, width - 11)):

@@ -103,7 +103,7 @@ class MainScreen(Screen[None]):
         keeps_log = self.active is self.log_panel and view.room != "whole"
         self.activate(self.active if keeps_log else self.home)
 
-    def visit(self, name: str) -> None:
+    def action_visit(self, name: str) -> None:
         """Activate the form, the log or the tour, or go back home if it is active already."""
         panel = self.visited[name]
         if panel is self.active:
@@ -125,12 +125,12 @@ class MainScreen(Screen[None]):
             self.set_class(one is panel, f"-at-{name}")
         self.redraw()
 
-    def activate_next(self, direction: int) -> None:
+    def action_next_panel(self, direction: int = 1) -> None:
         """Activate the next panel on the screen (`direction` 1), or the one before (-1)."""
         shown = [one for one in self.query(Panel) if one.size.area or one is self.active]
         self.activate(shown[(shown.index(self.active) + direction) % len(shown)])
 
-    def toggle_maximised(self) -> None:
+    def action_maximise(self) -> None:
         """Fill the screen with the active panel, or put it back."""
         if self.maximized:
             self.minimize()

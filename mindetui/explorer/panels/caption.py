@@ -44,7 +44,7 @@ def caption(frame: Frame) -> Alternatives:
 
 
 def _cause(frame: Frame) -> Alternatives:
-    for cause in frame.outlook.causes:
+    for cause in frame.forecasts.causes:
         if cause.time == frame.picture.window.focus:
             leap = f"the chance of a collapse from {odds(cause.before)} to {odds(cause.after)}."
             return (f"This capping, at {cause.amplitude:.2f} µm, took {leap}",)
@@ -76,7 +76,7 @@ def _stuck(frame: Frame) -> Alternatives:
 
 
 def _forecast(frame: Frame) -> Alternatives:
-    chance = frame.outlook.at_moment
+    chance = frame.forecasts.at_moment
     if not chance or chance.value <= LIKELY[chance.of]:
         return ()
     if chance.of == "collapse" and frame.regime_then == "oscillating":

@@ -16,7 +16,7 @@ class ForecastBand(TimeAxisWidget):
     """Shows each column's forecast from 0 to 100%, and beside them that of the moment in view."""
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
-        chances = frame.outlook.chances
+        chances = frame.forecasts.by_column
         band = canvas.part(GUTTER, 0, len(chances))
         beside = canvas.part(GUTTER + len(chances) + 2, 0)
         if band.width < len(chances):
@@ -36,9 +36,9 @@ class ForecastBand(TimeAxisWidget):
 
 def _readout(frame: Frame, rows: int) -> list[Words]:
     """Return the forecast for the moment in view, in at most so many lines."""
-    if (waited := frame.outlook.waited) is not None:
+    if (waited := frame.forecasts.waited) is not None:
         return [[(f"compiling: {waited:.0f} s" * (waited >= 1), Ink.FAINT)]]
-    if (chance := frame.outlook.at_moment) is None:
+    if (chance := frame.forecasts.at_moment) is None:
         return []
     ink = mark(chance.of)[1]
     if rows == 1:

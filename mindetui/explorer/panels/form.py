@@ -17,7 +17,7 @@ from mindetui.explorer.line_editor import LineEditor, text_of
 from mindetui.explorer.panels.panel import Pace, Panel
 from mindetui.explorer.quantities import unit_of, value_text, without_unit
 from mindetui.explorer.scene import Scene
-from mindetui.explorer.session.borders import Borders, Line, Segment
+from mindetui.explorer.session.borders import Borders, ParameterLine, RegionSpan
 from mindetui.words.numbers import brief
 from mindetui.words.setups import in_words
 
@@ -45,6 +45,7 @@ class Form(Panel):
     """Arrows choose and nudge a parameter. Every character that is typed is part of its value."""
 
     pace = Pace.SLOW
+    takes_text = True
 
     def __init__(self, scene: Scene, id: str) -> None:
         super().__init__(scene, id)
@@ -66,10 +67,6 @@ class Form(Panel):
         if self.editing:
             return "enter apply|esc cancel"
         return "↑↓ choose|←→ nudge|type a new value|esc leave, then u undoes"
-
-    @property
-    def takes_text(self) -> bool:
-        return True
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)
@@ -153,9 +150,8 @@ class Form(Panel):
         return None if (begins_name or begins_number) and not self._refused else self._problem(text)
 
     def on_click(self, event: events.Click) -> None:
-        place = self.place_of(event)
-        if place and 0 < place.y <= len(self._shown) and self._shown[place.y - 1] in ROWS:
-            self._name_chosen = self._shown[place.y - 1]
+        if 0 < event.y <= len(self._shown) and self._shown[event.y - 1] in ROWS:
+            self._name_chosen = self._shown[event.y - 1]
             self.stop_editing()
             self.redraw()
 
@@ -244,7 +240,7 @@ class Form(Panel):
         name, parameters = self._name_chosen, self.scene.parameters
         spec, idle = NAMED.get(name), parameters.without_effect().get(name)
         sought = name in SPECS and not (SPECS[name].choices or idle)
-        line = Line.through(parameters, name) if sought else None
+        line = ParameterLine.through(parameters, name) if sought else None
         found = self._borders.along(line)
         if self._editor and (problem := self._complaint(self._editor.text)):
             return wrapped(problem, width, Ink.TEXT | BOLD)
@@ -263,7 +259,7 @@ class Form(Panel):
         return _regimes(text, found, unit_of(name), width)
 
 
-def _regimes(meaning: str, found: list[Segment], unit: str, width: int) -> list[Words]:
+def _regimes(meaning: str, found: list[RegionSpan], unit: str, width: int) -> list[Words]:
     """Follow a parameter's `meaning` with the regimes that its values lead to."""
     span = f"{brief(found[0].low)} to {brief(found[-1].high)} {unit}".strip()
     lines = wrapped(f"{meaning} Regimes from {span}, roughly:", width, Ink.FAINT)

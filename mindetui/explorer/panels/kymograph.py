@@ -91,7 +91,7 @@ def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
             above.write(column, 0, [(f"{glyph} {kind}" if named else glyph, ink)])
         elif named and kind == "collapse":
             area.write(column + 1, middle, [(kind, ink)])
-    for cause in frame.outlook.causes:
+    for cause in frame.forecasts.causes:
         column = picture.column_of(cause.time)
         if above and 0 <= column < area.width:
             blank = len(text := "".join(above.glyphs[0, : column + 1])) - len(text.rstrip())

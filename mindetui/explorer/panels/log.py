@@ -51,7 +51,7 @@ class LogPanel(Panel):
         cursor, rows = self._cursor(frame), max(body.height, 1)
         self._top = min(max(self._top, cursor - rows + 1), cursor)
         entries = frame.log[::-1][self._top : self._top + rows]
-        causes = {cause.collapse: cause for cause in frame.outlook.causes}
+        causes = {cause.collapse: cause for cause in frame.forecasts.causes}
         margin = max(len(seconds(entry.time)) for entry in entries) + 1
         for row, entry in enumerate(entries, self._top):
             ink = Ink.FAINT if entry.time < frame.earliest else Ink.TEXT
@@ -97,7 +97,7 @@ class LogPanel(Panel):
 
 
 def _summary(frame: Frame, width: int) -> list[Words]:
-    """Give the number and mean length of each kind of episode that has ended under one setting."""
+    """Give the number and mean length of each kind of episode that lies after the last change."""
     changes = [entry.time for entry in frame.log if entry.kind == "change"]
     since = max(changes, default=0.0) * (1 - 1e-12)
     lengths: dict[str, list[float]] = {regime: [] for regime in REGIMES}

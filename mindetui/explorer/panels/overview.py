@@ -50,18 +50,18 @@ class OverviewPanel(TimePanel):
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         states = {"oscillating": CALM, "cytosolic": Ink.CYTOSOLIC, "frozen": Ink.FROZEN}
-        if not frame.digest.overview[1].any():
+        if not frame.summary.overview[1].any():
             del states["frozen"]
         key = [swatch(canvas.palette, ink, name) for name, ink in states.items()]
         brief = [("▼", Ink.CYTOSOLIC), (" brief collapse", Ink.FAINT)]
         in_view = [("▲", Ink.TEXT), (" in view", Ink.FAINT)]
-        span = f"{seconds(frame.digest.overview_start)} to {seconds(frame.time)}"
+        span = f"{seconds(frame.summary.overview_start)} to {seconds(frame.time)}"
         keys = joined([*key, brief, in_view]), joined([*key, brief]), joined(key)
         body = self.head(canvas, "Whole run", span, *keys).part(GUTTER, 0)
         if not body.width:
             return
         strip, edges = body.part(0, 0, height=max(body.height - 1, 1)), _edges(frame, body.width)
-        cytosolic = draw_strip(strip, frame.digest.overview)
+        cytosolic = draw_strip(strip, frame.summary.overview)
         strip.mark(_brief_collapses(frame, edges, cytosolic * strip.height), 0, "▼", Ink.CYTOSOLIC)
 
         picture = frame.picture
@@ -91,7 +91,7 @@ def draw_strip(canvas: Canvas, shares: Floats) -> Floats:
 
 def _edges(frame: Frame, columns: int) -> Floats:
     """Return the times in s at the edges of a strip of so many columns."""
-    return np.linspace(frame.digest.overview_start, frame.time, columns + 1)
+    return np.linspace(frame.summary.overview_start, frame.time, columns + 1)
 
 
 def _columns_of(times: Floats, edges: Floats) -> Indices:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from textual import events
 from textual.color import Color
-from textual.geometry import Offset, Region
+from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -26,7 +26,7 @@ class Pace(IntEnum):
     READABLE = 2
     """It is drawn a few times a second, so that words and numbers can be read."""
     SLOW = 3
-    """It is drawn when the frame's digest is new, about once a second."""
+    """It is drawn when the frame's summary is new, about once a second."""
 
 
 class CanvasWidget(Widget):
@@ -86,11 +86,6 @@ class CanvasWidget(Widget):
     def on_show(self) -> None:
         self.redraw()
 
-    def place_of(self, event: events.MouseEvent) -> Offset | None:
-        """Return the cell of the canvas that the mouse points at, or None if it is outside."""
-        inside, mouse = self.content_region, event.screen_offset
-        return mouse - inside.offset if inside.contains_point(mouse) else None
-
 
 class Panel(CanvasWidget):
     """A widget that shows the latest frame, and can be made active and maximised.
@@ -101,6 +96,8 @@ class Panel(CanvasWidget):
     ALLOW_MAXIMIZE = True
     active = False
     """Whether this panel gets each key first."""
+    takes_text = False
+    """Whether characters are text here, and so do not act as the explorer's keys."""
 
     @dataclass
     class Wanted(Message):
@@ -115,13 +112,8 @@ class Panel(CanvasWidget):
 
     @property
     def options(self) -> str:
-        """Hints of the same form that stand beside the tabs, if this is a view's first panel."""
+        """The `key meaning|key meaning` beside the tabs, if this is a view's first panel."""
         return ""
-
-    @property
-    def takes_text(self) -> bool:
-        """Whether characters are text here, and so do not act as the explorer's keys."""
-        return False
 
     def set_active(self, active: bool) -> None:
         """Tell the panel that it has become the active one, or has ceased to be."""

@@ -34,7 +34,7 @@ class TitleBar(CanvasWidget):
         ]
         right: Ranked = []
         if frame and frame.stop:
-            left[1], right = (2, [("A tour of another cell. Yours waits.", Ink.FAINT)]), []
+            left[1] = (2, [("A tour of another cell. Yours waits.", Ink.FAINT)])
         elif frame:
             left.append((7, [(f"seed {frame.setup.seed}", Ink.FAINT)]))
             right = _status(frame, scene.irregular)
@@ -59,25 +59,19 @@ def _status(frame: Frame, irregular: bool) -> Ranked:
     if frame.field:
         return clock
     name = "irregular" if irregular and frame.regime == "oscillating" else frame.regime
+    name = "undecided" if frame.stalled else name
     glyph, ink = mark(name)
     now = "now " * (frame.picture.window.focus is not None)
     regime: Words = [(now, Ink.FAINT), (f"{glyph} {name}", ink | BOLD)]
-    lasted = f"for {seconds(frame.time - frame.regime_since)}"
     if frame.stalled:
-        glyph, ink = mark("undecided")
-        undecided: Words = [(now, Ink.FAINT), (f"{glyph} undecided", ink | BOLD)]
-        return [(0, undecided), (3, [("no recent capping", Ink.FAINT)]), *clock]
-    return [
-        (6, _share(frame)),
-        (0, regime),
-        (5, [(lasted.ljust(11), Ink.FAINT)]),
-        *clock,
-    ]
+        return [(0, regime), (3, [("no recent capping", Ink.FAINT)]), *clock]
+    lasted = f"for {seconds(frame.time - frame.regime_since)}"
+    return [(6, _share(frame)), (0, regime), (5, [(lasted.ljust(11), Ink.FAINT)]), *clock]
 
 
 def _share(frame: Frame) -> Words:
     """Say for how much of the time the cell has oscillated, unless that was without any beat."""
-    statistics = frame.digest.statistics
+    statistics = frame.summary.statistics
     share = statistics.oscillating_fraction
     if share is None or (share and not statistics.oscillating_cappings):
         return []

@@ -26,7 +26,7 @@ class TourPanel(Panel):
             return False
         self._number = number = max(self._number + DIRECTIONS[key_of(typed)], 0)
         if number == TOUR_STOPS:
-            await self.app.run_action("visit('tour')")
+            await self.app.run_action("screen.visit('tour')")
         else:
             self.scene.send(lambda controls: controls.move_tour(number))
         return True

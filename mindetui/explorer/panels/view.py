@@ -32,7 +32,7 @@ class View(NamedTuple):
     in place of the log, and `whole` takes the kymograph's place too."""
     analysis: Analysis[Any] | None = None
     """A function of the session and the moment in view, for data that a frame does not have. The
-    worker calls it about once a second, and `frame.digest.result_of(analysis)` gives its result."""
+    worker calls it about once a second, for `frame.summary.result_of(analysis)`."""
     field: bool = False
     """Whether the view shows the field of cells, which runs only while it is shown."""
     keys: Sequence[ViewKey] = ()

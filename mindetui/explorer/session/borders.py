@@ -26,7 +26,7 @@ REST = 0.3
 """The search waits so many seconds first, since the user may be on the way to another parameter."""
 
 
-class Line(NamedTuple):
+class ParameterLine(NamedTuple):
     """The parameter `name` from `low` to `high`, with all others as they are in `base`."""
 
     name: str
@@ -36,7 +36,7 @@ class Line(NamedTuple):
 
     @classmethod
     @functools.lru_cache(64)
-    def through(cls, parameters: Parameters, name: str) -> "Line":
+    def through(cls, parameters: Parameters, name: str) -> "ParameterLine":
         """Return a line of about two decades around a value. A nudge seldom leaves it."""
         spec, standard = SPECS[name], getattr(Parameters(), name)
         decades = round(math.log10((getattr(parameters, name) or standard) / standard))
@@ -52,8 +52,8 @@ class Line(NamedTuple):
             return None
 
 
-class Segment(NamedTuple):
-    """A part of a `Line` that lies in one `region`, which is an index into `phases.REGIONS`."""
+class RegionSpan(NamedTuple):
+    """A part of a `ParameterLine` that lies in one `region`: an index into `phases.REGIONS`."""
 
     low: float
     high: float
@@ -77,7 +77,7 @@ def region_of(parameters: Parameters | None) -> int:
     return int(regions_of(oscillating, cytosolic, frozen, *flags))
 
 
-def segments(low: float, high: float, region_at: Callable[[float], int]) -> list[Segment]:
+def segments(low: float, high: float, region_at: Callable[[float], int]) -> list[RegionSpan]:
     """Divide the values from `low` to `high` by their region, with borders to two digits."""
     region_at = functools.cache(region_at)
 
@@ -95,7 +95,7 @@ def segments(low: float, high: float, region_at: Callable[[float], int]) -> list
         starts.update(borders(*pair))
     starts.pop(high, None)
     firsts = [next(same) for _, same in itertools.groupby(starts, starts.get)]
-    return [Segment(*ends, starts[ends[0]]) for ends in itertools.pairwise([*firsts, high])]
+    return [RegionSpan(*ends, starts[ends[0]]) for ends in itertools.pairwise([*firsts, high])]
 
 
 class Borders:
@@ -103,11 +103,11 @@ class Borders:
 
     def __init__(self, changed: Callable[[], object]) -> None:
         self._changed = changed
-        self._found: dict[Line, list[Segment]] = {}
-        self._line: Line | None = None
+        self._found: dict[ParameterLine, list[RegionSpan]] = {}
+        self._line: ParameterLine | None = None
         self._dropped = threading.Event()
 
-    def along(self, line: Line | None) -> list[Segment] | None:
+    def along(self, line: ParameterLine | None) -> list[RegionSpan] | None:
         """Return the segments of `line`, or None until they are found. Any other search ends."""
         if line != self._line:
             self._dropped.set()
@@ -117,7 +117,7 @@ class Borders:
                 threading.Thread(target=search, name="mindetui-borders", daemon=True).start()
         return self._found.get(line) if line else None
 
-    def _search(self, line: Line, dropped: threading.Event) -> None:
+    def _search(self, line: ParameterLine, dropped: threading.Event) -> None:
         if dropped.wait(REST):
             return
         compiling.request(compiling.survey).wait()

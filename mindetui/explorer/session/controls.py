@@ -9,7 +9,7 @@ import numpy as np
 from engine.runs.spread import Spread
 from mindetui.explorer.session import exports, kymograph
 from mindetui.explorer.session.edits import Edits
-from mindetui.explorer.session.frame import FIELD_SPEED, REGIMES, Digest, Frame, Needs, Picture
+from mindetui.explorer.session.frame import FIELD_SPEED, REGIMES, Frame, Needs, Picture, RunSummary
 from mindetui.explorer.session.player import Player
 from mindetui.explorer.session.session import Session
 from mindetui.explorer.session.tour import Tour
@@ -17,15 +17,15 @@ from mindetui.explorer.session.viewport import Viewport
 from mindetui.jobs.job import Job
 from mindetui.words.setups import resume_command
 
-DIGEST_INTERVAL = 1.0
-"""While the run plays, its digest is renewed after this many real seconds."""
+SUMMARY_INTERVAL = 1.0
+"""While the run plays, its summary is renewed after this many real seconds."""
 
 OVERVIEW_COLUMNS = 1024
 RECENT_CAPPINGS = 6
 
 
 class Controls:
-    """What a key acts on. `player` sets the pace, `viewport` the window, and `edits` the run.
+    """What keys act on. `player` sets the pace, `viewport` the window, and `edits` the run.
 
     All methods are called from the worker's thread.
     """
@@ -39,8 +39,8 @@ class Controls:
         self.tour: Tour | None = None
         self._needs, self._waited = Needs(), False
         self._picture: Picture | None = None
-        self._digest: Digest | None = None
-        self._digest_age, self._digest_entries = 0.0, 0
+        self._summary: RunSummary | None = None
+        self._summary_age, self._summary_entries = 0.0, 0
 
     @property
     def session(self) -> Session:
@@ -64,7 +64,7 @@ class Controls:
 
         This takes no longer than `interval`, and stops early once `interrupted()` is true.
         """
-        self._digest_age += interval
+        self._summary_age += interval
         if self.tour:
             self.tour.glide(interval)
             return None
@@ -85,7 +85,7 @@ class Controls:
         return (self.tour or self).session.forecasts.work_on(self._picture, self.idle)
 
     def frame(self, fresh: bool) -> Frame:
-        """Describe what is in view now. Unless `fresh`, the digest may be up to a second old."""
+        """Describe what is in view now. Unless `fresh`, the summary may be up to a second old."""
         session = (self.tour or self).session
         window = self.tour.window(self.viewport.columns) if self.tour else self.viewport.window()
         simulation, field = session.simulation, self.edits.field
@@ -93,13 +93,13 @@ class Controls:
             window = replace(window, step=self._needs.step(simulation.parameters))
         self._picture = picture = kymograph.sample(session, window)
         state, rates = session.history.state(picture.moment)
-        due = self._digest_age >= DIGEST_INTERVAL or (self.idle and self._digest_age > 0)
+        due = self._summary_age >= SUMMARY_INTERVAL or (self.idle and self._summary_age > 0)
         due |= self.idle and self._waited  # what waited for the compiler may be there now
-        if self._digest is None or fresh or due or self._digest_entries != session.entries:
-            self._digest = self._make_digest(session, picture.moment)
-            self._digest_age, self._digest_entries = 0.0, session.entries
-        outlook = session.forecasts.outlook(picture)
-        self._waited = outlook.waited is not None
+        if self._summary is None or fresh or due or self._summary_entries != session.entries:
+            self._summary = self._make_summary(session, picture.moment)
+            self._summary_age, self._summary_entries = 0.0, session.entries
+        forecasts = session.forecasts.view(picture)
+        self._waited = forecasts.waited is not None
         return Frame(
             setup=simulation.setup,
             parameters=(field or simulation).parameters,
@@ -108,7 +108,7 @@ class Controls:
             regime_since=simulation.regime_since,
             stalled=session.stalled,
             picture=picture,
-            outlook=outlook,
+            forecasts=forecasts,
             earliest=session.earliest,
             state=state,
             rates=rates,
@@ -116,14 +116,14 @@ class Controls:
             hazards=kymograph.hazards_of(state.c_d, state.c_e, rates),
             highest_hazards=kymograph.hazards_of(rates.d_total, rates.e_total, rates),
             cappings=session.history.cappings_until(picture.moment, RECENT_CAPPINGS),
-            digest=self._digest,
+            summary=self._summary,
             log=tuple(session.log),
             entries=session.entries,
             speed=self.player.speed,
             paused=self.player.paused,
             skipping=self.player.skipping,
             field=field.view() if field else None,
-            stop=self.tour.stop(outlook) if self.tour else None,
+            stop=self.tour.stop(forecasts) if self.tour else None,
         )
 
     def supply(self, needs: Needs) -> None:
@@ -157,9 +157,9 @@ class Controls:
         path = exports.save_session(self.session, self._checkpoint)
         return f"Saved. Go on later with: {resume_command(path)}"
 
-    def _make_digest(self, session: Session, moment: float) -> Digest:
+    def _make_summary(self, session: Session, moment: float) -> RunSummary:
         simulation, analysis = session.simulation, self._needs.analysis
-        return Digest(
+        return RunSummary(
             statistics=simulation.statistics(),
             histograms=simulation.histograms(),
             baseline=session.baseline,

@@ -30,7 +30,7 @@ DWELLS = "oscillating_dwell_mean", "cytosolic_dwell_mean"
 TRAPPED = "trapped"
 """The name of a reading that is 1 where a regime can never be left, and 0 elsewhere."""
 IRREGULAR = "irregular"
-"""The same for where the oscillation is irregular."""
+"""The name of a reading that is 1 where the oscillation is irregular, and 0 elsewhere."""
 
 
 def axis_around(name: str, value: float, count: int) -> Axis:
@@ -56,6 +56,7 @@ def _coarse(axis: Axis) -> Axis:
 
 
 def readings_at(parameters: Parameters, effort: int) -> "dict[str, Reading]":
+    """Return what `survey` finds with this `effort`, and the flags `TRAPPED` and `IRREGULAR`."""
     from engine.bistability.phase import survey
     from engine.bistability.plan import trap_of
     from engine.bistability.readings import Reading

@@ -163,12 +163,10 @@ class Edits:
         return version.edit
 
     def _show(self, session: Session) -> None:
-        changes = session.simulation.parameters.changes_from(
-            self._player.session.simulation.parameters
-        )
+        before = self._player.session.simulation.parameters
         self._player.load(session)
         self._viewport.follow()
-        if restarts_run(changes):
+        if restarts_run(session.simulation.parameters.changes_from(before)):
             self._viewport.fit_zoom()
         self.show_field(self._field_in_view)
 

@@ -125,7 +125,7 @@ class LiveField:
 
     @property
     def _furthest(self) -> float:
-        """The time in s of the cell that is ahead, as one is while the others catch up."""
+        """The latest time that any cell has reached, in s."""
         return max(cell.time for cell in self.cells)
 
     def _shares_at(self, times: Floats) -> Floats:

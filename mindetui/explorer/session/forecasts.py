@@ -7,7 +7,7 @@ import numpy as np
 from engine.bistability.forecast import forecast, horizon, lead_in
 from engine.statistics.episodes import TRANSITION_NAMES, Regime
 from mindetui.explorer.session import compiling
-from mindetui.explorer.session.frame import Cause, Chance, Outlook, Picture
+from mindetui.explorer.session.frame import Cause, Forecast, ForecastView, Picture
 from mindetui.explorer.session.timeline import Timeline
 
 COLUMNS_EACH = 2
@@ -22,7 +22,7 @@ NEIGHBOURS = 50
 MOST_KEPT = 5000
 
 
-class Forecasts:
+class Forecaster:
     """Makes and keeps the forecasts of a run.
 
     A forecast uses only the past of its moment, and is the same whenever it is made.
@@ -30,20 +30,20 @@ class Forecasts:
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        self._chances: dict[float, Chance | None] = {}
+        self._made: dict[float, Forecast | None] = {}
         self._causes: dict[float, Cause | None] = {}
 
-    def at(self, time: float) -> Chance | None:
+    def at(self, time: float) -> Forecast | None:
         """Return the forecast made at `time` (s), or None if the cell is too busy to follow."""
-        if time not in self._chances:
-            if len(self._chances) > MOST_KEPT:
-                self._chances.clear()
-            self._chances[time] = self._make(time)
-        return self._chances[time]
+        if time not in self._made:
+            if len(self._made) > MOST_KEPT:
+                self._made.clear()
+            self._made[time] = self._make(time)
+        return self._made[time]
 
     def forget(self, time: float) -> None:
         """Drop the forecast made at `time` (s), since the parameters changed just then."""
-        self._chances.pop(time, None)
+        self._made.pop(time, None)
 
     def cause_of(self, collapse: float) -> Cause | None:
         """Return the capping that most raised the chance of the collapse at `collapse` seconds.
@@ -55,14 +55,14 @@ class Forecasts:
             self._causes[collapse] = self._find_cause(collapse)
         return self._causes.get(collapse)
 
-    def outlook(self, picture: Picture) -> Outlook:
+    def view(self, picture: Picture) -> ForecastView:
         """Return the forecasts for `picture` that have been made so far.
 
         While the run plays, the newest of them stands for the present.
         """
         moments = self._moments(picture)
-        chances = [None if time is None else self._chances.get(time) for time in moments]
-        at_moment = self._chances.get(picture.moment)
+        chances = [None if time is None else self._made.get(time) for time in moments]
+        at_moment = self._made.get(picture.moment)
         if at_moment is None and picture.window.focus is None:
             simulation, now = self._timeline.simulation, picture.column_of(picture.moment)
             changes = simulation.setup.protocol[: simulation.changes_applied]
@@ -71,7 +71,7 @@ class Forecasts:
                 if chances[column] and (moments[column] or 0.0) >= since:
                     at_moment = chances[column]
         causes = filter(None, map(self._causes.get, self._collapses(picture)))
-        return Outlook(
+        return ForecastView(
             tuple(chances), at_moment, tuple(causes), compiling.waited_for(compiling.forecast)
         )
 
@@ -84,14 +84,14 @@ class Forecasts:
             return False
         first = picture.moment if still else picture.window.focus
         for time in [first, *reversed(self._moments(picture))]:
-            if time is not None and time not in self._chances:
+            if time is not None and time not in self._made:
                 self.at(time)
                 return True
         for time in self._collapses(picture):
             if time not in self._causes:
                 suspects = self._timeline.history.cappings_until(time, SUSPECTS)["time"].tolist()
                 needed = {*suspects, *(math.nextafter(one, 0) for one in suspects)}
-                if missing := needed - self._chances.keys():
+                if missing := needed - self._made.keys():
                     self.at(min(missing))
                 else:
                     self.cause_of(time)
@@ -114,14 +114,16 @@ class Forecasts:
         chosen = times[near & collapse & (times >= self._timeline.earliest)]
         return sorted(chosen.tolist(), key=lambda time: abs(time - picture.moment))
 
-    def _make(self, time: float) -> Chance | None:
+    def _make(self, time: float) -> Forecast | None:
         timeline = self._timeline
         setup = timeline.simulation.setup
         events, rates = timeline.history.events_until(time, lead_in(setup.rule))
         first = Regime(timeline.regimes_at(np.nextafter(events["time"][:1], -math.inf))[0])
         rng = np.random.default_rng([setup.seed, int(np.array(time).view(np.int64))])
         goal, value = forecast(events, first, time, rates, setup.rule, rng)
-        return None if math.isnan(value) else Chance(TRANSITION_NAMES[goal], value, horizon(rates))
+        return (
+            None if math.isnan(value) else Forecast(TRANSITION_NAMES[goal], value, horizon(rates))
+        )
 
     def _find_cause(self, collapse: float) -> Cause | None:
         found, suspects = [], self._timeline.history.cappings_until(collapse, SUSPECTS)

@@ -36,7 +36,7 @@ Analysis = Callable[[Any, float], Result]
 
 
 class Needs(NamedTuple):
-    """What the worker is to compute for the view on the screen."""
+    """What the worker is to compute for the view on the screen. `View` describes the fields."""
 
     forecasts: bool = True
     field: bool = False
@@ -55,7 +55,7 @@ class LogEntry(NamedTuple):
     episode_length: float
 
 
-class Chance(NamedTuple):
+class Forecast(NamedTuple):
     """The probability `value` of a `collapse` or a `recovery` `within` so many seconds."""
 
     of: str
@@ -133,8 +133,8 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Digest:
-    """The part of a frame that is costly to compute and to draw, and so is renewed less often."""
+class RunSummary:
+    """The statistics of a run. They are costly, and so are renewed less often than its frames."""
 
     statistics: "Statistics"
     histograms: "dict[str, Histogram]"
@@ -150,12 +150,12 @@ class Digest:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastView:
     """The forecasts for a picture, as far as they have been made."""
 
-    chances: tuple[Chance | None, ...]
+    by_column: tuple[Forecast | None, ...]
     """The forecast for each column of the picture."""
-    at_moment: Chance | None
+    at_moment: Forecast | None
     causes: tuple[Cause, ...]
     """The causes that have been found for the collapses in and around the picture."""
     waited: float | None
@@ -189,7 +189,7 @@ class FieldView:
     """The share of cells that oscillated at the times step·first, step·(first + 1) and so on."""
 
 
-class Stop(NamedTuple):
+class TourStop(NamedTuple):
     """A stop of the tour, counted from 1, and the text that describes the screen there."""
 
     number: int
@@ -208,7 +208,7 @@ class Frame:
     stalled: bool
     """Whether `regime` rests on a silence that the episode rule has not yet decided."""
     picture: Picture
-    outlook: Outlook
+    forecasts: ForecastView
     earliest: float
     """The earliest time in s that can still be drawn."""
     state: "State"
@@ -221,11 +221,11 @@ class Frame:
     """The same two hazards in an empty cell, where all protein is free."""
     cappings: Records
     """The last few cappings, as the engine's `CAPPING` records."""
-    digest: Digest
+    summary: RunSummary
     log: tuple[LogEntry, ...]
     entries: int
     speed: float
     paused: bool
     skipping: bool
     field: FieldView | None
-    stop: Stop | None
+    stop: TourStop | None

@@ -103,9 +103,8 @@ class History:
     def state(self, time: float) -> tuple[State, Rates]:
         """Return the state of the cell at `time`, in s, and the rates that held then."""
         block = next(block for block in reversed(self._blocks) if block.start <= time)
-        return State.of(
-            states_at(block.events, np.array([time]), block.rates), block.rates
-        ), block.rates
+        found = states_at(block.events, np.array([time]), block.rates)
+        return State.of(found, block.rates), block.rates
 
     def cappings_until(self, time: float, most: int) -> Records:
         """Return up to `most` of the last cappings until `time` (s), as `CAPPING` records."""

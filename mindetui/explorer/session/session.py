@@ -15,7 +15,7 @@ from engine.statistics.episodes import as_transitions
 from engine.statistics.histogram import Histogram
 from engine.statistics.profile import Profile
 from mindetui.explorer.session import compiling
-from mindetui.explorer.session.forecasts import Forecasts
+from mindetui.explorer.session.forecasts import Forecaster
 from mindetui.explorer.session.frame import FEWEST_BEFORE, Baseline, LogEntry
 from mindetui.explorer.session.history import History
 from mindetui.explorer.session.overview import RegimeTotals
@@ -39,7 +39,7 @@ class Session(Timeline):
         """The setup before any change that was made in this sitting."""
         self.totals = RegimeTotals(simulation.regime_since)
         self._begin_profile()
-        self.forecasts = Forecasts(self)
+        self.forecasts = Forecaster(self)
         self.baseline: Baseline | None = None
 
     @classmethod
@@ -86,7 +86,7 @@ class Session(Timeline):
         twin.totals, twin._profile = copy.deepcopy((self.totals, self._profile))
         twin._unprofiled = self._unprofiled.copy()
         twin.history, twin.log = self.history.copy(), self.log.copy()
-        twin.forecasts = Forecasts(twin)
+        twin.forecasts = Forecaster(twin)
         return twin
 
     def advance_to(self, time: float) -> None:

@@ -5,7 +5,7 @@ import math
 from engine.model.cell import LEFT, Kind
 from engine.model.presets import preset
 from engine.runs.setup import Setup
-from mindetui.explorer.session.frame import Outlook, Stop, Window
+from mindetui.explorer.session.frame import ForecastView, TourStop, Window
 from mindetui.explorer.session.session import Session
 
 SEED = 225
@@ -39,16 +39,16 @@ class Tour:
         """Return the window on the tour's run, for a kymograph of so many columns."""
         return Window(columns, TOUR_STEP, self._moment)
 
-    def stop(self, outlook: Outlook) -> Stop:
+    def stop(self, forecasts: ForecastView) -> TourStop:
         """Return the present stop. Its text is empty until the picture has arrived there."""
         time, text = self._stops[self._number]
-        for cause in outlook.causes:
+        for cause in forecasts.causes:
             if cause.time == time:
                 leap = f"from {cause.before:.0%} to {min(cause.after, 0.99):.0%}"
                 text += (
                     f" The forecast under the picture shows the chance of a collapse leap {leap}."
                 )
-        return Stop(self._number + 1, "" if self.moving else text)
+        return TourStop(self._number + 1, "" if self.moving else text)
 
     def head_for(self, number: int) -> None:
         """Start moving towards a stop, counted from 0."""

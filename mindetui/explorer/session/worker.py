@@ -100,7 +100,7 @@ class Worker(threading.Thread):
             settled = False
             if self._controls.empty():
                 self._listener.show(frame := controls.frame(answered))
-                busy = self._forecast(controls, interval) or frame.outlook.waited is not None
+                busy = self._forecast(controls, interval) or frame.forecasts.waited is not None
                 settled = controls.idle and not busy
 
     def _forecast(self, controls: "Controls", interval: float) -> bool:

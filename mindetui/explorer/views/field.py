@@ -62,11 +62,8 @@ class Slots(NamedTuple):
 class FieldPanel(Panel):
     """Shows the cells. Arrows or a click choose one, and Enter or a double click opens it."""
 
+    hints = "←→↑↓ choose|enter open the cell|p parameters|space pause"
     _chosen, _cells, _slots = 0, 1, Slots()
-
-    @property
-    def hints(self) -> str:
-        return "←→↑↓ choose|enter open the cell|p parameters|space pause"
 
     async def take(self, typed: Typed) -> bool:
         if arrow := arrow_of(typed):
@@ -81,13 +78,12 @@ class FieldPanel(Panel):
         await self.app.run_action("view('histograms')")
 
     def on_click(self, event: events.Click) -> None:
-        if (place := self.place_of(event)) and place.y > 1:
-            number = self._slots.number_at(place.x, place.y - 2)
-            if number is not None and number < self._cells:
-                self._chosen = number
-                self.redraw()
-                if event.chain == 2:
-                    self.call_later(self._open)
+        number = self._slots.number_at(event.x, event.y - 2)
+        if event.y > 1 and number is not None and number < self._cells:
+            self._chosen = number
+            self.redraw()
+            if event.chain == 2:
+                self.call_later(self._open)
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         if (field := frame.field) is None:

@@ -62,7 +62,7 @@ class HistogramPanel(Panel):
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         name = self._quantity if self.scene.all_cappings else f"oscillating_{self._quantity}"
-        histogram, baseline = frame.digest.histograms[name], frame.digest.baseline
+        histogram, baseline = frame.summary.histograms[name], frame.summary.baseline
         before = baseline.histograms[name] if baseline else None
         before = before if before and before.total >= FEWEST_BEFORE else None
         theory, about_theory = self._theory()
@@ -79,7 +79,7 @@ class HistogramPanel(Panel):
         limits = self._limits(
             frame, [one for one in (histogram, before) if one and one.total], theory
         )
-        oscillating = frame.digest.histograms[f"oscillating_{self._quantity}"]
+        oscillating = frame.summary.histograms[f"oscillating_{self._quantity}"]
         rows = body.height - 1 - (canvas.height > TALL)
         for gutter in range(4, 9):
             x = Scale.centred(*limits, body.width - gutter, 5 + body.width // 30)
@@ -119,13 +119,13 @@ class HistogramPanel(Panel):
         overlays: list[Words],
     ) -> Canvas:
         """Write the means and the key of the histogram `name`, and return the canvas below them."""
-        title, digest = self._quantity.title(), frame.digest
-        mean, sd = (_figure(one, getattr(digest.statistics, f"{name}_{one}")) for one in FIGURES)
+        title, summary = self._quantity.title(), frame.summary
+        mean, sd = (_figure(one, getattr(summary.statistics, f"{name}_{one}")) for one in FIGURES)
         was: Words = []
         earlier: list[Words] = [[]]
-        if digest.baseline and before:
-            was = _figure("was", digest.baseline.means[name])
-            then = assignments(digest.baseline.parameters.changes_from(frame.parameters))
+        if summary.baseline and before:
+            was = _figure("was", summary.baseline.means[name])
+            then = assignments(summary.baseline.parameters.changes_from(frame.parameters))
             labels = [f"at {', '.join(then)}"] * bool(then) + ["before"]
             earlier = [_sample(canvas, BEFORE, f"{before.total:,} {one}") for one in labels]
         means = joined([mean or (was and [("mean", Ink.FAINT)]), was], 1)
@@ -133,7 +133,7 @@ class HistogramPanel(Panel):
             keys = joined([means, *overlays]), joined(overlays), overlays[-1], means
             return self.head(canvas, title, "", *keys)
         body = self.head(canvas, title, "", joined([means, sd]), means, mean)
-        bars = _sample(canvas, Ink.OSCILLATING, counted(digest.histograms[name].total, self._noun))
+        bars = _sample(canvas, Ink.OSCILLATING, counted(summary.histograms[name].total, self._noun))
         if self.scene.all_cappings:
             bars = [_sample(canvas, Ink.CYTOSOLIC, "")[0], *bars]
         choices = [

@@ -49,7 +49,7 @@ class MapPanel(Panel):
         body = self.head(canvas, "Map", "the next amplitude (up) against this one, in µm")
         width = body.width - LEGEND_WIDTH if body.width >= 2 * LEGEND_WIDTH else body.width
         picture = body.part(0, 0, min(width, GUTTER + 4 * body.height))
-        theory, cappings = self.scene.theory, frame.digest.result_of(last_cappings)
+        theory, cappings = self.scene.theory, frame.summary.result_of(last_cappings)
         if cappings is None or not has_room(picture):
             return
         limits, (amplitudes, regimes) = (0.0, Rates.of(frame.parameters).reach), cappings

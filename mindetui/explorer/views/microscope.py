@@ -80,7 +80,7 @@ class MicroscopePanel(TimePanel):
         _draw_film(film, frame)
         _draw_image(canvas.part(width + 1, 0, height=top), self.scene.readable or frame)
         _draw_polarity(canvas.part(0, top + gap, width, chart), frame)
-        found = frame.digest.result_of(measured)
+        found = frame.summary.result_of(measured)
         _draw_autocorrelation(canvas.part(0, canvas.height - chart, width), frame, found)
         side = draw_heading(canvas.part(width + 1, top + gap), "Rhythm").part(1, gap)
         side.write_lines(_figures(found[0], frame, side.width) if found else [])
@@ -156,7 +156,7 @@ def _figures(row: dict[str, Any], frame: Frame, width: int) -> list[Words]:
     if "too short" in (row["warnings"] or ""):
         text = "○ too short to tell"
     period = row["visible_period"] if row["rhythm"] == "clear" else None
-    between = frame.digest.statistics.oscillating_period_mean
+    between = frame.summary.statistics.oscillating_period_mean
     figures = {
         "Visible period": seconds(period) if period else "?" if row["warnings"] else "none",
         "Coherence": f"{row['coherence']:.2f}",

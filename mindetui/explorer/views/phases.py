@@ -49,13 +49,14 @@ SKIPPED = "the share of all cappings that repeat the last pole"
 COLOURINGS = (None, *READINGS)
 """The statistics that can colour the diagram. None stands for colouring by region."""
 
-LEGEND = 28
+LEGEND_WIDTH = 28
 REDRAW_INTERVAL = 0.5
 
 
 class PhasePanel(Panel):
     """Shows the diagram. Arrows or a click move a cursor, and Enter or a double click loads it."""
 
+    hints = "←→↑↓ choose|enter load|v colour by|X/Y axes"
     pace = Pace.SLOW
 
     def __init__(self, scene: Scene) -> None:
@@ -67,10 +68,6 @@ class PhasePanel(Panel):
         self._plot: Plot | None = None
         self._redraw_due = 0.0
         self.diagram: Diagram | None = None
-
-    @property
-    def hints(self) -> str:
-        return "←→↑↓ choose|enter load|v colour by|X/Y axes"
 
     async def take(self, typed: Typed) -> bool:
         if (arrow := arrow_of(typed)) and (diagram := self.diagram):
@@ -99,10 +96,9 @@ class PhasePanel(Panel):
         await self.app.push_screen(Choice(title, named_lines(numeric), self._names[axis], take))
 
     def on_click(self, event: events.Click) -> None:
-        place, plot, diagram = self.place_of(event), self._plot, self.diagram
-        if place is None or plot is None or diagram is None:
+        if (plot := self._plot) is None or (diagram := self.diagram) is None:
             return
-        x, y = place.x - GUTTER + 0.5, plot.y.cells - (place.y - 2) - 0.5
+        x, y = event.x - GUTTER + 0.5, plot.y.cells - (event.y - 2) - 0.5
         if 0 < x < plot.x.cells and 0 < y < plot.y.cells:
             self._cursor = (
                 _next_point(diagram.x, float(plot.x.value_at(x)), 0),
@@ -130,9 +126,7 @@ class PhasePanel(Panel):
         if self.diagram:
             self.diagram.keep_filling(False)
 
-    def on_unmount(self) -> None:
-        if self.diagram:
-            self.diagram.keep_filling(False)
+    on_unmount = on_hide
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         if refusal := DWELL.refusal(frame.parameters):
@@ -144,7 +138,7 @@ class PhasePanel(Panel):
         waited = compiling.waited_for(compiling.survey)
         note = "" if waited is None else compiling_note(waited)
         body = self.head(canvas, "Phase diagram", note, stage)
-        width = body.width - LEGEND if body.width >= LEGEND + 40 else body.width
+        width = body.width - LEGEND_WIDTH if body.width >= LEGEND_WIDTH + 40 else body.width
         picture = body.part(0, 1, width, body.height - 2)
         if not has_room(picture):
             return
@@ -201,11 +195,13 @@ class PhasePanel(Panel):
                 text = f"{reading.relation.strip('=')}{rough(reading.value)}{unit}"
             if name == "oscillating_period_mean" and found and found[IRREGULAR].value:
                 label = "Irregular period"
-            label = label if len(label) + len(text) < LEGEND - 2 else label.split()[0]
-            lines.append([(label, Ink.FAINT), (text.rjust(LEGEND - 2 - len(label)), Ink.TEXT)])
+            label = label if len(label) + len(text) < LEGEND_WIDTH - 2 else label.split()[0]
+            lines.append(
+                [(label, Ink.FAINT), (text.rjust(LEGEND_WIDTH - 2 - len(label)), Ink.TEXT)]
+            )
         return [
             *lines,
-            *([("  ", Ink.FAINT), *line] for line in wrapped(SKIPPED, LEGEND - 4, Ink.FAINT)),
+            *([("  ", Ink.FAINT), *line] for line in wrapped(SKIPPED, LEGEND_WIDTH - 4, Ink.FAINT)),
         ]
 
     def _diagram_for(self, parameters: Parameters) -> Diagram:
@@ -252,7 +248,7 @@ def _key_to_regions(canvas: Canvas, present: set[int]) -> list[Words]:
     regions = [region for number, region in enumerate(phases.REGIONS) if number in present]
     lines: list[Words] = []
     if shaded := [region for region in regions if not region.meaning and palette.fine]:
-        lines += wrapped("How long it lasts, in s", LEGEND, Ink.TEXT)
+        lines += wrapped("How long it lasts, in s", LEGEND_WIDTH, Ink.TEXT)
         lines += [[("▄" * 6, ink) for ink in shade(one.ink, shares)] for one in shaded]
         powers = np.linspace(*phases.DECADES, 6)[2:5]
         lines += [[(" " * 6 + "".join(f"▏1e{power:<3.0f}" for power in powers), Ink.FAINT)], []]
@@ -260,7 +256,7 @@ def _key_to_regions(canvas: Canvas, present: set[int]) -> list[Words]:
         solid = int(shade(region.ink, np.array(region.share)))
         ink = solid if palette.fine else tint(region.ink, region.texture)
         text = f"{region.name}: {region.meaning}" if region.meaning else region.name
-        first, *rest = textwrap.wrap(text, LEGEND - 4)
+        first, *rest = textwrap.wrap(text, LEGEND_WIDTH - 4)
         lines += [swatch(palette, ink, first), *([(f"  {line}", Ink.FAINT)] for line in rest)]
     return lines
 

@@ -39,7 +39,7 @@ class ProfilePanel(Panel):
         right = draw_heading(canvas.part(canvas.width - half, 0), "MinE by position (µm)", note)
         if waited is not None:
             left.write(1, 0, fitting(half - 1, [(compiling_note(waited), Ink.FAINT)]))
-        if (found := frame.digest.result_of(occupancy)) is None or not has_room(left):
+        if (found := frame.summary.result_of(occupancy)) is None or not has_room(left):
             return
         positions, (min_d, min_e) = found
         x = across(left, (0, frame.parameters.length)).ending_at(frame.parameters.length)
@@ -47,7 +47,7 @@ class ProfilePanel(Panel):
         zones, rings = Plot(left, x, y), Plot(right, x, y)
         for plot, shares, ink in ((zones, min_d, Ink.MIN_D), (rings, min_e, Ink.MIN_E)):
             plot.area.paint_bars(y.place(np.interp(plot.centres, positions, shares)) / y.cells, ink)
-        if (frame.digest.statistics.oscillating_fraction or 0) > 0.5:
+        if (frame.summary.statistics.oscillating_fraction or 0) > 0.5:
             _mark_division_site(zones, positions, min_d)
 
 

@@ -53,7 +53,7 @@ def facts_of(frame):
         last=cappings[-6:],
         recent=len(cappings) and moment - cappings["time"][-1] < rates.period_scale,
         midcell=lambda: np.mean(picture.lengths[::2, picture.regimes >= 0].max(axis=0) > 0.5),
-        chance=frame.outlook.at_moment,
+        chance=frame.forecasts.at_moment,
     )
 
 

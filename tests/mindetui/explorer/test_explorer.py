@@ -55,7 +55,7 @@ async def test_typing_a_value_validates_applies_marks_and_starts_afresh(pilot, a
     assert "has a comma" in text(app)
     assert (await press(pilot, "enter")).parameters.c_e_total == 1.7
     frame = await press(pilot, "1", "full_stop", "6", "enter")
-    assert (frame.parameters.c_e_total, frame.time, frame.digest.statistics.cappings) == (
+    assert (frame.parameters.c_e_total, frame.time, frame.summary.statistics.cappings) == (
         1.6,
         3e4,
         0,
@@ -82,7 +82,7 @@ async def test_nudging_presets_geometry_and_undo(pilot, app):
         1.7,
     ]
     assert "nothing to undo" in text(app)
-    assert app.scene.frame.digest.statistics.oscillating_cappings == 681
+    assert app.scene.frame.summary.statistics.oscillating_cappings == 681
     assert (await press(pilot, *"UUUU")).parameters == preset("fast-capping")
 
 
@@ -116,7 +116,7 @@ async def test_a_skip_can_be_cancelled(pilot, app):
 
 @scenario(size=(160, 40))
 async def test_histograms_switch_to_all_cappings(pilot, app):
-    statistics = app.scene.frame.digest.statistics
+    statistics = app.scene.frame.summary.statistics
     assert f"{statistics.oscillating_cappings:,} beats" in text(app)
     await press(pilot, "a", "g")
     assert f"{statistics.cappings:,} cappings" in text(app)
@@ -126,13 +126,13 @@ async def test_histograms_switch_to_all_cappings(pilot, app):
 @scenario()
 async def test_the_log_leads_back_in_time(pilot, app):
     def amplitudes(frame):
-        return frame.digest.result_of(last_cappings)[0]
+        return frame.summary.result_of(last_cappings)[0]
 
     frame = await press(pilot, "2", "l")
     assert frame.picture.window.focus == frame.log[-1].time == frame.state.time
     await press(pilot, "down", "down", "down")
     frame = await forecast(pilot)
-    (cause,) = (one for one in frame.outlook.causes if one.collapse == frame.log[-4].time)
+    (cause,) = (one for one in frame.forecasts.causes if one.collapse == frame.log[-4].time)
     assert frame.log[-4].time - 100 < frame.state.time == cause.time < frame.log[-4].time
     assert amplitudes(frame)[-1] == cause.amplitude < 0.5 * frame.rates.l_max
     assert f"collapse from {cause.before:.0%} to {cause.after:.0%}" in text(app)
@@ -179,7 +179,7 @@ async def test_a_double_click_loads_the_point_under_the_mouse(pilot, app):
 async def test_the_profile_is_to_scale_for_both_proteins(pilot, app):
     frame = await press(pilot, "3")
     canvas = Canvas(79, 7, app.scene.palette)
-    positions, covered = frame.digest.result_of(occupancy)
+    positions, covered = frame.summary.result_of(occupancy)
     app.panels.views["profile"][0].draw_frame(canvas, frame)
     rows = ["".join(row) for row in canvas.glyphs]
     zero, half = (next(y for y, row in enumerate(rows) if f" {at}▁" in row) for at in (0, 0.5))
@@ -240,7 +240,7 @@ async def test_every_panel_can_be_maximised(pilot, app):
         await press(pilot, str(number))
         for panel in [one for one in app.query(Panel) if one.size.area and one not in seen]:
             app.panels.activate(panel)
-            await app.run_action("maximise")
+            await app.run_action("screen.maximise")
             await pilot.pause()
             assert panel.outer_size == (120, 37)
             seen.add(panel)

@@ -16,7 +16,7 @@ from mindetui.explorer.panels.log import LogPanel
 from mindetui.explorer.panels.title import TitleBar
 from mindetui.explorer.quantities import without_unit
 from mindetui.explorer.scene import Scene
-from mindetui.explorer.session.borders import Line, region_of, segments
+from mindetui.explorer.session.borders import ParameterLine, region_of, segments
 from mindetui.words.setups import in_words
 from tests.mindetui.explorer import claims
 from tests.mindetui.explorer.pilot import click, press, scenario, text, until
@@ -183,10 +183,12 @@ def test_a_line_holds_its_value_and_outlasts_a_nudge():
     for parameters in (claims.random_parameters(rng) for _ in range(20)):
         for name, value in parameters.as_dict().items():
             if not SPECS[name].choices and value:
-                line = Line.through(parameters, name)
+                line = ParameterLine.through(parameters, name)
                 assert line.low <= value <= line.high
                 assert line.at(value) == parameters
-    assert Line.through(preset("episodes"), "c_e_total") == Line.through(Parameters(), "c_e_total")
+    assert ParameterLine.through(preset("episodes"), "c_e_total") == ParameterLine.through(
+        Parameters(), "c_e_total"
+    )
 
 
 @scenario()

@@ -32,7 +32,7 @@ def test_the_film_and_the_image_are_to_scale(rows):
 @scenario(name="standard")
 async def test_the_view_measures_the_film_and_gives_the_zoom_back(pilot, app):
     window = app.scene.frame.picture.window
-    row, _ = (await press(pilot, "7")).digest.result_of(measured)
+    row, _ = (await press(pilot, "7")).summary.result_of(measured)
     assert row["visible_period"] == pytest.approx(91.36, abs=2)
     assert f"{row['visible_period']:.3g} s" in text(app)
     assert "a clear rhythm" in text(app)

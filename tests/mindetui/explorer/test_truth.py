@@ -95,7 +95,7 @@ def test_without_noise_the_map_is_the_theory_and_agrees_with_the_run():
         assert "does not hold" not in picture
     found, statistics = (
         Theory.of(preset("deterministic")).map,
-        controls.frame(True).digest.statistics,
+        controls.frame(True).summary.statistics,
     )
     assert statistics.amplitude_mean == pytest.approx(found.stable_amplitude, rel=2e-3)
     assert statistics.period_mean == pytest.approx(found.period, rel=2e-3)

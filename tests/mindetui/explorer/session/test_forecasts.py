@@ -55,7 +55,7 @@ def test_the_band_fills_in_and_then_rests():
     session.advance_to(1000)
     picture = kymograph.sample(session, Window(10, 2.5))
     assert sum(iter(lambda: session.forecasts.work_on(picture), False)) in (5, 6)
-    assert {chance.value for chance in session.forecasts.outlook(picture).chances} == {0}
+    assert {chance.value for chance in session.forecasts.view(picture).by_column} == {0}
 
 
 def test_a_cell_too_busy_to_follow_gets_no_forecast():
