@@ -60,8 +60,11 @@ class Explorer(TerminalApp, KeysInOrder):
         Binding("ctrl+c", "stop_editing_or_quit", priority=True)
     ]
 
+    @dataclasses.dataclass
     class FrameReady(Message):
         """The worker has a frame that has not been drawn."""
+
+        notice: str | None
 
     def __init__(
         self,
@@ -107,19 +110,19 @@ class Explorer(TerminalApp, KeysInOrder):
 
     # From the worker's thread
 
-    def show(self, frame: Frame) -> None:
-        """Hand the screen a frame to draw. An earlier one that it has not drawn yet is dropped."""
+    def show(self, frame: Frame, notice: str | None) -> None:
+        """Hand the screen a frame, and any notice about it. An undrawn earlier frame is dropped."""
         self._newest = frame
-        self.post_message(self.FrameReady())
-
-    def tell(self, notice: str) -> None:
-        """Show a notice over the footer for a while."""
-        self.call_later(self._set_notice, notice)
+        self.post_message(self.FrameReady(notice))
 
     # Drawing
 
-    def on_explorer_frame_ready(self) -> None:
-        self.draw_soon(self._draw_newest)
+    def on_explorer_frame_ready(self, message: FrameReady) -> None:
+        if message.notice:
+            self._draw_newest()
+            self._set_notice(message.notice)
+        else:
+            self.draw_soon(self._draw_newest)
 
     def _draw_newest(self) -> None:
         if (frame := self._newest) is None or frame is self.scene.frame:
@@ -139,8 +142,9 @@ class Explorer(TerminalApp, KeysInOrder):
         self._keep_theory_current()
 
     def _keep_theory_current(self) -> None:
-        """Start on the theory for new parameters, but not during a skip, which it would slow."""
-        busy = self._theorising or self.scene.frame is None or self.scene.frame.skipping
+        """Start on the theory for new parameters, but not during a skip or a ramp."""
+        frame = self.scene.frame
+        busy = self._theorising or frame is None or frame.skipping or frame.ramping
         if self.scene.parameters != self._theorised and not busy:
             self._theorised, self._theorising = self.scene.parameters, True
             threading.Thread(

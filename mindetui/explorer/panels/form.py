@@ -239,7 +239,8 @@ class Form(Panel):
     def _hint(self, width: int) -> list[Words]:
         name, parameters = self._name_chosen, self.scene.parameters
         spec, idle = NAMED.get(name), parameters.without_effect().get(name)
-        sought = name in SPECS and not (SPECS[name].choices or idle)
+        ramping = self.scene.frame and self.scene.frame.ramping
+        sought = name in SPECS and not (SPECS[name].choices or idle or ramping)
         line = ParameterLine.through(parameters, name) if sought else None
         found = self._borders.along(line)
         if self._editor and (problem := self._complaint(self._editor.text)):

@@ -95,8 +95,7 @@ def _draw_marks(area: Canvas, above: Canvas | None, frame: Frame) -> None:
         column = picture.column_of(cause.time)
         if above and 0 <= column < area.width:
             blank = len(text := "".join(above.glyphs[0, : column + 1])) - len(text.rstrip())
-            early = cause.amplitude < frame.setup.rule.recovery_level * frame.rates.reach
-            name = "early capping" if early else "this capping"
+            name = "early capping" if cause.early else "this capping"
             label = fitting(blank - 1, [(f"{name} ▼", Ink.TEXT)], [("▼", Ink.TEXT)])
             above.write(column + 1 - width_of(label), 0, label)
     draw_focus(area, picture)

@@ -37,7 +37,7 @@ class TitleBar(CanvasWidget):
             left[1] = (2, [("A tour of another cell. Yours waits.", Ink.FAINT)])
         elif frame:
             left.append((7, [(f"seed {frame.setup.seed}", Ink.FAINT)]))
-            right = _status(frame, scene.irregular)
+            right = _status(frame, scene.irregular and not frame.ramping)
         for most in range(7, -1, -1):
             sides = [
                 joined(words for rank, words in side if rank <= most) for side in (left, right)
@@ -75,5 +75,7 @@ def _share(frame: Frame) -> Words:
     share = statistics.oscillating_fraction
     if share is None or (share and not statistics.oscillating_cappings):
         return []
-    changed = any(change.time == frame.setup.burn_in for change in frame.setup.protocol)
-    return [(f"oscillated {percent(share)} {'since ◆' if changed else 'so far'} ", Ink.FAINT)]
+    setup = frame.setup
+    starts = {one.until: "since the ramp" for one in setup.protocol}
+    starts |= {one.time: "since ◆" for one in setup.protocol}
+    return [(f"oscillated {percent(share)} {starts.get(setup.burn_in, 'so far')} ", Ink.FAINT)]

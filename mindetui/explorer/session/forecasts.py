@@ -126,10 +126,12 @@ class Forecaster:
         )
 
     def _find_cause(self, collapse: float) -> Cause | None:
-        found, suspects = [], self._timeline.history.cappings_until(collapse, SUSPECTS)
-        for time, _, amplitude in suspects.tolist():
+        history, rule = self._timeline.history, self._timeline.simulation.setup.rule
+        found = []
+        for time, _, amplitude in history.cappings_until(collapse, SUSPECTS).tolist():
             before, after = self.at(math.nextafter(time, 0)), self.at(time)
             if before and after and before.of == after.of == "collapse":
-                found.append(Cause(time, amplitude, before.value, after.value, collapse))
+                early = amplitude < rule.recovery_level * history.state(time)[1].reach
+                found.append(Cause(time, amplitude, before.value, after.value, collapse, early))
         cause = max(found, key=lambda one: one.after - one.before, default=None)
         return cause if cause and cause.after - cause.before > 0.1 else None

@@ -35,6 +35,13 @@ Analysis = Callable[[Any, float], Result]
 """A function of the `Session` and of the moment in view (s), which the worker calls for a view."""
 
 
+def steady_from(setup: Setup, time: float) -> float:
+    """Return the time in s at which all changes and ramps that have begun by `time` are over."""
+    begun = (change for change in setup.protocol if change.time <= time)
+    ends = {name: change.until or change.time for change in begun for name in change.values}
+    return max(ends.values(), default=0.0)
+
+
 class Needs(NamedTuple):
     """What the worker is to compute for the view on the screen. `View` describes the fields."""
 
@@ -75,6 +82,8 @@ class Cause(NamedTuple):
     before: float
     after: float
     collapse: float
+    early: bool
+    """Whether the polymer was too short to count towards a recovery, at the rates of its time."""
 
 
 FEWEST_BEFORE = 30
@@ -229,3 +238,9 @@ class Frame:
     skipping: bool
     field: FieldView | None
     stop: TourStop | None
+
+    @property
+    def ramping(self) -> bool:
+        """Whether a ramp is changing `parameters`, which then last too briefly to be analysed."""
+        shown = self.field or self
+        return steady_from(shown.setup, shown.time) > shown.time

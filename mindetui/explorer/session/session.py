@@ -1,6 +1,7 @@
 """A simulation together with all that the explorer remembers of it."""
 
 import copy
+import math
 from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -16,7 +17,7 @@ from engine.statistics.histogram import Histogram
 from engine.statistics.profile import Profile
 from mindetui.explorer.session import compiling
 from mindetui.explorer.session.forecasts import Forecaster
-from mindetui.explorer.session.frame import FEWEST_BEFORE, Baseline, LogEntry
+from mindetui.explorer.session.frame import FEWEST_BEFORE, Baseline, LogEntry, steady_from
 from mindetui.explorer.session.history import History
 from mindetui.explorer.session.overview import RegimeTotals
 from mindetui.explorer.session.timeline import Timeline
@@ -28,7 +29,8 @@ Work = Iterator[str | None]
 class Session(Timeline):
     """A run in the explorer, with its past, its forecasts and its statistics.
 
-    Every change of parameters is logged, and starts the statistics and the profile afresh.
+    Every change of parameters is logged, and starts the statistics and the profile afresh. The end
+    of a ramp starts them afresh once more.
     """
 
     def __init__(self, simulation: Simulation, resumed: bool = False) -> None:
@@ -107,12 +109,15 @@ class Session(Timeline):
         simulation = self.simulation
         while True:
             applied, parameters = simulation.changes_applied, simulation.parameters
-            for stretch in simulation.stream(min(until, simulation.next_change_time)):
+            step = simulation.next_change_time
+            for stretch in simulation.stream(min(until, step)):
                 if simulation.changes_applied > applied:
                     for change in simulation.setup.protocol[applied : simulation.changes_applied]:
                         self._note_change(change, parameters)
                     applied, parameters = simulation.changes_applied, simulation.parameters
                 self._remember(stretch)
+                if simulation.time == step and self._ends_ramp(step):
+                    self._restart_statistics()
                 yield stretch
             if simulation.time >= until:
                 return
@@ -148,8 +153,16 @@ class Session(Timeline):
         self.forecasts.forget(change.time)
         if change.values and change.time > self.simulation.setup.burn_in:
             self.baseline = self.next_baseline(before)
-            self.simulation.restart_statistics()
-            self._begin_profile()
+            self._restart_statistics()
+
+    def _ends_ramp(self, time: float) -> bool:
+        """Return whether the last ramp under way ends at `time` (s), after the burn-in."""
+        setup = self.simulation.setup
+        return setup.burn_in < time == steady_from(setup, math.nextafter(time, 0))
+
+    def _restart_statistics(self) -> None:
+        self.simulation.restart_statistics()
+        self._begin_profile()
 
     def _begin_profile(self) -> None:
         simulation = self.simulation

@@ -30,8 +30,7 @@ FORECAST_SHARE = 0.1
 class Listener(Protocol):
     """Receives the worker's frames, notices and errors. Its methods run in the worker's thread."""
 
-    def show(self, frame: Frame) -> None: ...
-    def tell(self, notice: str) -> None: ...
+    def show(self, frame: Frame, notice: str | None) -> None: ...
     def fail(self, error: Exception) -> None: ...
 
 
@@ -46,6 +45,8 @@ class Worker(threading.Thread):
         self._under_way, self._spread = under_way, spread
         self._controls: queue.Queue[Control | None] = queue.Queue()
         self._live: Controls | None = None
+        self._notice: str | None = None
+        """The latest notice, which waits for the frame that shows what it speaks of."""
 
     def send(self, control: Control) -> None:
         """Queue `control` for the worker, which carries it out and then shows a frame."""
@@ -99,7 +100,8 @@ class Worker(threading.Thread):
                 answered = True
             settled = False
             if self._controls.empty():
-                self._listener.show(frame := controls.frame(answered))
+                self._listener.show(frame := controls.frame(answered), self._notice)
+                self._notice = None
                 busy = self._forecast(controls, interval) or frame.forecasts.waited is not None
                 settled = controls.idle and not busy
 
@@ -120,5 +122,4 @@ class Worker(threading.Thread):
             self._report(f"Could not write {error.filename}: {error.strerror}.")
 
     def _report(self, notice: str | None) -> None:
-        if notice:
-            self._listener.tell(notice)
+        self._notice = notice or self._notice

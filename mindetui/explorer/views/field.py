@@ -94,10 +94,8 @@ class FieldPanel(Panel):
             for name, count in zip(NAMES, counts, strict=True)
             if count or name in ("oscillating", "cytosolic")
         ]
-        note = (
-            f"{counts[0] / self._cells:.0%} of {self._cells} cells oscillate"
-            + " irregularly" * self.scene.irregular
-        )
+        note = f"{counts[0] / self._cells:.0%} of {self._cells} cells oscillate"
+        note += " irregularly" * (self.scene.irregular and not frame.ramping)
         if field.start_progress < 1:
             note = f"letting the cells drift apart: {field.start_progress:.0%}"
         body = self.head(canvas, "Field", note, joined(key), [])

@@ -129,7 +129,12 @@ class PhasePanel(Panel):
     on_unmount = on_hide
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
-        if refusal := DWELL.refusal(frame.parameters):
+        refusal = DWELL.refusal(frame.parameters)
+        outdated = self.diagram and not self.diagram.fits(frame.parameters)
+        if outdated and frame.ramping and not frame.paused:
+            refusal = "A ramp keeps changing the diagram. Pause with space, or wait for its end."
+        if refusal:
+            self.on_hide()
             body = self.head(canvas, "Phase diagram").part(1, 1)
             body.write_lines(wrapped(refusal, body.width))
             return

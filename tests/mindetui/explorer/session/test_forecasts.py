@@ -50,6 +50,17 @@ def test_a_forecast_leaves_the_run_alone_and_knows_nothing_of_what_came_later():
     assert early.simulation.row() == late.simulation.row()
 
 
+def test_a_capping_is_early_or_not_by_the_rates_of_its_own_time():
+    session = Session.begin(Setup(preset("episodes"), seed=3))
+    session.advance_to(3e4)
+    level = session.simulation.setup.rule.recovery_level * session.history.rates.reach
+    session.change({"c_d_total": 0.5})
+    collapses = [entry.time for entry in session.log if entry.kind == "collapse"]
+    causes = list(filter(None, map(session.forecasts.cause_of, collapses[:8])))
+    assert [one.early for one in causes] == [one.amplitude < level for one in causes]
+    assert any(one.early for one in causes)
+
+
 def test_the_band_fills_in_and_then_rests():
     session = Session.begin(Setup(preset("deterministic"), seed=1))
     session.advance_to(1000)
