@@ -1,9 +1,12 @@
 """Whether an oscillation is irregular: one by the episode rule, but noise to a microscope."""
 
 import functools
+import itertools
 import random
 from collections.abc import Callable
 from typing import cast
+
+import numpy as np
 
 from engine.microscope.estimator import LEAST_COHERENCE, autocovariance, rhythms_in
 from engine.microscope.long_film import LONGEST_BEAT, Sampling
@@ -23,6 +26,8 @@ FILMS = ((3000, 0.25), (30_000, 0.035), (200_000, 0.0))
 """The frames of ever longer films. The first whose coherence is so far from the limit decides."""
 LEAST_SHARE = 0.02
 """A cell that oscillates for a smaller share of the time is collapsed or frozen, not irregular."""
+FRAMES_PER_STEP = 300
+"""A batch that films fewer frames in each step of its work is of a collapsed cell, and given up."""
 MOST_CHECKED, MOST_NAMED = 32, 4
 
 
@@ -83,6 +88,8 @@ def _film_in_batch(sampling: Sampling, setup: Setup, frames: int) -> tuple[Float
     first, last = sampling.times(frames)[[0, -1]].tolist()
     group = RunGroup(setup.replace(burn_in=first), last, frame_interval=sampling.frame_interval)
     batch = Batch([group])
-    for _ in batch.steps():
+    for _ in itertools.islice(batch.steps(), frames // FRAMES_PER_STEP):
         raise_if_interrupted()
+    if not batch.complete:
+        return np.empty(0), 0.0
     return batch.films()[0], cast(float, batch.rows()[0]["oscillating_fraction"])

@@ -142,7 +142,7 @@ def _of_model(setup: Setup) -> Rhythm:
     return Rhythm(
         setup,
         period,
-        period and period_se,
+        period and _number(period_se),
         float(found.coherence),
         coherence_se,
         float(found.contrast),
@@ -168,7 +168,7 @@ def _notes(period: float | None, contrast: float, oscillating: float) -> list[st
     return [share] if oscillating < 0.95 else []
 
 
-def chance_coherence(curve: Floats, frames: int) -> float:
+def _chance_coherence(curve: Floats, frames: int) -> float:
     """Return the coherence that 1 in 100 films without a rhythm reach, if they vary as slowly.
 
     `curve` is the autocorrelation of a film of so many `frames`. Up to its first zero, it gives the
@@ -184,15 +184,14 @@ def _of_film(film: Film) -> dict[str, Any]:
     """Return the row of one cell."""
     covariance, frames = autocovariance(film.polarity), int(np.isfinite(film.polarity).sum())
     found, curve = rhythms_in(covariance, film.frame_interval), autocorrelation(covariance)
-    noise_level = NOISE_MARGIN * chance_coherence(np.zeros(1), frames)
-    only_noise, chance = abs(curve[1:]).max() < noise_level, chance_coherence(curve, frames)
+    noise_level = NOISE_MARGIN * _chance_coherence(np.zeros(1), frames)
+    only_noise, chance = abs(curve[1:]).max() < noise_level, _chance_coherence(curve, frames)
     period = None if only_noise else _number(found.visible_period)
-    doubts = (
-        [] if only_noise else _doubts(film, curve, period if found.coherence >= chance else None)
-    )
+    sure = period if found.coherence >= chance else None
+    doubts = [] if only_noise else _doubts(film, curve, sure)
     if frames < FEWEST_FRAMES and not doubts:
         doubts.append(f"the film is too short or too coarse: it has only {frames} frames")
-    if period and found.coherence < chance:
+    if period and not sure:
         doubts.append("chance can give this coherence in a film of this length")
     return {
         "cell": film.name,
@@ -234,5 +233,5 @@ def _first_zero(curve: Floats) -> int:
     return int(np.argmax(curve <= 0)) if (curve <= 0).any() else len(curve) - 1
 
 
-def _number(value: Floats) -> float | None:
+def _number(value: Floats | float) -> float | None:
     return None if np.isnan(value) else float(value)

@@ -63,11 +63,11 @@ class MicroscopePanel(TimePanel):
 
     def on_resize(self) -> None:
         if self.size.area:
-            columns = max(self.size.width - self.margin - GUTTER - SIDE - 1, 1)
+            columns = max(_film_width(self.size.width - self.margin) - GUTTER, 1)
             self.scene.send(lambda controls: controls.viewport.resize(columns))
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
-        picture, width, gap = frame.picture, canvas.width - SIDE - 1, int(canvas.height >= 30)
+        picture, width, gap = frame.picture, _film_width(canvas.width), int(canvas.height >= 30)
         chart = 2 + 2 * max(round(canvas.height / 10), 1)  # even, so that no cell holds a zero line
         top = canvas.height - 2 * (chart + gap)
         step = frame_interval(frame.parameters)
@@ -78,12 +78,18 @@ class MicroscopePanel(TimePanel):
         if (picture.window.step, picture.window.columns) != (step, width - GUTTER):
             return  # the worker has not heard of this view or its size yet
         _draw_film(film, frame)
-        _draw_image(canvas.part(width + 1, 0, height=top), self.scene.readable or frame)
         _draw_polarity(canvas.part(0, top + gap, width, chart), frame)
         found = frame.summary.result_of(measured)
         _draw_autocorrelation(canvas.part(0, canvas.height - chart, width), frame, found)
-        side = draw_heading(canvas.part(width + 1, top + gap), "Rhythm").part(1, gap)
-        side.write_lines(_figures(found[0], frame, side.width) if found else [])
+        if width < canvas.width:
+            _draw_image(canvas.part(width + 1, 0, height=top), self.scene.readable or frame)
+            side = draw_heading(canvas.part(width + 1, top + gap), "Rhythm").part(1, gap)
+            side.write_lines(_figures(found[0], frame, side.width) if found else [])
+
+
+def _film_width(width: int) -> int:
+    """Return the columns for the film and its charts. A narrow panel has room for nothing else."""
+    return width - SIDE - 1 if width > 2 * SIDE + GUTTER else width
 
 
 def _draw_film(canvas: Canvas, frame: Frame) -> None:
