@@ -133,8 +133,8 @@ def _describe(entry: LogEntry, cause: Cause | None, room: int, ink: int) -> Word
     """Say as much about an entry as fits in `room` cells."""
     if entry.kind == "change":
         name, _, value = entry.detail.partition("=")
-        words = f"{in_words(name)} {value}"
-        unit = "" if " " in value else unit_of(name)  # a ramp's value is followed by its end
+        ramp = " by " in value
+        words, unit = f"{in_words(name)} {'to ' * ramp}{value}", "" if ramp else unit_of(name)
         texts = f"{words} {unit}", words, entry.detail, name
         return fitting(room, *([(f" {text}", ink)] for text in texts))
     kind, length = (f" {entry.kind:8}", ink), seconds(entry.episode_length)

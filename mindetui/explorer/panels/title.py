@@ -2,12 +2,12 @@
 
 import math
 
-from engine.model.parameters import assignments
 from engine.model.presets import preset
 from mindetui.charts.inks import BOLD, REVERSE, Ink
 from mindetui.charts.terminal.canvas import Canvas, Words, joined, width_of
 from mindetui.explorer.legends import mark
 from mindetui.explorer.panels.panel import CanvasWidget, Pace
+from mindetui.explorer.quantities import value_text
 from mindetui.explorer.session.frame import FIELD_SPEED, Frame
 from mindetui.words.numbers import brief, percent, seconds
 
@@ -26,7 +26,8 @@ class TitleBar(CanvasWidget):
 
     def draw(self, canvas: Canvas) -> None:
         scene, frame = self.scene, self.scene.frame
-        changes = ", ".join(assignments(scene.parameters.changes_from(preset(scene.preset))))
+        values = scene.parameters.changes_from(preset(scene.preset))
+        changes = ", ".join(f"{name}={value_text(value)}" for name, value in values.items())
         changed = f", {changes if len(changes) <= LONGEST_CHANGES else 'changed'}" * bool(changes)
         left: Ranked = [
             (4, [(" mindetui", Ink.TEXT | BOLD)]),

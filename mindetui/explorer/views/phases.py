@@ -135,6 +135,7 @@ class PhasePanel(Panel):
             refusal = "A ramp keeps changing the diagram. Pause with space, or wait for its end."
         if refusal:
             self.on_hide()
+            self._plot = None
             body = self.head(canvas, "Phase diagram").part(1, 1)
             body.write_lines(wrapped(refusal, body.width))
             return

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import re
 
 import pytest
 
@@ -57,7 +58,10 @@ def test_theory_waits_for_the_end_of_a_ramp_and_a_notice_for_its_frame(monkeypat
         async with Explorer(ramp(4500), Display(speed=math.inf)).run_test(size=(160, 40)) as pilot:
             app = pilot.app
             await until(pilot, lambda: noticed)
+            await pilot.pause()
             assert noticed == [("Reached 4,500 s. Space goes on, q quits.", 4500)]
+            assert re.search(r"standard, k_cap=0\.\d{1,4} ", text(app))
+            assert "Capping rate to 0.2 by 5000 s" in text(app)
             app.worker.send(lambda controls: controls.session.advance_to(6000))
             await press(pilot)
             assert "since the ramp" in text(app)
