@@ -1,6 +1,8 @@
 """Every data figure of the paper, and one of our own, as charts."""
 
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +29,15 @@ PERIOD_RUNS = {
 THEORY_RUNS = [*varied("c_d_total", (3.25, 4)), *varied("c_e_total", (0.8, 1.6))]
 DWELL_RUNS = varied("c_e_total", [value / 10 for value in range(10, 22)])
 
+IN_FIGURES = {
+    r"n_nuc/n_cap =": "cooperativities",
+    r"l_[dn] =": "other polymer",
+    r"n_cap (\d), k_cap (.+)": r"capping rate \2 1/(s·µM^\1)",
+    r"^episodes$": "as in (a)",
+    r"^fast-capping$": "as in (b)",
+}
+"""Words for the symbols and presets by which the tables of curves name panels and series."""
+
 
 class PaperFigure(NamedTuple):
     """A figure under the paper's number.
@@ -48,12 +59,19 @@ class PaperFigure(NamedTuple):
             notes.append("Cooperativities are those of nucleation and of capping.")
         notes += ["Bars are one standard error."] * any(one.has_errors for one in charts)
         command = "reproduce", self.name, "--seed", str(seed)
-        columns = min(len(charts), 2)
-        return ResultPicture(self.title, tuple(charts), tuple(notes), columns, command=command)
+        panels, columns = tuple(map(_in_words, charts)), min(len(charts), 2)
+        return ResultPicture(self.title, panels, tuple(notes), columns, command=command)
+
+
+def _in_words(chart: Chart) -> Chart:
+    for symbols, words in IN_FIGURES.items():
+        series = (replace(one, label=re.sub(symbols, words, one.label)) for one in chart.series)
+        chart = replace(chart, title=re.sub(symbols, words, chart.title), series=tuple(series))
+    return chart
 
 
 def _pair(parameters: Parameters) -> str:
-    return f"cooperativities {parameters.n_nuc:g}/{parameters.n_cap:g}"
+    return f"n_nuc/n_cap = {parameters.n_nuc:g}/{parameters.n_cap:g}"
 
 
 def _total(parameters: Parameters, name: str) -> str:
@@ -198,7 +216,7 @@ def _episodes(lab: Lab) -> list[Chart]:
             ),
         )
         min_e = _total(parameters, "c_e_total")
-        title = f"{min_e}, n_cap = {parameters.n_cap:g}, k_cap = {parameters.k_cap:g}"
+        title = f"{min_e}, n_cap {parameters.n_cap:g}, k_cap {parameters.k_cap:g}"
         charts.append(
             Chart(title, TIME, "position of the tips (µm)", series, (0, duration), (0, 3))
         )
@@ -215,14 +233,14 @@ def _densities(_: Lab) -> list[Chart]:
     charts, times = [], np.linspace(0, 50, 501)
     for title, density, name, values, cooperativity in (
         (
-            "Time until nucleation, from a polymer of 1.5 µm",
+            "Time until nucleation, l_d = 1.5 µm",
             nucleation_density,
             "c_d_total",
             (3.7, 4, 4.3),
             "n_nuc",
         ),
         (
-            "Time until capping, from a polymer of 1.5 µm",
+            "Time until capping, l_n = 1.5 µm",
             capping_density,
             "c_e_total",
             (1.3, 1.5, 1.7),

@@ -73,9 +73,10 @@ def write_figure(path: Path, result: object, stretch: tuple[float, float] | None
         picture = replace(picture, notes=(f"Interrupted: this covers {covers}.", *picture.notes))
     request = REQUEST.get(FigureRequest())
     if request.arguments and not picture.command:
-        drawn = picture.setup and "--seed" not in request.arguments and picture.setup.seed
-        seed = ["--seed", str(drawn)] if drawn else []
-        picture = replace(picture, command=[*request.arguments, *seed])
+        command = list(request.arguments)
+        if picture.setup and "--seed" not in command:
+            command += ["--seed", str(picture.setup.seed)]
+        picture = replace(picture, command=command)
     figure = plot(picture, captions=request.captions)
     with writing(path) as file:
         figure.savefig(file, format=path.suffix[1:])

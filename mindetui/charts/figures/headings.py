@@ -32,7 +32,7 @@ def with_numbered_marks(picture: ResultPicture, room: float) -> ResultPicture:
     for i, chart in enumerate(panels):
         if not (isinstance(chart, Chart) and chart.x_range and any(chart.marks.values())):
             continue
-        marks = dict(sorted(chart.marks.items()))
+        marks = {x: label for x, label in sorted(chart.marks.items()) if label}
         spans = [_span(label, x, chart.x_range, room) for x, label in marks.items()]
         edges = [-math.inf, *itertools.chain(*spans), room + _GAP]
         if all(b - a >= 0.99 * _GAP for a, b in zip(edges[::2], edges[1::2], strict=True)):
@@ -41,7 +41,7 @@ def with_numbered_marks(picture: ResultPicture, room: float) -> ResultPicture:
         numbers = {x: str(number) * listed for number, x in enumerate(marks, 1)}
         key = "; ".join(f"({numbers[x]})\N{NO-BREAK SPACE}{label}" for x, label in marks.items())
         notes.insert(0, f"Changes: {key}." if listed else "Dotted lines are the changes.")
-        panels[i] = dataclasses.replace(chart, marks=numbers)
+        panels[i] = dataclasses.replace(chart, marks={**chart.marks, **numbers})
     return dataclasses.replace(picture, panels=tuple(panels), notes=tuple(notes))
 
 

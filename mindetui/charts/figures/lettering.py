@@ -40,6 +40,21 @@ def wrap(text: str, room: float, bold: bool = False, most: int = 5) -> list[str]
     return lines
 
 
+def typeset(text: str) -> str:
+    """Return `text` with true minus signs, and a number such as `2e-6` with its power of ten."""
+
+    def power(found: re.Match[str]) -> str:
+        return f"{found[1]}×" * (found[1] != "1") + f"10{raised(str(int(found[2])))}"
+
+    text = re.sub(r"(?<![\w.])(\d(?:\.\d+)?)e([-+]?\d+)\b", power, text)
+    return re.sub(r"(?<= )-(?=\d)", "−", text)
+
+
+def raised(power: str) -> str:
+    """Return a whole number, or `n`, in superscript."""
+    return power.translate(str.maketrans("-0123456789n", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ"))
+
+
 def literal(text: str) -> str:
     """Return `text` without control characters, or any part that matplotlib takes for math."""
     return printable(text).replace("$", r"\$")

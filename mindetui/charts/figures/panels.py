@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from engine.support.arrays import Floats
 from mindetui.charts.chart import INKS_IN_TURN, Chart, Series
-from mindetui.charts.figures.lettering import SIZE, inches, literal, wrap
+from mindetui.charts.figures.lettering import SIZE, inches, literal, typeset, wrap
 from mindetui.charts.heat_map import HOLLOW, HeatMap
 from mindetui.charts.inks import Ink
 from mindetui.words.numbers import brief
@@ -88,7 +88,7 @@ def draw_heat_map(axes: Axes, picture: HeatMap, room: float) -> None:
     x, y = (dict(enumerate(map(brief, axis.values))) for axis in (picture.x, picture.y))
     _name_ticks(axes, {float(i): name for i, name in x.items()}, room - 0.6)
     labelled = range(0, rows, math.ceil(rows / 9))
-    axes.set_yticks(labelled, [y[j] for j in labelled])
+    axes.set_yticks(labelled, [typeset(y[j]) for j in labelled])
     axes.set(xlabel=picture.labels[0], ylabel=picture.labels[1])
     _style_ticks(axes)
 
@@ -214,13 +214,13 @@ def _choose_ticks(axis: Axis, log: bool, count: int) -> None:
     else:
         axis.set_major_locator(MaxNLocator(min(count, 7), steps=[1, 2, 5, 10], min_n_ticks=2))
     if log and decades <= 2.3:
-        axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: typeset(brief(value))))
         axis.set_minor_formatter(NullFormatter())
 
 
 def _name_ticks(axes: Axes, names: Mapping[float, str], room: float) -> None:
     """Label the horizontal axis with names. Of too many to read, some are left out evenly."""
-    texts = ["\n".join(wrap(name, max(room / len(names), 0.8))) for name in names.values()]
+    texts = ["\n".join(wrap(typeset(name), max(room / len(names), 0.8))) for name in names.values()]
     needed = sum(inches(text) + 0.08 for text in texts)
     step = (
         1

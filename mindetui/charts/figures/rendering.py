@@ -32,7 +32,7 @@ PAGE = 8.75
 LEAST_HEIGHT = 0.7
 """The inches down to which the axes are lowered to fit a page."""
 
-MOST_PANELS, MOST_CAPTION_LINES = 30, 16
+MOST_ROWS, MOST_CAPTION_LINES = 7, 16
 
 HEIGHTS = {"usual": 1.35, "tall": 1.7, "strip": 0.75, "square": 2.7, "half": 1.0, "heat map": 1.9}
 """The height of the axes in inches, by the shape of a panel."""
@@ -107,7 +107,7 @@ def render(picture: ResultPicture, captions: bool = True) -> JournalFigure:
         if len(whole.panels) == 1 and not captions:  # its title is then that of the figure
             title = ". ".join(filter(None, [whole.title, *whole.panels[0].title.splitlines()]))
             whole = replace(whole, title=title, panels=(replace(whole.panels[0], title=""),))
-        count, columns = min(len(whole.panels), MOST_PANELS), whole.columns
+        count, columns = sum(map(len, _rows(whole.panels, 4)[:MOST_ROWS])), whole.columns
         while True:
             left_out = f"Only {count} of {len(whole.panels):,} panels have room on a page."
             notes = (left_out,) * (count < len(whole.panels)) + whole.notes
@@ -126,11 +126,11 @@ def _draw(figure: JournalFigure, picture: ResultPicture) -> bool:
     slots = 2 * picture.columns
     rows = _rows(picture.panels, slots)
     grid, inches = figure.add_gridspec(len(rows), slots), BELOW_AXES * len(rows)
-    letters, drawn = iter(_letters(len(picture.panels))), []
+    letters, drawn, told = iter(_letters(len(picture.panels))), [], set[str]()
     for number, row in enumerate(rows):
         edges = list(itertools.accumulate(map(_half_columns, row), initial=0))
         drawn.append([figure.add_subplot(grid[number, a:b]) for a, b in itertools.pairwise(edges)])
-        inches += _draw_row(drawn[-1], row, [next(letters) for _ in row]) / 72
+        inches += _draw_row(drawn[-1], row, [next(letters) for _ in row], told) / 72
         if number + 1 < len(rows) and _share_x(row, rows[number + 1]):
             drawn[-1][0].set_xlabel("")
             inches -= LINE / 72
@@ -183,10 +183,11 @@ def _share_x(upper: list[Panel], lower: list[Panel]) -> bool:
     return False
 
 
-def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
+def _draw_row(every: list[Axes], row: list[Panel], letters: list[str], told: set[str]) -> float:
     """Draw panels side by side, and return the height in points of the words above them.
 
-    Two panels of half a column have one legend, since neither has room for its own.
+    Panels of half a column have no room for a legend each. They share one, without the labels that
+    such a legend has `told` already.
     """
     rooms = [COLUMN * _half_columns(panel) / 2 - BESIDE_AXES for panel in row]
     titles = [letter + panel.title for letter, panel in zip(letters, row, strict=True)]
@@ -200,15 +201,18 @@ def _draw_row(every: list[Axes], row: list[Panel], letters: list[str]) -> float:
             legends.append(panels.draw_chart(axes, panel, room))
             axes.set_xlabel("\n".join(wrap(axes.get_xlabel(), room + 0.2)))
             above = max(above, headings.label_marks(axes, panel.marks, room))
-    if list(map(_half_columns, row)) == [1, 1]:
-        above += headings.write_legend(
-            every[0], legends[0] | legends[1], COLUMN - BESIDE_AXES, above
-        )
-    else:
-        above += max(
-            headings.write_legend(axes, one, room, above, headings.fits_beside(title, one, room))
-            for axes, one, room, title in zip(every, legends, rooms, titles, strict=True)
-        )
+    raises = [0.0]
+    for half, places in itertools.groupby(range(len(row)), lambda i: _shape(row[i]) == "half"):
+        first, *rest = places
+        if half:
+            legend = {k: v for i in (first, *rest) for k, v in legends[i].items() if k not in told}
+            told.update(legend)
+            room = rooms[first] + len(rest) * COLUMN / 2
+            raises.append(headings.write_legend(every[first], legend, room, above))
+        for i in () if half else (first, *rest):
+            beside = headings.fits_beside(titles[i], legends[i], rooms[i])
+            raises.append(headings.write_legend(every[i], legends[i], rooms[i], above, beside))
+    above += max(raises)
     return max(map(headings.write_title, every, titles, rooms, itertools.repeat(above)))
 
 

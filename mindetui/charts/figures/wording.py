@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from engine.model.parameters import NAMED
 from mindetui.charts.chart import Panel, ResultPicture
+from mindetui.charts.figures.lettering import raised, typeset
 from mindetui.charts.heat_map import HeatMap, axis_label
 from mindetui.charts.pictures.labels import parameter_name
 
-_RAISED = str.maketrans("0123456789n", "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ")
 _NAME = re.compile(rf"(?<!\^)\b({'|'.join(NAMED)})(_cv)?\b(?: ?([=→]) ?([\w.+-]*\w))?")
 
 
@@ -52,7 +52,7 @@ class _Wording:
         )
 
     def text(self, text: str) -> str:
-        return self._units(_NAME.sub(self._parameter, text))
+        return typeset(self._units(_NAME.sub(self._parameter, re.sub(r"\bsd\b", "SD", text))))
 
     def _axis(self, label: str) -> str:
         if name := next((name for name in NAMED if label == axis_label(name)), None):
@@ -75,12 +75,12 @@ class _Wording:
     def _units(self, text: str) -> str:
         """Write a unit such as `1/(µM·s)` with negative powers."""
 
-        def powers(found: re.Match[str]) -> str:
+        def rewrite(found: re.Match[str]) -> str:
             factors = (one.partition("^") for one in (found[1] or found[2]).split("·"))
-            raised = ((unit, self._powers.get(name, "1")) for unit, _, name in factors)
-            return "\N{NO-BREAK SPACE}".join(f"{unit}⁻{n.translate(_RAISED)}" for unit, n in raised)
+            powers = ((unit, self._powers.get(name, name or "1")) for unit, _, name in factors)
+            return "\N{NO-BREAK SPACE}".join(f"{unit}⁻{raised(n)}" for unit, n in powers)
 
-        return re.sub(r"\b1/(?:(s|µm|µM)\b|\(((?:s|µM)·[^)]*)\))", powers, text)
+        return re.sub(r"\b1/(?:(s|µm|µM)\b|\(((?:s|µM)·[^)]*)\))", rewrite, text)
 
 
 def _without_advice(note: str) -> str:
@@ -94,5 +94,4 @@ def _without_advice(note: str) -> str:
 
 def _sentence(text: str) -> str:
     """Begin `text` with a capital, unless it begins with a word such as `pH` or `minD`."""
-    text = re.sub(r"^sd\b", "SD", text)
     return re.sub(r"^[a-z]+(?![\w=])", lambda word: word[0].capitalize(), text)

@@ -9,11 +9,12 @@ import numpy as np
 from engine.fitting.comparison import Comparison, Match
 from engine.fitting.estimation import Fit, estimate_warnings, unit_of
 from engine.fitting.measurements import Measurements, Microscope
+from engine.runs.setup import Setup
 from engine.support.arrays import Floats
 from engine.support.digits import round_step
 from mindetui.charts.chart import Chart, Range, ResultPicture, Series
 from mindetui.charts.inks import Ink
-from mindetui.charts.pictures.labels import density_labels
+from mindetui.charts.pictures.labels import density_labels, parameters_text
 from mindetui.words.numbers import brief
 
 MOST_CONDITIONS = 12
@@ -71,7 +72,11 @@ def comparison_picture(found: Sequence[Comparison]) -> ResultPicture:
     ]
     said = [one.data.labelled(text) for one in shown for text in (one.verdict, *one.notes)]
     notes = (*said, *_warning_notes(found))
-    return ResultPicture("Measurements and the model", _arranged(rows, conditions), notes)
+    setup = Setup(found[0].parameters, found[0].seed)
+    title = "Measurements and the model"
+    if all(one.parameters == setup.parameters for one in found):
+        title += f": {parameters_text(setup.parameters)}"
+    return ResultPicture(title, _arranged(rows, conditions), notes, setup=setup)
 
 
 def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
@@ -97,6 +102,8 @@ def fit_picture(fits: Sequence[Fit]) -> ResultPicture:
         "Measurements and the fitted model",
         (*estimates, *picture.panels),
         (*notes, *picture.notes, *warnings),
+        setup=picture.setup,
+        varied=tuple(name for one in fits for name in one.estimates),
     )
 
 

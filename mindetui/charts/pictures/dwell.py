@@ -51,7 +51,7 @@ def dwell_picture(found: Dwell) -> ResultPicture:
         title = f"Cells filmed for {seconds(found.window)}"
         charts.append(share_chart(title, "share of cells", films, NO_SCATTER))
     share = estimate_or_bound(*found.readings["oscillating_fraction"])
-    title = f"Dwell times: {parameters_text(found.parameters)}; seed {found.seed}"
+    title = f"Dwell times: {parameters_text(found.parameters)}, seed {found.seed}"
     notes = f"Share of time oscillating: {share}.", *found.notes
     setup = Setup(found.parameters, found.seed, rule=found.rule)
     command = ["dwell", *setup_flags(setup, 0), "--precision", str(found.precision)]

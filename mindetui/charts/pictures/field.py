@@ -97,18 +97,15 @@ def dose_charts(found: Field) -> list[Chart]:
     if len(found.responses) <= MOST_DESCRIBED and all(one.until is None for one in protocol):
         return []
     times, stages = zip(*found.setup.stages(), strict=True)
-    edges, charts = np.repeat([*times, found.duration], 2)[1:-1].clip(*limits), []
+    edges = np.repeat([*times, found.duration], 2)[1:-1].clip(*limits)
+    charts: dict[bytes, Chart] = {}
     for name in dict.fromkeys(name for change in protocol for name in change.values):
         if not SPECS[name].choices:
             doses = np.repeat([getattr(one, name) for one in stages], 2)
-            series, heights = (
-                (Series("", edges, doses, "path", Ink.THEORY),),
-                (0, 1.1 * doses.max() or 1),
-            )
-            charts.append(
-                Chart("Dose", TIME, axis_label(name), series, limits, heights, shape="strip")
-            )
-    return charts
+            series, top = (Series("", edges, doses, "path", Ink.THEORY),), 1.1 * doses.max() or 1
+            chart = Chart("Dose", TIME, axis_label(name), series, limits, (0, top), shape="strip")
+            charts.setdefault((doses / top).round(6).tobytes(), chart)  # one for each course
+    return list(charts.values())
 
 
 def response_text(response: Mapping[str, Any]) -> str:

@@ -53,7 +53,8 @@ def _mark(point: PointValue) -> str:
 def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) -> ResultPicture:
     """Return the statistics `show`, or the usual ones, of a sweep that is known by its rows."""
     lacking = {name: None for name in LAB_SPECS if any(row.get(name) is None for row in rows)}
-    whole, rows = as_nominal(rows[0]), [as_given(as_nominal(row) | lacking) for row in rows]
+    wholes = list(map(as_nominal, rows))
+    rows = [as_given(row | lacking) for row in wholes]
     names = [name for name in NAMED if name in rows[0] and name not in lacking]
     values = {name: list(dict.fromkeys(row[name] for row in rows)) for name in names}
     axes = [Axis(name, tuple(each)) for name, each in values.items() if len(each) > 1]
@@ -61,8 +62,9 @@ def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) ->
     axes.sort(key=lambda a: -next(i for i, row in enumerate(rows) if row[a.name] != a.values[0]))
     groups: dict[tuple[int, ...], list[Mapping[str, Any]]] = {}
     places = {axis.name: {value: i for i, value in enumerate(axis.values)} for axis in axes}
-    for row in rows:
-        groups.setdefault(tuple(at[row[name]] for name, at in places.items()), []).append(row)
+    for row, whole in zip(rows, wholes, strict=True):
+        position = tuple(at[row[name]] for name, at in places.items())
+        groups.setdefault(position, []).append({**whole, **row})
 
     first, runs = rows[0], "replicate" in rows[0]
     work: Work = (
@@ -74,7 +76,7 @@ def rows_picture(rows: Sequence[Mapping[str, Any]], show: Sequence[str] = ()) ->
     held = {name: first[name] for name in LAB_SPECS if name not in lacking}
     if listed := 2 * len(groups) < math.prod(len(axis.values) for axis in axes):
         axes = [Axis(a.name, tuple(group[0][a.name] for group in groups.values())) for a in axes]
-    sweep = Sweep(as_setup({**whole, **first}), axes, work, replicates, held, listed)
+    sweep = Sweep(as_setup({**wholes[0], **first}), axes, work, replicates, held, listed)
     numbered: dict[int, Mapping[str, Any]] = {}
     for number, (position, group) in enumerate(groups.items()):
         at = (

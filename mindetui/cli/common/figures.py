@@ -54,9 +54,9 @@ def with_figure_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _deciding(context: typer.Context) -> list[str]:
-    """Return the arguments of the running command that decide its result, with any seed."""
+    """Return the arguments of the running command that decide its result, with any seed last."""
     words = [str(context.info_name)]
-    for one in context.command.params:
+    for one in sorted(context.command.params, key=lambda one: one.name == "seed"):
         value, flag = (
             context.params[str(one.name)],
             [name for name in one.opts[:1] if name[0] == "-"],

@@ -194,7 +194,7 @@ def test_a_fields_picture_shows_its_own_numbers():
         assert one.y.tolist() == table[f"{one.label}_fraction"].tolist()
         assert one.error.tolist() == table[f"{one.label}_fraction_se"].tolist()
     assert list(course.marks) == [300, 900, 1100]
-    assert len(halves.x) == 3
+    assert len(halves.x) == 4  # the last change also stalls the cells
     around = [np.interp(halves.x + shift, regimes[0].x, regimes[0].y) for shift in (-10, 10)]
     assert np.all((around[0] - halves.y) * (around[1] - halves.y) < 0)
     assert share.x_label == period.x_label == "c_e_total (µM)"
