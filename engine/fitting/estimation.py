@@ -34,7 +34,7 @@ from engine.version import __version__
 
 FEWEST_VALUES, FEWEST_CELLS = 20, 10
 MOST_ANCHORS = 4
-HOPELESS = 100
+HOPELESS = 16
 """The unit of χ² from which a fit is so bad that precise simulations would be wasted on it."""
 VAGUE = 5
 INSEPARABLE = 0.98

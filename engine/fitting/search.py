@@ -16,6 +16,9 @@ from engine.support.errors import InputError
 IMPOSSIBLE = 1e6
 """The misfit where the parameters are refused or the cell does not oscillate."""
 
+GROSS = 5
+"""A root mean square of the misfit, in standard errors, that chance does not give."""
+
 FIRST_RADIUS = 0.1
 Z = 1.959964
 STARTS_PER_PARAMETER = 16
@@ -44,9 +47,9 @@ class Search:
     def unit(self, point: Floats) -> float:
         """Return the change of χ² that counts as 1 at `point`.
 
-        Where χ² is many times what chance could make it, errors are scaled up by as much.
+        Where the misfit is more than `GROSS`, errors are scaled up until it is not.
         """
-        return max(float(np.square(self.misfit(point)).mean()) / 4, 1.0)
+        return max(float(np.square(self.misfit(point)).mean()) / GROSS**2, 1.0)
 
     def possible(self, point: Floats) -> bool:
         """Return whether the parameters at `point` are allowed, and the model oscillates there."""
@@ -87,7 +90,7 @@ class Search:
             damped = np.vstack([slopes, np.eye(len(axes))]), np.append(-misfit, [0] * len(axes))
             step = optimize.lsq_linear(*damped, tuple(room), method="bvls").x
             promised = self.chi_square(point) - np.square(misfit + slopes @ step).sum()
-            if promised < 0.02 + 0.3 * (self.unit(point) - 1):
+            if promised < 0.02 + 2 * (self.unit(point) - 1):
                 break
             trial, length = point.copy(), np.abs(step).max()
             trial[axes] = np.clip(point[axes] + step, space.low[axes], space.high[axes])

@@ -156,7 +156,8 @@ class ModelSample:
             return {name: _means(values, beats) for name, values in seen.items()}
 
         with thread_pool(jobs) as threads:
-            self._join(list(threads.map(run, range(len(rows)))))
+            # The longest cells go first: where the model stops oscillating, they tend to fail.
+            self._join(list(threads.map(run, reversed(range(len(rows)))))[::-1])
         self.size = float(len(data) ** 2 / np.sum(np.square(rows) / self._sizes))
         """The number of rows, in proportion to the measured ones, that would be as precise."""
 
