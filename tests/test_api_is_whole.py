@@ -9,8 +9,7 @@ import pytest
 
 import mindetui as m
 from mindetui.files.table_reader import read_table
-from tests.mindetui.cli.test_measured import EXAMPLE
-from tests.mindetui.cli.test_stops import OUTPUTS
+from tests.mindetui.cli.test_stops import OUTPUTS, PERIODS
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")
 
@@ -47,12 +46,13 @@ CALLS = {
     "map": (lambda: m.deterministic_map("episodes"), {"--out": one_row}),
     "predict --mesh 100": (lambda: m.predict("episodes", 100), {"--out": one_row}),
     "dwell --seed 1": (lambda: m.dwell("episodes", seed=1), {"--out": one_row}),
-    f"compare {EXAMPLE}": (
-        lambda: m.compare(m.read_measurements(EXAMPLE), "episodes"),
+    "rhythm --seed 1": (lambda: m.rhythm("episodes", seed=1), {"--out": one_row}),
+    f"compare {PERIODS}": (
+        lambda: m.compare(m.read_measurements(PERIODS), "standard"),
         {"--out": one_row},
     ),
-    f"fit {EXAMPLE} --free time_scale": (
-        lambda: m.fit(m.read_measurements(EXAMPLE), "episodes", ["time_scale"]),
+    f"fit {PERIODS} --free time_scale": (
+        lambda: m.fit(m.read_measurements(PERIODS), "standard", ["time_scale"]),
         {"--out": one_row},
     ),
 }
@@ -78,7 +78,8 @@ def test_every_output_is_accounted_for():
 @pytest.mark.parametrize("line", CALLS, ids=lambda line: line.split()[0])
 def test_a_call_gives_the_numbers_in_a_commands_files(cli, line):
     call, tables = CALLS[line]
-    cli(line, "--preset=episodes", *(f"{flag}={flag[2:]}.json" for flag in tables))
+    preset = "standard" if str(PERIODS) in line else "episodes"
+    cli(line, f"--preset={preset}", *(f"{flag}={flag[2:]}.json" for flag in tables))
     result = call()
     for flag, table_of in tables.items():
         written = list(read_table(Path(f"{flag[2:]}.json")))

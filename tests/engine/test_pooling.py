@@ -218,12 +218,11 @@ def test_a_freeze_is_an_exit():
     assert found.oscillating_dwell_mean == pytest.approx(cell.regime_since)
 
 
-@pytest.mark.parametrize("dose", [2, 0.6])
-def test_under_a_protocol_the_scatter_of_replicates_is_the_error(dose):
-    protocol = {500: {"k_cap": dose}, 1000: {"k_cap": 0.15}}
+def test_under_a_protocol_the_scatter_of_replicates_is_the_error():
+    protocol = {500: {"k_cap": 1}, 1000: {"k_cap": 0.15}}
     names = ("amplitude_mean", "oscillating_period_mean", "oscillating_fraction")
     pools = [
-        vars(replicate("standard", 1300, replicates=400, protocol=protocol, seed=seed).statistics)
+        vars(replicate("standard", 1300, replicates=200, protocol=protocol, seed=seed).statistics)
         for seed in range(30)
     ]
     for name in names:

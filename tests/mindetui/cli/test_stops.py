@@ -13,11 +13,11 @@ import typer.main
 from mindetui.cli import app
 from mindetui.cli.common import console
 from mindetui.files import atomic
-from tests.mindetui.cli.test_measured import EXAMPLE
 from tests.processes import Terminal, rows_of
 
 pytestmark = pytest.mark.usefixtures("rough_dwells")
 
+PERIODS = Path(__file__).with_name("simulated-periods.csv")
 INPUTS = {"--params", "--protocol", "--resume", "--data", "--points"}
 """Every other option that takes a path counts as an output."""
 
@@ -39,8 +39,8 @@ QUICK = {
     "sweep": "--vary k_cap=0.1,0.4 --duration 900",
     "reproduce": "maps --format svg",
     "predict": "--mesh 100",
-    "compare": str(EXAMPLE),
-    "fit": f"{EXAMPLE} --free time_scale",
+    "compare": str(PERIODS),
+    "fit": f"{PERIODS} --free time_scale",
 }
 LONG = {
     "run": ("--duration 1e9 --trace-step 5000 --stretch 0:100", 1),

@@ -58,7 +58,9 @@ def plot(*axes):
         ("infinite", None, None),
     ]
     names = f"{NAME}_kind", NAME, f"{NAME}_bound"
-    rows = {index: dict(zip(names, row, strict=True)) for index, row in enumerate(cells)}
+    rows = {
+        i: dict(zip(names, row, strict=True), **{f"{NAME}_se": 1.0}) for i, row in enumerate(cells)
+    }
     return sweep_plots(Sweep(mindetui.Setup(), axes, Dwells()), rows, [NAME])[0]
 
 
