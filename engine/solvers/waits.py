@@ -26,7 +26,7 @@ def small_root_excess(x: float, exponent: float) -> float:
 
 
 @compiled
-def wait_on_ramp(trigger: Trigger, protein: FreeProtein, budget: float, horizon: float) -> float:
+def wait_on_rise(trigger: Trigger, protein: FreeProtein, budget: float, horizon: float) -> float:
     """Return the seconds until a power law's integrated hazard reaches `budget`.
 
     The concentration must be rising linearly. Infinity may stand for any time beyond `horizon`.
@@ -117,7 +117,7 @@ def time_until_fired(
     if protein.uptake == 0.0 and protein.inflow == 0.0:
         return exponential(rng) / hazard(trigger, protein.start)
     if trigger.power_law and protein.uptake == 0.0:
-        return wait_on_ramp(trigger, protein, exponential(rng), horizon)
+        return wait_on_rise(trigger, protein, exponential(rng), horizon)
     if trigger.power_law and protein.inflow == 0.0:
         return wait_on_decay(trigger, protein, exponential(rng))
     return wait_by_thinning(trigger, protein, horizon, rng)

@@ -50,9 +50,9 @@ class InkLook(NamedTuple):
     """How one ink looks on each kind of terminal.
 
     The palette of 256 has no dark or pale tints, and the nearest colour is often a loud one of
-    another hue. So each ink has a ramp for each theme, chosen by eye. It fades to grey, except for
+    another hue. So each ink has a gradient for each theme, chosen by eye. It fades to grey, but for
     the cytosolic and frozen regimes, whose faintest tints are the grounds of their episodes.
-    A ramp maps the least strength of each step to its number in that palette.
+    A gradient maps the least strength of each step to its number in that palette.
     """
 
     dark: str
@@ -60,8 +60,8 @@ class InkLook(NamedTuple):
     """These two are the true colours, as `#rrggbb`, in the dark and the light theme."""
     named: str
     """The nearest of the terminal's own 16 colours."""
-    dark_ramp: dict[float, int]
-    light_ramp: dict[float, int]
+    dark_gradient: dict[float, int]
+    light_gradient: dict[float, int]
 
 
 # MinD is much lighter than MinE in both themes, so that they differ in grey too.
@@ -250,8 +250,12 @@ class Palette:
             return Color.parse(name) if name != "default" else self.paper.color or Color.default()
         strength = strength_of(ink) if self.fine and pure >= Ink.TEXT else 1.0
         if self.colours == 256:
-            ramp = LOOKS[pure].dark_ramp if self.theme == "dark" else LOOKS[pure].light_ramp
-            return Color.from_ansi(ramp[max(least for least in ramp if least <= strength + 1e-9)])
+            gradient = (
+                LOOKS[pure].dark_gradient if self.theme == "dark" else LOOKS[pure].light_gradient
+            )
+            return Color.from_ansi(
+                gradient[max(least for least in gradient if least <= strength + 1e-9)]
+            )
         full, ground = (_rgb(colour_of(one, self.theme)) for one in (pure, Ink.PLOT))
         return Color.from_rgb(*(ground + (full - ground) * strength))
 

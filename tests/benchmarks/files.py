@@ -65,10 +65,26 @@ def memory(folder):
         print(f"  {duration:.0e} rows: {usage.ru_maxrss / 1024:.0f} MB")
 
 
+def whole_command(folder):
+    def seconds(ending):
+        start = time.perf_counter()
+        with running(f"run --headless --duration 3e6 --trace {folder}/t{ending}") as child:
+            child.communicate()
+        return time.perf_counter() - start
+
+    rounds = [[seconds(ending) for ending in FORMATS] for _ in range(ROUNDS)]
+    parquet, *texts = map(min, zip(*rounds, strict=True))
+    ratios = (
+        f"{name} {took / parquet:.2f}x" for name, took in zip(FORMATS[1:], texts, strict=True)
+    )
+    print(f"The whole command for a trace of 3e6 rows: Parquet {parquet:.1f} s,", *ratios)
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         warm_up()
+        whole_command(folder)
         memory(folder)
         cost("standard", 100, cappings=folder / "imports.parquet")
         formats(folder, "cappings", "standard", 1e8)

@@ -42,8 +42,10 @@ def test_a_stronger_tint_is_never_nearer_to_the_ground_in_lightness(theme, colou
         steps = rises(theme, [Ink.PLOT, *tint(ink, np.linspace(0, 1, STEPS + 1))], colours)
         assert steps.min() >= 0, ink
         if colours == 256:
-            ramp = getattr(LOOKS[ink], f"{theme}_ramp")
-            assert np.count_nonzero(steps > 1) == len(ramp), f"{ink!r} has two steps equally light"
+            gradient = getattr(LOOKS[ink], f"{theme}_gradient")
+            assert np.count_nonzero(steps > 1) == len(gradient), (
+                f"{ink!r} has two steps equally light"
+            )
 
 
 def test_the_shades_of_each_key_can_be_told_apart(theme):
