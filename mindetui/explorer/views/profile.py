@@ -34,9 +34,9 @@ class ProfilePanel(Panel):
 
     def draw_frame(self, canvas: Canvas, frame: Frame) -> None:
         half, waited = canvas.width // 2, compiling.waited_for(compiling.simulator)
-        note = "mean number of polymers"
-        left = self.head(canvas.part(0, 0, half), "MinD by position (µm)", note)
-        right = draw_heading(canvas.part(canvas.width - half, 0), "MinE by position (µm)", note)
+        note = "mean count, by µm"
+        left = self.head(canvas.part(0, 0, half), "MinD polymers", note)
+        right = draw_heading(canvas.part(canvas.width - half, 0), "MinE rings", note)
         if waited is not None:
             left.write(1, 0, fitting(half - 1, [(compiling_note(waited), Ink.FAINT)]))
         if (found := frame.summary.result_of(occupancy)) is None or not has_room(left):

@@ -152,7 +152,7 @@ async def test_the_log_shows_every_changed_parameter_in_full(pilot, app):
 @scenario()
 async def test_the_mouse_chooses_views_parameters_and_entries(pilot, app):
     await click(pilot, "3 Profile")
-    assert "MinD by position" in text(app)
+    assert "MinD polymers" in text(app)
     await press(pilot, "p")
     await click(pilot, "k_off")
     assert (await press(pilot, "7", "0", "enter")).parameters.k_off == 70
