@@ -42,7 +42,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/.for-development: pyproject.toml | $(BIN)/python
-	$(BIN)/python $(INSTALL) --editable '.[dev]'
+	$(BIN)/python $(INSTALL) --no-compile --editable '.[dev]'
 	touch $@ .venv/.for-use
 
 $(LOWEST)/.for-tests: pyproject.toml | $(BIN)/python

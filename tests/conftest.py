@@ -1,4 +1,5 @@
 import csv
+import gc
 import io
 import os
 import signal
@@ -13,6 +14,8 @@ from tests.compile import main as compile_all
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # the libraries hold a million objects, which each search visits
 
 os.environ.pop("NO_COLOR", None)
 os.environ |= {"LC_ALL": "C.UTF-8", "COLUMNS": "100", "OPENBLAS_NUM_THREADS": "1"}

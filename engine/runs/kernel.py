@@ -161,7 +161,7 @@ def enter_stage(work: Workspace, cohort: Cohort, stage: int) -> None:
             work.numbers[i] = towards(work.numbers[i], goal, step.share)
 
 
-@compiled
+@kernel  # so that it is compiled once, and not into each caller
 def rates_in_force(work: Workspace, cohort: Cohort) -> Rates:
     """Return the rates of the cell in progress."""
     return rates_with(work.parameters[0], cohort.stages[work.cursor[0].stage].modes)

@@ -17,7 +17,7 @@ from engine.runtime.threads import ThreadRunner
 FEWEST_RUNS, LONGEST_SHORT_RUN = 64, 3000
 """Batches pay from so many runs on, where each lasts at most so many period scales."""
 
-FIRST_BATCH, LARGEST_BATCH = 8, 1024
+FIRST_BATCH, LARGEST_BATCH = 8, 2048
 BATCH_TIME = 0.1
 """The seconds of work that a batch should take, which is all that an interrupt can lose."""
 
@@ -148,7 +148,7 @@ class _Supply:
         """Choose the size of the next batch, so that it takes about `BATCH_TIME`."""
         if isinstance(piece, Batch):
             pace = piece.finished / max(piece.seconds_spent, 1e-9)
-            self._size = max(min(int(BATCH_TIME * pace), 8 * self._size, LARGEST_BATCH), 1)
+            self._size = max(min(int(BATCH_TIME * pace), LARGEST_BATCH), 1)
 
     def _goes_into_batches(self, group: RunGroup) -> bool:
         if self._watch or group.frame_interval:

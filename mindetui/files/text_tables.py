@@ -79,9 +79,10 @@ def _csv_of_columns(columns: list[Any]) -> bytes:
             parts += [map(str.encode, column.tolist()) for column in same]
         else:
             text = orjson.dumps(np.column_stack(same), option=orjson.OPT_SERIALIZE_NUMPY)
+            if len(same) == len(columns):
+                return text.replace(b"],[", b"\n")[2:-2] + b"\n"
             parts.append(text[2:-2].split(b"],["))
-    lines = parts[0] if len(parts) == 1 else map(b",".join, zip(*parts, strict=True))
-    return b"\n".join(lines) + b"\n"
+    return b"\n".join(map(b",".join, zip(*parts, strict=True))) + b"\n"
 
 
 class TextWriter:

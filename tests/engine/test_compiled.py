@@ -109,6 +109,12 @@ def test_a_change_to_anything_that_a_kernel_uses_recompiles_it(start, old, new, 
     assert [start(), start(SOURCE.replace(old, new), expected=expected)] == [False, False]
 
 
+def test_a_call_with_other_types_leaves_nothing_marked_as_compiling(define):
+    double = define()
+    assert double(0.25) == 0.5
+    assert double.__wrapped__ not in kernels._compiling
+
+
 def test_other_changes_keep_the_machine_code(start):
     assert [start(), start(f"# Moved down.\nUNUSED = 1\n{SOURCE}")] == [False, True]
 

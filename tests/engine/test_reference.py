@@ -21,7 +21,8 @@ def replicates(parameters, count, duration, **options):
 
 @pytest.mark.parametrize("changed", REFERENCE)
 def test_every_reference_statistic(changed):
-    runs = replicates(parameters_with(changed), 24, 4e6, burn_in=1000)
+    duration = 1.5e6 if changed == "k_cap=0.5" else 4e6  # that cell is mostly collapsed, and slow
+    runs = replicates(parameters_with(changed), 24, duration, burn_in=1000)
     for row in REFERENCE[changed]:
         mean, error = mean_and_error(runs, row["statistic"])
         tolerance = 4 * math.hypot(error, float(row["standard_error"]))

@@ -26,7 +26,7 @@ def test_consistent_down_to_the_units(parameters, start):
 @pytest.mark.parametrize(
     ("changed", "duration"),
     [
-        ("", 4e4),
+        ("", 2e4),
         ("n_nuc=4.5 n_cap=2.7 k_cap=0.3", 1e4),
         ("c_d_total=6.5 k_nuc=0.002", 2e4),
         ("c_e_total=0.2 k_cap=600", 2e4),

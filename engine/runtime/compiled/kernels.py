@@ -111,6 +111,8 @@ def _prepare(function: Callable[..., Any], args: Sequence[object]) -> None:
     delegate = _delegate.get()
 
     def on_miss() -> None:
+        if function in _ready:  # numba compiles for other types of argument, within a call
+            return
         _compiling.add(function)
         if delegate:
             delegate()

@@ -23,6 +23,6 @@ def _as_compiled_code_sees(value: Any) -> Any:
 
 
 def _as_builtin(value: Any) -> Any:
-    if isinstance(value, tuple):
+    if type(value) is tuple:  # a named tuple goes on to other compiled code, and stays as it is
         return tuple(map(_as_builtin, value))
     return value.item() if isinstance(value, np.generic) else value

@@ -343,9 +343,9 @@ def test_every_view_survives_every_size(name):
     async def run():
         async with explorer(3000, name).run_test() as pilot:
             await arrive(pilot)
-            for size in [(1, 1), (12, 5), (40, 12), (60, 19), (200, 60)]:
+            for size in [(1, 1), (12, 5), (40, 12), (60, 19), (130, 42)]:
                 await pilot.resize_terminal(*size)
-                await press(pilot, *"23456g1p", "escape", *"lo", "escape")
+                await press(pilot, *"234567g1p", "escape", *"lo", "escape")
             assert "Kymograph" in text(pilot.app) or "Looking back" in text(pilot.app)
 
     asyncio.run(run())

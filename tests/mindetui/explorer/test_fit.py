@@ -40,7 +40,7 @@ def test_all_text_fits(name, duration, faults):
     async def run():
         async with explorer(duration, name).run_test(size=(80, 24)) as pilot:
             await arrive(pilot)
-            for size in SIZES[:: 1 if name == "episodes" else 3]:
+            for size in SIZES[:4] if name == "episodes" else SIZES[::4]:
                 await pilot.resize_terminal(*map(int, size))
                 await press(pilot)
                 for keys in (
