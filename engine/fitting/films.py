@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.fitting.measurements import Measurements
 from engine.microscope.estimator import STILL, measure
+from engine.microscope.rhythm import rhythm
 from engine.microscope.traces import Film, Traces
 from engine.support.arrays import Floats
 from engine.support.errors import InputError
@@ -35,7 +36,7 @@ class FilmedCells(Measurements):
             values={name: np.array([one[name] for one in found]) for name in found[0]},
             cells=np.arange(len(films)),
             lengths=lengths if any(film.length for film in films) else None,
-            warnings=(*traces.warnings, *[doubt] * self.faint),
+            warnings=(*traces.warnings, *[doubt] * self.faint, *_faults(traces)),
         )
         vars(self).update(beats=None, condition={}, account=(), options={}, ordered=True)
         vars(self).update(if_halves="")
@@ -83,3 +84,13 @@ def _variances(polarities: Floats) -> tuple[Floats, Floats]:
 def _typical(signals: Floats) -> float:
     """Return the median variance of the cells that move much, whatever the share of the others."""
     return float(np.median(signals[signals >= np.quantile(signals, 0.9) / 4]))
+
+
+def _faults(traces: Traces) -> list[str]:
+    """Return a warning if most films are too short for their period, and one if too coarse."""
+    found = [row["warnings"] or "" for row in rhythm(traces)]
+    return [
+        f"Most films are {fault} for their period, so they say little about the model."
+        for fault in ("too short", "too coarse")
+        if 2 * sum(fault in one for one in found) > len(found)
+    ]

@@ -150,3 +150,11 @@ def test_a_batch_keeps_the_first_beats_after_the_burn_in():
 def test_wrong_arguments_are_named(filmed, call, words):
     with pytest.raises(InputError, match=words):
         call(filmed)
+
+
+@pytest.mark.parametrize(
+    ("fault", "camera"), [("too short", {"duration": 200}), ("too coarse", {"frame": 30})]
+)
+def test_films_that_cannot_show_their_period_are_told_so(fault, camera):
+    assert fault in " ".join(FilmedCells(films(Parameters(), 1, cells=9, **camera), 3).warnings)
+    assert FilmedCells(films(Parameters(), 1, cells=9), 3).warnings == ()
