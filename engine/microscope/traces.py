@@ -14,6 +14,11 @@ FEWEST_FRAMES, MOST_FRAMES = 3, 1_000_000
 """The limits for one cell. Missing frames count towards the upper one alone."""
 
 
+def check_frame_interval(value: object) -> float:
+    """Return the time in s between frames that a user gave, or raise `InputError`."""
+    return check_number("frame-interval", value, 1e-6, 1e6, "s")
+
+
 class Film:
     """One cell of `Traces`: its `times` in s, in order, and the brightness `left` and `right`.
 

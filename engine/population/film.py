@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.microscope.traces import FEWEST_FRAMES, MOST_FRAMES
+from engine.microscope.traces import FEWEST_FRAMES, MOST_FRAMES, check_frame_interval
 from engine.runs.batch import Batch, RunGroup
 from engine.runs.setup import LAST_REPLICATE
 from engine.support.arrays import Floats, multiples
@@ -42,7 +42,7 @@ class Camera:
 
     def __init__(self, frame_interval: object = None, noise: object = None) -> None:
         interval = USUAL_INTERVAL if frame_interval is None else frame_interval
-        self.frame_interval = check_number("frame-interval", interval, 1e-6, 1e6, "s")
+        self.frame_interval = check_frame_interval(interval)
         try:
             self.noise = check_number("noise", 0 if noise is None else noise, 0, 1)
         except InputError as error:

@@ -65,6 +65,12 @@ def rough(text: str) -> float:
     return value if abs(value) < 1e100 else math.nan
 
 
+def usual_mark(texts: list[str]) -> str:
+    """Return the decimal mark of most of these numbers. In a tie it is the point."""
+    commas = sum(text.rfind(",") > text.rfind(".") for text in texts)
+    return "," if 2 * commas > len(texts) else "."
+
+
 def is_number(text: str) -> bool:
     """Say whether a field is a number in some convention, or a time such as 1:30."""
     return not math.isnan(rough(text))

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.microscope.traces import Traces
+from engine.microscope.traces import Traces, check_frame_interval
 from engine.support.arrays import Floats, Indices
-from engine.support.errors import InputError, check_number
+from engine.support.errors import InputError
+from mindetui.measurements.numbers import usual_mark
 
 from . import units
 from .foreign import TIFF, first_bytes, refuse_foreign
@@ -46,7 +47,7 @@ def read_traces(source: Any, *, frame_interval: float | None = None) -> Traces:
         `Traces` in s and µm, whose `warnings` name any doubts about the reading.
     """
     if frame_interval is not None:
-        frame_interval = check_number("frame-interval", frame_interval, 1e-6, 1e6, "s")
+        frame_interval = check_frame_interval(frame_interval)
     if not isinstance(source, str | os.PathLike):
         return _from_table(source, "The data frame", frame_interval)
     path = Path(source).expanduser()
@@ -135,8 +136,7 @@ class _Body(NamedTuple):
         )
         if not clear and any(mixed):
             raise InputError(f"{marked[0]!r} may be in the thousands. Save it without separators.")
-        commas = sum(text.rfind(",") > text.rfind(".") for text in clear or marked)
-        return "," if 2 * commas > len(clear or marked) else "."
+        return usual_mark(clear or marked)
 
 
 def _from_table(source: Any, name: object, frame_interval: float | None) -> Traces:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.support.errors import InputError
+from mindetui.measurements.numbers import usual_mark
 
 from .. import units
 from ..apply import texts_of
@@ -52,8 +53,7 @@ def _mark(role: str, texts: tuple[str, ...], factor: float) -> str:
     """Return the decimal mark that most numbers have, or ask if it may separate thousands."""
     marked = [text for text in texts if "." in text or "," in text]
     plain = [text for text in marked if not GROUP_OR_FRACTION.fullmatch(text)]
-    commas = sum(text.rfind(",") > text.rfind(".") for text in plain or marked)
     _, _, low, high = units.SCALES[role]
     if marked and not plain and low <= 1000 * factor * np.nanmedian(roughly(texts)) <= high:
         raise InputError(f"{marked[0]!r} may be in the thousands. Say --decimal point or comma.")
-    return "," if 2 * commas > len(plain or marked) else "."
+    return usual_mark(plain or marked)
