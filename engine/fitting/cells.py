@@ -107,10 +107,8 @@ class CellSample(ModelSample):
         wanted, rates = min(wanted, MOST_BEATS), Rates.of(setup.parameters)
         cappings = math.ceil(wanted * (2.4 if microscope.poles == "one" else 1.2)) + 6
         duration = setup.burn_in + PATIENCE * cappings * rates.period_scale
-        group, watch = (
-            RunGroup(setup, duration, count, self._spread),
-            Watch(np.empty((0, 2)), cappings),
-        )
+        group = RunGroup(setup, duration, count, self._spread)
+        watch = Watch(spans=np.empty((0, 2)), beats=cappings)
         beats = np.concatenate([batch.beats() for batch in self._batches([group], watch)])
         values, cells = as_filmed(beats, microscope, rates.shrink_speed, self._rng)
         sizes = np.bincount(cells, minlength=count)
@@ -148,5 +146,6 @@ def _at_mean_lengths(data: Measurements) -> Measurements:
     """Return the measurements with each cell at its mean length, so that it lies in one group."""
     if data.lengths is not None:
         means = np.bincount(data.cells, data.lengths) / np.bincount(data.cells)
-        vars(data := copy.copy(data)).update(lengths=means[data.cells].round(9))
+        data = copy.copy(data)
+        vars(data).update(lengths=means[data.cells].round(9))
     return data

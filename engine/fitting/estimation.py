@@ -175,7 +175,8 @@ class _Progress:
 
     def __init__(self, report: Callable[[float], None]) -> None:
         self._report, self._done, self._goal, self._pace = report, 0.0, 0.0, 0.0
-        self._context = contextvars.copy_context()  # its listener is deaf to the simulations
+        self._context = contextvars.copy_context()
+        """Holds the caller's progress listener, which `fit` mutes for its simulations."""
 
     def head_for(self, goal: float, usual: int) -> None:
         """Begin a stage that ends at the share `goal`, after about `usual` misfits."""

@@ -175,10 +175,8 @@ class Batch:
             start = start_length(setup.start), first_regime(setup.start)
             film = group.frame_interval or 0.0, 0, group.frames
             times, rule = (setup.burn_in, group.duration), tuple(vars(setup.rule).values())
-            cells[own], seeds[own] = (
-                (len(stages), first_value, *start, *times, *film, rule, 0, 0),
-                setup.seed,
-            )
+            cells[own] = (len(stages), first_value, *start, *times, *film, rule, 0, 0)
+            seeds[own] = setup.seed
             stages += _stages(setup)
             values.append(table := _values(setup, draw))
             if len(table) > 1:

@@ -172,11 +172,9 @@ class _Supply:
             while taken < group.count:
                 room = room or self._room()
                 parts.append(part := group.part(taken, room))
-                taken, room, self.left = (
-                    taken + part.count,
-                    room - part.count,
-                    self.left - part.count,
-                )
+                taken += part.count
+                room -= part.count
+                self.left -= part.count
                 if not room:
                     yield Batch(parts, self._watch)
                     parts = []

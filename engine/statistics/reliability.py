@@ -53,9 +53,8 @@ def reasons_to_withhold(values: Columns, circumstances: Circumstances) -> Reason
     cappings, exits = values["cappings"], values["oscillating_exits"]
     found = {name: np.full(len(cappings), "", object) for name in MEASURES}
     for name, measure in MEASURES.items():
-        if (
-            measure.sd
-        ):  # one unseen skipped beat, off by the whole mean, must not outweigh the error
+        if measure.sd:
+            # One unseen skipped beat, off by the whole mean, must not outweigh the error.
             scatter = values[measure.sd] * np.sqrt(values[measure.count])
             found[name][scatter < values[name]] = NO_SCATTER
     skips = cappings * values["skipped_beat_fraction"]

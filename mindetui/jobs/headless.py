@@ -175,11 +175,11 @@ class Headless:
         def save(pending: list[Piece]) -> None:
             self._save([*self._kept, *(one for one in pending if isinstance(one, _Replicate))])
 
+        # Event files have their rows in order of replicate, so they allow only one thread.
+        threads = 1 if self._events.paths else job.jobs
         for piece in run_many(
             [RunGroup(job.setup, self._until, job.replicates)],
-            1
-            if self._events.paths
-            else job.jobs,  # event files have their rows in order of replicate
+            threads,
             lambda: self._stop.is_set() or self._futile,
             begin=None if job.needs_only_rows else self._begin,
             checkpoints=Checkpoints(job.checkpoint_every, save),
@@ -200,10 +200,8 @@ class Headless:
             simulation = Simulation.from_data(state["simulation"])
             profile = Profile.from_data(state["profile"]) if state["profile"] else None
         else:
-            simulation, wanted = (
-                Simulation(setup),
-                job.outputs.profile or (earlier and earlier[0]["profile"]),
-            )
+            simulation = Simulation(setup)
+            wanted = job.outputs.profile or (earlier and earlier[0]["profile"])
             profile = Profile(setup.parameters.length, setup.burn_in) if wanted else None
         return _Replicate(simulation, duration, job, self._events, profile)
 

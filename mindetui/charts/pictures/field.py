@@ -45,7 +45,8 @@ def field_picture(found: Field) -> ResultPicture:
     notes.append(f"Bands{' and bars' * bool(found.spread)} are one standard error.")
     doses, course = dose_charts(found), field_chart(found)
     if len(doses) == len({name for change in found.setup.protocol for name in change.values}):
-        course = dataclasses.replace(course, marks=dict.fromkeys(course.marks, ""))  # told twice
+        # The charts of doses show every change, so the marks on the course need no labels.
+        course = dataclasses.replace(course, marks=dict.fromkeys(course.marks, ""))
     charts = *doses, course, *dependence_charts(found.dependence)
     command = ["field", *setup_flags(found.setup, found.duration), "--cells", str(found.size)]
     command += ["--step", str(found.step), *repeated("--spread", assignments(found.spread))]
@@ -55,7 +56,7 @@ def field_picture(found: Field) -> ResultPicture:
         (*notes, *found.notes),
         setup=found.setup,
         varied=tuple(found.spread),
-        command=() if found.setup.replicate else command,  # which numbers its cells from 0
+        command=() if found.setup.replicate else command,  # the command starts at replicate 0
     )
 
 

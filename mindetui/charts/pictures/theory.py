@@ -55,9 +55,9 @@ def map_picture(found: AmplitudeMap, iterates: Sequence[float] = ()) -> ResultPi
             said += f" Amplitudes below {brief(found.unstable_amplitude)} µm die away."
         notes = (said, *notes)
     chart = dataclasses.replace(map_chart(found, iterates), title="")
-    command = ["map", *parameter_flags(found.parameters)] + ["--limiting"] * (
-        found.kind == "limiting"
-    )
+    command = ["map", *parameter_flags(found.parameters)]
+    if found.kind == "limiting":
+        command.append("--limiting")
     if len(iterates):
         command += ["--from", str(iterates[0]), "--steps", str(len(iterates) - 1 or 1)]
     title = f"{found.kind.title()} map: {parameters_text(found.parameters)}"

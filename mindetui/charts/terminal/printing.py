@@ -28,11 +28,8 @@ def print_chart(console: Console, chart: Chart | HeatMap, height: int = 16) -> N
     plot: Plot | None = None
     if isinstance(chart, HeatMap):
         canvas = Canvas(width, HEAT_MAP_ROWS, palette)
-        plot, x_label, y_label = (
-            draw_heat_map(canvas, chart),
-            axis_label(chart.x),
-            axis_label(chart.y),
-        )
+        plot = draw_heat_map(canvas, chart)
+        x_label, y_label = axis_label(chart.x), axis_label(chart.y)
         legend = shading_of(chart).key(palette) if chart.values else []
     else:
         canvas, chart = Canvas(width, height, palette), chart.as_drawn()

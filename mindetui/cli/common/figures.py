@@ -57,10 +57,8 @@ def _deciding(context: typer.Context) -> list[str]:
     """Return the arguments of the running command that decide its result, with any seed last."""
     words = [str(context.info_name)]
     for one in sorted(context.command.params, key=lambda one: one.name == "seed"):
-        value, flag = (
-            context.params[str(one.name)],
-            [name for name in one.opts[:1] if name[0] == "-"],
-        )
+        value = context.params[str(one.name)]
+        flag = [name for name in one.opts[:1] if name[0] == "-"]
         usual = value == one.default and one.name != "seed"
         if value is not None and not usual and one.name not in WITHOUT_EFFECT:
             for each in value if isinstance(value, list | tuple) else [value]:
